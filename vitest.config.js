@@ -3,7 +3,15 @@ import { defineConfig } from "vitest/config";
 const minutes = (count) => count * 60_000;
 
 function project(name, include, timeoutMs) {
-  return { test: { name, include, testTimeout: timeoutMs, hookTimeout: timeoutMs } };
+  return {
+    test: {
+      name,
+      include,
+      testTimeout: timeoutMs,
+      hookTimeout: timeoutMs,
+      expect: { poll: { timeout: 15_000, interval: 20 } },
+    },
+  };
 }
 
 export default defineConfig({

@@ -1,0 +1,58 @@
+import type { TObject, TSchema } from "@sinclair/typebox";
+import type { FastifyRequest, FastifySchemaCompiler } from "fastify";
+import { invalid, StubwireError } from "../engine/errors.js";
+import { getOwn, type Json, mapValues } from "../engine/json.js";
+import type { Limits } from "../engine/limits.js";
+import { quote } from "../engine/text.js";
+import { Closed, validate } from "../engine/validation.js";
+import { parseDocument } from "../files/document.js";
+import { decodeText } from "../files/text.js";
+
+/** Reads a body as JSON whatever its content type claims, since `curl -d` claims a form; or as YAML if it says so. */
+export async function parseBody(
+  { headers }: FastifyRequest,
+  bytes: Buffer,
+  { maxDepth }: Limits,
+): Promise<Json | undefined> {
+  const { "content-type": contentType = "", "content-encoding": compression = "identity" } = headers;
+  if (compression !== "identity") {
+    throw new StubwireError("unsupported_media_type", `Send the body uncompressed, not as ${quote(compression)}`);
+  }
+  if (/^multipart\//i.test(contentType)) {
+    throw new StubwireError(
+      "unsupported_media_type",
+      "Send JSON or YAML as the body itself (curl --data-binary @file), not as a form",
+    );
+  }
+  const text = decodeText(bytes, /;\s*charset="?([^\s;"]+)/i.exec(contentType)?.[1]);
+  if (text.trim() === "") return undefined;
+  return parseDocument({ text, format: /^[^;]*ya?ml/i.test(contentType) ? "yaml" : "json", maxDepth });
+}
+
+/** For a route that names none: a filter that is ignored could delete more than was meant. */
+export const NO_QUERY = Closed({});
+
+/** Checks each part of a request against the schema that also describes it in OpenAPI. */
+export const compileValidator: FastifySchemaCompiler<TSchema> = ({ schema, httpPart, url }) => {
+  const code = httpPart === "body" && url.includes("/mocks") ? "invalid_mock" : "invalid_request";
+  return (given: unknown) => {
+    try {
+      const value = httpPart === "body" ? (given ?? {}) : fromUrl(schema as TObject, given as Record<string, unknown>);
+      return { value: validate(schema, value, code) };
+    } catch (error) {
+      if (httpPart === "body" || !(error instanceof StubwireError)) return { error: error as Error };
+      return { error: invalid(`In the URL: ${error.message}`) };
+    }
+  };
+};
+
+/** Gives the texts of a URL the types that the schema asks for, where they spell one exactly. */
+function fromUrl(schema: TObject, texts: Record<string, unknown>): Record<string, unknown> {
+  return mapValues(texts, (text, key) => {
+    if (typeof text !== "string") return text;
+    if (text.includes("\0")) throw invalid(`${quote(key)} holds a NUL character`);
+    const type = getOwn(schema.properties, key)?.type;
+    if (type === "integer" && /^-?\d+$/.test(text)) return Number(text);
+    return type === "boolean" && /^(true|false)$/i.test(text) ? text.toLowerCase() === "true" : text;
+  });
+}

@@ -1,0 +1,147 @@
+import { Type } from "@sinclair/typebox";
+import { invalid, StubwireError } from "../engine/errors.js";
+import { type Mock, showMock } from "../engine/mocks/mock.js";
+import { MockBatch } from "../engine/mocks/mock-batch.js";
+import { MockSpec } from "../engine/mocks/mock-spec.js";
+import { mapInSlices } from "../engine/scheduling.js";
+import { quote } from "../engine/text.js";
+import { Closed } from "../engine/validation.js";
+import type { Workspace } from "../engine/workspaces/workspace.js";
+import type { App, ControlContext } from "./context.js";
+import { NextCursor, NoContent, pageQuery, WORKSPACE, WorkspaceParams } from "./shapes.js";
+
+const MOCKS = `${WORKSPACE}/mocks`;
+const MOCK = `${MOCKS}/:mock_id`;
+const DEFAULT_PAGE_SIZE = 1000;
+const MAX_PAGE_BYTES = 8 * 1024 * 1024;
+
+const MockList = Closed({ mocks: Type.Array(MockSpec), next_cursor: Type.Optional(NextCursor) });
+const MockParams = Type.Object({ ...WorkspaceParams.properties, mock_id: Type.String() });
+const tags = ["mocks"];
+
+function findMock(workspace: Workspace, id: string): Mock {
+  const mock = workspace.mocks.get(id);
+  if (mock) return mock;
+  throw new StubwireError("not_found", `The workspace has no mock ${quote(id)}`);
+}
+
+function pageOf(workspace: Workspace, cursor: string, limit: number): { mocks: Mock[]; hasMore: boolean } {
+  if (!/^\d+$/.test(cursor)) throw invalid(`cursor must be the next_cursor of a page, but is ${quote(cursor)}`);
+  const after = Number(cursor);
+  const mocks: Mock[] = [];
+  let bytes = 0;
+  for (const mock of workspace.mocks.all()) {
+    if (mock.position <= after) continue;
+    if (mocks.length === limit || bytes > MAX_PAGE_BYTES) return { mocks, hasMore: true };
+    mocks.push(mock);
+    bytes += mock.bytes;
+  }
+  return { mocks, hasMore: false };
+}
+
+export function mockRoutes(app: App, context: ControlContext): void {
+  async function withCounts(workspaceId: string, mocks: readonly Mock[]): Promise<MockSpec[]> {
+    const counts = await context.log.callCounts(
+      workspaceId,
+      mocks.map(({ id }) => id),
+    );
+    return mocks.map((mock) => showMock(mock, counts.get(mock.id) ?? 0));
+  }
+
+  app.post(
+    MOCKS,
+    {
+      schema: {
+        summary: "Create one mock, or a list of them: all or none",
+        tags,
+        params: WorkspaceParams,
+        body: Type.Union([MockSpec, Type.Array(MockSpec), MockList]),
+        response: { 201: Type.Union([MockSpec, MockList]) },
+      },
+    },
+    async ({ params, body }, reply) => {
+      const [specs, listPointer] = Array.isArray(body)
+        ? [body, ""]
+        : "mocks" in body
+          ? [body.mocks, "/mocks"]
+          : [[body]];
+      const { putMocks } = await context.workspaces.change(params.workspace_id, async ({ mocks, catalog }) => {
+        const batch = new MockBatch(mocks, catalog, context.limits);
+        const pointerOf = (index: number): string => (listPointer === undefined ? "" : `${listPointer}/${index}`);
+        return { putMocks: await mapInSlices(specs, (spec, index) => batch.add(spec, pointerOf(index))) };
+      });
+      const mocks = await mapInSlices(putMocks, (mock) => showMock(mock, 0));
+      return reply.code(201).send(listPointer === undefined ? mocks[0] : { mocks });
+    },
+  );
+
+  app.get(
+    MOCKS,
+    {
+      schema: {
+        summary: "List mocks, oldest first",
+        tags,
+        params: WorkspaceParams,
+        querystring: Closed(pageQuery(DEFAULT_PAGE_SIZE)),
+        response: { 200: MockList },
+      },
+    },
+    async ({ params, query }) => {
+      const workspace = await context.workspaces.get(params.workspace_id);
+      const { mocks, hasMore } = pageOf(workspace, query.cursor ?? "0", query.limit ?? DEFAULT_PAGE_SIZE);
+      return {
+        mocks: await withCounts(workspace.id, mocks),
+        next_cursor: hasMore ? String(mocks.at(-1)?.position) : null,
+      };
+    },
+  );
+
+  app.delete(
+    MOCKS,
+    { schema: { summary: "Delete all mocks", tags, params: WorkspaceParams, response: { 204: NoContent } } },
+    async ({ params }, reply) => {
+      await context.workspaces.change(params.workspace_id, () => ({ deleteMocks: "all" as const }));
+      return reply.code(204).send();
+    },
+  );
+
+  app.get(
+    MOCK,
+    { schema: { summary: "Read a mock", tags, params: MockParams, response: { 200: MockSpec } } },
+    async ({ params }) => {
+      const workspace = await context.workspaces.get(params.workspace_id);
+      return (await withCounts(workspace.id, [findMock(workspace, params.mock_id)]))[0];
+    },
+  );
+
+  app.put(
+    MOCK,
+    {
+      schema: {
+        summary: "Replace a mock, keeping its id, its call count and its place among equals",
+        tags,
+        params: MockParams,
+        body: MockSpec,
+        response: { 200: MockSpec },
+      },
+    },
+    async ({ params, body }) => {
+      const { putMocks } = await context.workspaces.change(params.workspace_id, (workspace) => {
+        const batch = new MockBatch(workspace.mocks, workspace.catalog, context.limits);
+        return { putMocks: [batch.add(body, "", findMock(workspace, params.mock_id))] };
+      });
+      return (await withCounts(params.workspace_id, putMocks))[0];
+    },
+  );
+
+  app.delete(
+    MOCK,
+    { schema: { summary: "Delete a mock", tags, params: MockParams, response: { 204: NoContent } } },
+    async ({ params }, reply) => {
+      await context.workspaces.change(params.workspace_id, (workspace) => ({
+        deleteMocks: [findMock(workspace, params.mock_id).id],
+      }));
+      return reply.code(204).send();
+    },
+  );
+}

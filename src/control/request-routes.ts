@@ -1,0 +1,110 @@
+import { type Static, Type } from "@sinclair/typebox";
+import type { LogFilter } from "../engine/calls/call-log.js";
+import { LogEntry } from "../engine/calls/log-entry.js";
+import { invalid, StubwireError } from "../engine/errors.js";
+import { methodPath } from "../engine/method-name.js";
+import { CODE_NAMES, parseCode } from "../engine/status.js";
+import { quote, suggest } from "../engine/text.js";
+import { Closed } from "../engine/validation.js";
+import type { App, ControlContext } from "./context.js";
+import { NextCursor, NoContent, pageQuery, WORKSPACE, WorkspaceParams } from "./shapes.js";
+
+const REQUESTS = `${WORKSPACE}/requests`;
+const DEFAULT_PAGE_SIZE = 100;
+const JSON_TYPE = "application/json; charset=utf-8";
+
+const optionalText = (description: string) => Type.Optional(Type.String({ description }));
+
+const LogQuery = Closed({
+  method: optionalText("In any spelling that a mock takes."),
+  mock_id: optionalText("Calls that this mock answered."),
+  status: optionalText("A code, by number or name."),
+  matched: Type.Optional(Type.Boolean({ description: "false gives the misses." })),
+  trace_id: optionalText("From traceparent or trace_id metadata."),
+  since: optionalText("Calls started at or after this time, such as 2030-01-31T12:00:00Z."),
+  ...pageQuery(DEFAULT_PAGE_SIZE),
+});
+
+const LogPageView = Type.Object({
+  requests: Type.Array(LogEntry),
+  next_cursor: NextCursor,
+  dropped: Type.Integer({ description: "Calls that the log's caps have pushed out." }),
+});
+
+const RequestParams = Type.Object({ ...WorkspaceParams.properties, request_id: Type.String() });
+const tags = ["requests"];
+
+function filterOf({ method, mock_id, status, matched, trace_id, since, cursor }: Static<typeof LogQuery>): LogFilter {
+  if (cursor !== undefined && !cursor.startsWith("req-")) {
+    throw invalid(`cursor must be the next_cursor of a page, but is ${quote(cursor)}`);
+  }
+  return {
+    method: method === undefined ? undefined : methodPath(method, ""),
+    mockId: mock_id,
+    statusCode: status === undefined ? undefined : statusCodeOf(status),
+    matched,
+    traceId: trace_id,
+    sinceMs: since === undefined ? undefined : timeOf(since),
+    before: cursor,
+  };
+}
+
+function statusCodeOf(text: string): number {
+  const code = parseCode(text);
+  if (code !== undefined) return code;
+  throw invalid(`status must be 0 to 16 or the name of a code, but is ${quote(text)}; ${suggest(text, CODE_NAMES)}`);
+}
+
+function timeOf(text: string): number {
+  // A "+" that was not escaped in the URL arrives as a space.
+  const spelled = text.replace(/ (?=\d\d:\d\d$)/, "+");
+  const time = /^\d{4}-\d\d-\d\d(T.*(Z|[+-]\d\d:\d\d))?$/i.test(spelled) ? Date.parse(spelled) : Number.NaN;
+  if (!Number.isNaN(time)) return time;
+  throw invalid(`since must be a time with its zone, such as 2030-01-31T12:00:00Z, but is ${quote(text)}`);
+}
+
+export function requestRoutes(app: App, context: ControlContext): void {
+  app.get(
+    REQUESTS,
+    {
+      schema: {
+        summary: "Read the log, newest first",
+        tags,
+        params: WorkspaceParams,
+        querystring: LogQuery,
+        response: { 200: LogPageView },
+      },
+    },
+    async ({ params, query }, reply) => {
+      const { id } = await context.workspaces.get(params.workspace_id);
+      const { entries, hasMore, dropped } = await context.log.read(
+        id,
+        filterOf(query),
+        query.limit ?? DEFAULT_PAGE_SIZE,
+      );
+      const cursor = JSON.stringify(hasMore ? entries.at(-1)?.requestId : null);
+      const requests = entries.map(({ text }) => text).join();
+      return reply.type(JSON_TYPE).send(`{"requests":[${requests}],"next_cursor":${cursor},"dropped":${dropped}}`);
+    },
+  );
+
+  app.get(
+    `${REQUESTS}/:request_id`,
+    { schema: { summary: "Read one call", tags, params: RequestParams, response: { 200: LogEntry } } },
+    async ({ params }, reply) => {
+      const { id } = await context.workspaces.get(params.workspace_id);
+      const [entry] = (await context.log.read(id, { requestId: params.request_id }, 1)).entries;
+      if (!entry) throw new StubwireError("not_found", `The log has no call ${quote(params.request_id)}`);
+      return reply.type(JSON_TYPE).send(entry.text);
+    },
+  );
+
+  app.delete(
+    REQUESTS,
+    { schema: { summary: "Clear the log", tags, params: WorkspaceParams, response: { 204: NoContent } } },
+    async ({ params }, reply) => {
+      await context.log.clear((await context.workspaces.get(params.workspace_id)).id);
+      return reply.code(204).send();
+    },
+  );
+}

@@ -1,0 +1,117 @@
+import { type Static, Type } from "@sinclair/typebox";
+import type { FastifyRequest } from "fastify";
+import { invalid } from "../engine/errors.js";
+import { quote, suggest } from "../engine/text.js";
+import { Closed, Label } from "../engine/validation.js";
+import type { WorkspaceRecord } from "../engine/workspaces/store.js";
+import { protoText, structServicesOf } from "../reflection/struct-services.js";
+import type { App, ControlContext } from "./context.js";
+import { NoContent, NullableString, Time, WORKSPACE, WORKSPACES, WorkspaceParams } from "./shapes.js";
+
+const settings = {
+  name: Type.Optional(Type.Union([Label("A label for people."), Type.Null()])),
+  ttl_hours: Type.Optional(Type.Number({ exclusiveMinimum: 0, description: "Hours from now until it expires." })),
+};
+
+const WorkspaceView = Type.Object({
+  workspace_id: Type.String({ description: "The workspace's only key: keep it as private as its contents." }),
+  name: NullableString(),
+  grpc_endpoint: Type.String(),
+  dashboard_url: Type.String(),
+  created_at: Time(),
+  expires_at: Time(),
+});
+
+const tags = ["workspaces"];
+const params = WorkspaceParams;
+
+export function workspaceRoutes(app: App, context: ControlContext): void {
+  function show(request: FastifyRequest, record: WorkspaceRecord): Static<typeof WorkspaceView> {
+    const { httpUrl, grpcEndpoint } = context.addresses(request, record);
+    return {
+      workspace_id: record.id,
+      name: record.name,
+      grpc_endpoint: grpcEndpoint,
+      dashboard_url: `${httpUrl}/#/${record.id}`,
+      created_at: new Date(record.createdAt).toISOString(),
+      expires_at: new Date(record.expiresAt).toISOString(),
+    };
+  }
+
+  app.post(
+    WORKSPACES,
+    { schema: { summary: "Create a workspace", tags, body: Closed(settings), response: { 201: WorkspaceView } } },
+    async (request, reply) => {
+      const { name, ttl_hours } = request.body;
+      return reply.code(201).send(show(request, await context.workspaces.create({ name, ttlHours: ttl_hours })));
+    },
+  );
+
+  app.get(
+    WORKSPACE,
+    { schema: { summary: "Read a workspace", tags, params, response: { 200: WorkspaceView } } },
+    async (request) => show(request, (await context.workspaces.get(request.params.workspace_id)).record),
+  );
+
+  app.patch(
+    WORKSPACE,
+    {
+      schema: {
+        summary: "Rename a workspace, or set its time to live",
+        tags,
+        params,
+        body: Closed(settings),
+        response: { 200: WorkspaceView },
+      },
+    },
+    async (request) => {
+      const { name, ttl_hours } = request.body;
+      return show(request, await context.workspaces.update(request.params.workspace_id, { name, ttlHours: ttl_hours }));
+    },
+  );
+
+  app.delete(
+    WORKSPACE,
+    { schema: { summary: "Delete a workspace and all in it", tags, params, response: { 204: NoContent } } },
+    async (request, reply) => {
+      await context.workspaces.delete(request.params.workspace_id);
+      return reply.code(204).send();
+    },
+  );
+
+  app.get(
+    `${WORKSPACE}/proto`,
+    {
+      schema: {
+        summary: "Get .proto text for the Struct services, to generate clients from",
+        tags,
+        params,
+        querystring: Closed({
+          package: Type.Optional(Type.String({ description: "Needed when the services are in several packages." })),
+        }),
+        produces: ["text/plain"],
+        response: { 200: Type.String() },
+      },
+    },
+    async (request, reply) => {
+      const services = [...structServicesOf(await context.workspaces.get(request.params.workspace_id)).values()];
+      const packages = [...new Set(services.map((service) => service.package))];
+      const wanted = request.query.package;
+      if (wanted !== undefined && !packages.includes(wanted)) {
+        throw invalid(`No Struct service is in the package ${quote(wanted)}; ${suggest(wanted, packages)}`);
+      }
+      const texts = (wanted === undefined ? packages : [wanted]).map((name) => ({
+        name,
+        text: protoText(
+          name,
+          services.filter((service) => service.package === name),
+        ),
+      }));
+      // A file holds one package, so several come as several files, each under the query that gives it alone.
+      const sections = texts.map(({ name, text }) =>
+        texts.length > 1 ? `// One file: ?package=${name}\n${text}` : text,
+      );
+      return reply.type("text/plain; charset=utf-8").send(sections.join("\n") || protoText("", []));
+    },
+  );
+}

@@ -1,0 +1,127 @@
+import { MAX_TIMER_MS } from "../scheduling.js";
+import { Code, type Status } from "../status.js";
+import type { Call, CallListener } from "./call.js";
+
+/** Thrown out of every wait once the call is over, to unwind whatever was serving it. */
+export const CALL_ENDED = Symbol("call ended");
+
+const CANCELLED: Status = { code: Code.CANCELLED, message: "The caller cancelled the call" };
+const DEADLINE_EXCEEDED: Status = { code: Code.DEADLINE_EXCEEDED, message: "The caller's deadline passed" };
+
+// A client's clock starts before ours, so the cancel that its deadline sends arrives a little early.
+const DEADLINE_SLACK_MS = 50;
+
+interface Waiter<T> {
+  resolve(value: T): void;
+  reject(reason: unknown): void;
+}
+
+/** A call that can be awaited. It keeps the deadline, and ends exactly once, freeing all that waited on it. */
+export class CallChannel implements CallListener {
+  readonly startedAt = Date.now();
+  private readonly startedTick = performance.now();
+  /** Set once the call has ended. */
+  status: Status | undefined;
+  private readonly endListeners: ((status: Status) => void)[] = [];
+  private readonly deadlineTimer: NodeJS.Timeout | undefined;
+  private reader: Waiter<Uint8Array | undefined> | undefined;
+  private writers: Waiter<void>[] | undefined;
+  private sleepers: Map<NodeJS.Timeout, Waiter<void>> | undefined;
+
+  constructor(readonly call: Call) {
+    const { timeoutMs } = call;
+    if (timeoutMs !== undefined && timeoutMs <= MAX_TIMER_MS) {
+      this.deadlineTimer = setTimeout(() => this.end(DEADLINE_EXCEEDED), Math.ceil(timeoutMs));
+    }
+    call.start(this);
+  }
+
+  get elapsedMs(): number {
+    return performance.now() - this.startedTick;
+  }
+
+  /** The next message, or undefined once the caller has sent its last. One at a time. */
+  receive(): Promise<Uint8Array | undefined> {
+    return new Promise((resolve, reject) => {
+      if (this.status) return reject(CALL_ENDED);
+      this.reader = { resolve, reject };
+      this.call.read();
+    });
+  }
+
+  /** Gives a promise only when the caller must catch up before the next message. */
+  send(message: Uint8Array): Promise<void> | undefined {
+    if (this.status) throw CALL_ENDED;
+    if (this.call.send(message)) return undefined;
+    return new Promise((resolve, reject) => {
+      this.writers ??= [];
+      this.writers.push({ resolve, reject });
+    });
+  }
+
+  sleep(ms: number): Promise<void> {
+    return new Promise((resolve, reject) => {
+      if (this.status) return reject(CALL_ENDED);
+      const timer = setTimeout(
+        () => {
+          this.sleepers?.delete(timer);
+          resolve();
+        },
+        Math.min(ms, MAX_TIMER_MS),
+      );
+      this.sleepers ??= new Map();
+      this.sleepers.set(timer, { resolve, reject });
+    });
+  }
+
+  /** Calls `listener` when the call ends, before the caller can learn of it; at once if it has ended. */
+  onEnd(listener: (status: Status) => void): void {
+    if (this.status) listener(this.status);
+    else this.endListeners.push(listener);
+  }
+
+  end(status: Status): void {
+    if (this.settle(status)) this.call.end(status);
+  }
+
+  onMessage(message: Uint8Array | undefined): void {
+    const { reader } = this;
+    this.reader = undefined;
+    reader?.resolve(message);
+  }
+
+  onHalfClose(): void {
+    this.onMessage(undefined);
+  }
+
+  onDrain(): void {
+    for (const writer of this.writers?.splice(0) ?? []) writer.resolve();
+  }
+
+  onCancel(): void {
+    if (this.status) return;
+    const { timeoutMs = Number.POSITIVE_INFINITY } = this.call;
+    const timedOut = this.elapsedMs >= timeoutMs - Math.min(DEADLINE_SLACK_MS, timeoutMs / 2);
+    this.settle(timedOut ? DEADLINE_EXCEEDED : CANCELLED);
+  }
+
+  onBroken(status: Status): void {
+    this.end(status);
+  }
+
+  private settle(status: Status): boolean {
+    if (this.status) return false;
+    this.status = status;
+    clearTimeout(this.deadlineTimer);
+    this.reader?.reject(CALL_ENDED);
+    if (this.writers) for (const writer of this.writers) writer.reject(CALL_ENDED);
+    if (this.sleepers) {
+      for (const [timer, sleeper] of this.sleepers) {
+        clearTimeout(timer);
+        sleeper.reject(CALL_ENDED);
+      }
+    }
+    for (const listener of this.endListeners) listener(status);
+    return true;
+  }
+}

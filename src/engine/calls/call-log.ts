@@ -1,0 +1,31 @@
+import type { CallRecord } from "./call-record.js";
+
+export interface LogFilter {
+  readonly requestId?: string;
+  readonly method?: string;
+  readonly mockId?: string;
+  readonly statusCode?: number;
+  readonly matched?: boolean;
+  readonly traceId?: string;
+  readonly sinceMs?: number;
+  /** Only calls older than this request id. */
+  readonly before?: string;
+}
+
+export interface LogPage {
+  /** Newest first, each as JSON text. */
+  readonly entries: readonly { requestId: string; text: string }[];
+  readonly hasMore: boolean;
+  /** Calls that the log's caps have pushed out. */
+  readonly dropped: number;
+}
+
+/** The log of calls and the counts of mocks. Writes cost a call almost nothing; every read sees all before it. */
+export interface CallLog {
+  /** Notes that a record is new or has changed. */
+  save(record: CallRecord): void;
+  count(workspaceId: string, mockId: string): void;
+  read(workspaceId: string, filter: LogFilter, limit: number): Promise<LogPage>;
+  callCounts(workspaceId: string, mockIds: readonly string[]): Promise<Map<string, number>>;
+  clear(workspaceId: string): Promise<void>;
+}

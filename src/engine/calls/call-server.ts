@@ -1,0 +1,67 @@
+import type { Catalog } from "../catalog.js";
+import { type ErrorReporter, StubwireError, toRefusal } from "../errors.js";
+import { enforce, type Limits } from "../limits.js";
+import { valuesOf, WORKSPACE_HEADER } from "../metadata.js";
+import { Workspace } from "../workspaces/workspace.js";
+import type { Workspaces } from "../workspaces/workspaces.js";
+import type { Call } from "./call.js";
+import { CALL_ENDED, CallChannel } from "./call-channel.js";
+import type { CallLog } from "./call-log.js";
+import { MockedCall } from "./mocked-call.js";
+
+/** Serves a method in place of mocks, and is not logged. */
+export type BuiltinService = (channel: CallChannel, workspace: () => Workspace | Promise<Workspace>) => Promise<void>;
+
+export interface CallServerDependencies {
+  readonly workspaces: Workspaces;
+  readonly log: CallLog;
+  readonly limits: Limits;
+  readonly report: ErrorReporter;
+  /** What a call that names no workspace can reach: its methods with a fallback. */
+  readonly catalog: Catalog;
+  readonly builtins: ReadonlyMap<string, BuiltinService>;
+}
+
+/** Takes a call from any transport to its workspace, and sees it to its end. */
+export class CallServer {
+  private readonly nowhere: Workspace;
+
+  constructor(private readonly deps: CallServerDependencies) {
+    const record = { id: "", name: null, createdAt: 0, expiresAt: Number.POSITIVE_INFINITY, version: 0 };
+    this.nowhere = new Workspace(record, deps.catalog);
+  }
+
+  /** Never rejects. */
+  async serve(call: Call): Promise<void> {
+    const { builtins, log, limits, report } = this.deps;
+    const channel = new CallChannel(call);
+    try {
+      const found = this.workspaceOf(call);
+      // Going on in the same turn means that no expiry can slip in before the call is known to be open.
+      const workspace = found instanceof Promise ? await found : found;
+      const builtin = builtins.get(call.method);
+      const mocked = builtin
+        ? undefined
+        : new MockedCall(channel, workspace, workspace === this.nowhere ? undefined : log, limits);
+      workspace.openCalls.add(channel);
+      channel.onEnd(() => workspace.openCalls.delete(channel));
+      enforce(limits, "maxOpenCalls", workspace.openCalls.size, "The workspace would have", { code: "limit_exceeded" });
+      await (builtin ? builtin(channel, () => this.workspaceOf(call)) : mocked?.answer());
+    } catch (error) {
+      if (error !== CALL_ENDED) channel.end(toRefusal(error, report, "serving a call").status);
+    }
+  }
+
+  private workspaceOf(call: Call): Workspace | Promise<Workspace> {
+    const [id, ...others] = valuesOf(call.metadata[WORKSPACE_HEADER]);
+    if (others.some((other) => other !== id)) {
+      throw new StubwireError("workspace_not_found", `The call has several different ${WORKSPACE_HEADER} values`);
+    }
+    if (id) return this.deps.workspaces.get(id);
+    if (this.nowhere.catalog.codec(call.method).fallback) return this.nowhere;
+    throw new StubwireError(
+      "workspace_not_found",
+      `The call names no workspace. Send its id as ${WORKSPACE_HEADER} metadata (grpcurl -H '${WORKSPACE_HEADER}: ws-…')`,
+    );
+  }
+}

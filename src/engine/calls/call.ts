@@ -1,0 +1,37 @@
+import type { Metadata } from "../metadata.js";
+import type { Status } from "../status.js";
+
+/** One call as every transport presents it, whatever its kind. */
+export interface Call {
+  /** The path that was called: `/package.Service/Method`. */
+  readonly method: string;
+  readonly transport: string;
+  readonly metadata: Metadata;
+  /** The time that the caller allows, from now. */
+  readonly timeoutMs: number | undefined;
+
+  start(listener: CallListener): void;
+  /** Asks for one `onMessage` or the `onHalfClose`. Until then the caller is held back. */
+  read(): void;
+  /** False when the caller is not keeping up: wait for `onDrain` before sending more. */
+  send(message: Uint8Array): boolean;
+  end(status: Status): void;
+}
+
+export interface CallListener {
+  onMessage(message: Uint8Array): void;
+  onHalfClose(): void;
+  onDrain(): void;
+  /** The caller has gone. */
+  onCancel(): void;
+  /** What the caller sent breaks the transport's rules. The listener ends the call with this status. */
+  onBroken(status: Status): void;
+}
+
+const TIMEOUT_UNIT_MS: Record<string, number> = { H: 3_600_000, M: 60_000, S: 1000, m: 1, u: 1e-3, n: 1e-6 };
+
+/** Reads a `grpc-timeout` header; NaN when it is malformed. */
+export function parseTimeoutMs(header: string): number {
+  const [, amount, unit = ""] = /^(\d{1,8})([HMSmun])$/.exec(header) ?? [];
+  return Number(amount) * (TIMEOUT_UNIT_MS[unit] ?? Number.NaN);
+}

@@ -1,0 +1,36 @@
+import { type Static, type TSchema, Type } from "@sinclair/typebox";
+import { Kind } from "../mocks/mock-spec.js";
+import { AnyJson } from "../validation.js";
+
+const OrNull = <T extends TSchema>(schema: T) => Type.Union([schema, Type.Null()]);
+
+export const FailureView = Type.Object({
+  path: Type.String(),
+  operator: Type.String(),
+  expected: Type.Optional(AnyJson("What the mock asks for.")),
+  actual: Type.Optional(AnyJson("What the call had. Left out when it had nothing there.")),
+});
+
+/** A call as the log gives it. */
+export const LogEntry = Type.Object({
+  request_id: Type.String(),
+  method: Type.String(),
+  kind: Kind,
+  transport: Type.String(),
+  metadata: Type.Record(Type.String(), Type.Union([Type.String(), Type.Array(Type.String())])),
+  trace_id: OrNull(Type.String()),
+  request: Type.Optional(AnyJson("The request, or null if none came.")),
+  response: Type.Optional(AnyJson("The response, or null if none was sent.")),
+  status: OrNull(Type.Object({ code: Type.Integer(), name: Type.String(), message: Type.String() })),
+  mock_id: OrNull(Type.String()),
+  matched: Type.Boolean(),
+  started_at: Type.String({ format: "date-time" }),
+  duration_ms: OrNull(Type.Number()),
+  near_misses: Type.Optional(
+    Type.Array(
+      Type.Object({ mock_id: Type.String(), name: Type.Optional(Type.String()), failures: Type.Array(FailureView) }),
+    ),
+  ),
+  truncated: Type.Optional(Type.Boolean({ description: "Set when a message was too large to keep whole." })),
+});
+export type LogEntry = Static<typeof LogEntry>;

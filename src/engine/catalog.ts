@@ -1,0 +1,59 @@
+import type { Json, JsonObject } from "./json.js";
+import type { Limits } from "./limits.js";
+
+export const CALL_KINDS = ["unary", "server_stream", "client_stream", "bidi_stream"] as const;
+export type CallKind = (typeof CALL_KINDS)[number];
+
+export const streamsRequests = (kind: CallKind): boolean => kind === "client_stream" || kind === "bidi_stream";
+export const streamsResponses = (kind: CallKind): boolean => kind === "server_stream" || kind === "bidi_stream";
+
+/**
+ * What conditions must know about a value's type. Its methods run when a mock is created, and throw, with the
+ * pointer they were given, for what could never match.
+ */
+export interface Shape {
+  /** What an absent value reads as: set for a field without presence. */
+  readonly zero?: Json;
+  /** The field that `key` means, under the name that decoded messages give it. An Any reads its type from `siblings`. */
+  field(key: string, pointer: string, siblings: JsonObject): { name: string; shape: Shape };
+  element(pointer: string): Shape;
+  /** A user's value in the form that decoded messages have; undefined when it means "absent". */
+  literal(value: Json, pointer: string): Json | undefined;
+}
+
+/** How a caller wrote its message, and so how it is answered. */
+export type WireFormat = "protobuf" | "json";
+
+export interface Request {
+  readonly json: Json;
+  readonly format: WireFormat;
+}
+
+/** A response, encoded once. */
+export interface Response {
+  /** As the log shows it. */
+  readonly text: string;
+  bytes(format: WireFormat): Uint8Array;
+}
+
+/** Reads and writes the messages of one method. */
+export interface MethodCodec {
+  /** Set when a schema declares the method. */
+  readonly kind?: CallKind;
+  readonly requestShape: Shape;
+  /** Answers calls that no mock takes. */
+  readonly fallback?: Json;
+  /** Throws an error that tells the caller what to do. */
+  readRequest(bytes: Uint8Array, limits: Limits): Request;
+  writeResponse(json: Json, pointer: string): Response;
+}
+
+/** The types that a workspace knows. It never changes: a new schema makes a new catalog. */
+export interface Catalog {
+  /** The schema's codec for a method that has one, else Struct's. */
+  codec(method: string): MethodCodec;
+  /** The paths of the methods that schemas declare. */
+  methods(): Iterable<string>;
+  /** Throws if reflection could not describe a mock of this method beside the schemas. */
+  checkMockable(method: string, pointer: string): void;
+}

@@ -1,0 +1,81 @@
+/** A JSON value. An integer beyond 2^53 is a bigint, so that no digit is lost. */
+export type Json = null | boolean | number | bigint | string | Json[] | JsonObject;
+
+/** Keys are users' data, `__proto__` included: go through {@link getOwn} and {@link setOwn}. */
+export interface JsonObject {
+  [key: string]: Json;
+}
+
+export function isJsonObject(value: unknown): value is JsonObject {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+export function getOwn<T>(object: Record<string, T>, key: string): T | undefined {
+  return Object.hasOwn(object, key) ? object[key] : undefined;
+}
+
+export function setOwn<T>(object: Record<string, T>, key: string, value: T): void {
+  if (key === "__proto__") {
+    Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
+  } else {
+    object[key] = value;
+  }
+}
+
+export function mapValues<T, U>(object: Record<string, T>, convert: (value: T, key: string) => U): Record<string, U> {
+  const result: Record<string, U> = {};
+  for (const [key, value] of Object.entries(object)) setOwn(result, key, convert(value, key));
+  return result;
+}
+
+export function jsonEquals(left: Json | undefined, right: Json | undefined): boolean {
+  if (left === right) return true;
+  if (Array.isArray(left)) {
+    return Array.isArray(right) && left.length === right.length && left.every((item, i) => jsonEquals(item, right[i]));
+  }
+  if (!isJsonObject(left) || !isJsonObject(right)) return false;
+  const keys = Object.keys(left);
+  return keys.length === Object.keys(right).length && keys.every((key) => jsonEquals(left[key], getOwn(right, key)));
+}
+
+/** The number of objects and arrays around the innermost value. */
+export function depthOf(value: Json | undefined): number {
+  if (typeof value !== "object" || value === null) return 0;
+  let deepest = 0;
+  for (const child of Object.values(value)) deepest = Math.max(deepest, depthOf(child));
+  return deepest + 1;
+}
+
+const LONG_INTEGER = /[:,[]-?\d{16}|^-?\d{16}/;
+
+/** JSON text that reads back as the same value: bigints keep every digit, and huge doubles stay doubles. */
+export function stringifyJson(value: unknown): string {
+  try {
+    const text = JSON.stringify(value);
+    if (!LONG_INTEGER.test(text)) return text;
+  } catch {
+    // It holds a bigint.
+  }
+  return stringifyExactly(value);
+}
+
+function stringifyExactly(value: unknown): string {
+  if (typeof value === "bigint") return String(value);
+  if (Number.isInteger(value) && !Number.isSafeInteger(value)) return (value as number).toExponential();
+  if (Array.isArray(value)) return `[${value.map(stringifyExactly).join(",")}]`;
+  if (!isJsonObject(value)) return JSON.stringify(value) ?? "null";
+  const members = Object.entries(value).filter(([, member]) => member !== undefined);
+  return `{${members.map(([key, member]) => `${JSON.stringify(key)}:${stringifyExactly(member)}`).join(",")}}`;
+}
+
+/** Extends a JSON Pointer (RFC 6901) by one key or index. */
+export function pointerTo(parent: string, key: string | number): string {
+  return `${parent}/${typeof key === "number" ? key : key.replaceAll("~", "~0").replaceAll("/", "~1")}`;
+}
+
+export function pointerKeys(pointer: string): string[] {
+  return pointer
+    .split("/")
+    .slice(1)
+    .map((key) => key.replaceAll("~1", "/").replaceAll("~0", "~"));
+}

@@ -1,0 +1,58 @@
+import { type ErrorCode, StubwireError } from "./errors.js";
+
+const KIB = 1024;
+const MIB = 1024 * KIB;
+
+/** Every limit. The command line makes a flag of each. */
+export const LIMITS = {
+  maxBodyBytes: { default: 16 * MIB, unit: "bytes", of: "a control API request body" },
+  maxMessageBytes: { default: 4 * MIB, unit: "bytes", of: "a gRPC message, after decompression" },
+  maxDepth: { default: 32, unit: "levels", of: "nesting in a message" },
+  maxMocks: { default: 100_000, unit: "mocks", of: "a workspace" },
+  maxStoredBytes: { default: 128 * MIB, unit: "bytes", of: "mocks and schemas in a workspace" },
+  maxLogCalls: { default: 10_000, unit: "calls", of: "a workspace's log" },
+  maxLogBytes: { default: 64 * MIB, unit: "bytes", of: "a workspace's log" },
+  maxLoggedMessageBytes: { default: 64 * KIB, unit: "bytes", of: "a message in the log" },
+  maxReplyMetadataBytes: { default: 8 * KIB, unit: "bytes", of: "a reply's status, details, headers and trailers" },
+  maxTtlHours: { default: 168, unit: "hours", of: "a workspace's life" },
+  maxDelayMs: { default: 600_000, unit: "ms", of: "a delay" },
+  maxWorkspaces: { default: 10_000, unit: "workspaces", of: "the server" },
+  maxOpenCalls: { default: 10_000, unit: "open calls", of: "a workspace" },
+} as const;
+
+export type LimitName = keyof typeof LIMITS;
+export type Limits = Readonly<Record<LimitName, number>>;
+
+export const LIMIT_NAMES = Object.keys(LIMITS) as LimitName[];
+
+function limitsFrom(valueFor: (name: LimitName) => number): Limits {
+  return Object.fromEntries(LIMIT_NAMES.map((name) => [name, valueFor(name)])) as Limits;
+}
+
+export function resolveLimits(given: Partial<Limits> = {}): Limits {
+  return limitsFrom((name) => given[name] ?? LIMITS[name].default);
+}
+
+/** For what is already stored: lowering a limit must not lock it away. */
+export const NO_LIMITS = limitsFrom(() => Number.POSITIVE_INFINITY);
+
+export function flagOf(optionName: string): string {
+  return `--${optionName.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}
+
+/** Says that something is over a limit, naming the limit's value and its flag. */
+export function overLimit(limits: Limits, name: LimitName, subject: string): string {
+  return `${subject}, over the limit of ${limits[name]} ${LIMITS[name].unit} (${flagOf(name)})`;
+}
+
+/** Throws when `amount` is over the limit. `subject` completes the sentence "<subject> 12 bytes". */
+export function enforce(
+  limits: Limits,
+  name: LimitName,
+  amount: number,
+  subject: string,
+  { code = "invalid_request", pointer }: { code?: ErrorCode; pointer?: string } = {},
+): void {
+  if (amount <= limits[name]) return;
+  throw new StubwireError(code, overLimit(limits, name, `${subject} ${amount} ${LIMITS[name].unit}`), pointer);
+}

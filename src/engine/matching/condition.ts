@@ -1,0 +1,107 @@
+import { getOwn, isJsonObject, type Json, jsonEquals } from "../json.js";
+
+/** One condition that did not hold. */
+export interface Failure {
+  readonly path: string;
+  readonly operator: string;
+  readonly expected: Json | undefined;
+  /** Undefined when the value is absent. */
+  readonly actual: Json | undefined;
+}
+
+/** One run of conditions against a call. With `failures` it goes on past the first one, and collects them. */
+export class Evaluation {
+  constructor(readonly failures?: Failure[]) {}
+
+  fail(path: string, operator: string, expected: Json | undefined, actual: Json | undefined): false {
+    this.failures?.push({ path, operator, expected, actual });
+    return false;
+  }
+}
+
+export interface Condition {
+  /** The number of single tests in it. Of two mocks that match, the one that says more wins. */
+  readonly weight: number;
+  /** Gives the verdict and, if the evaluation collects them, the reasons. `undefined` is an absent value. */
+  holds(value: Json | undefined, evaluation: Evaluation): boolean;
+}
+
+/** One step from an object into a field. */
+export interface FieldStep {
+  readonly name: string;
+  readonly zero: Json | undefined;
+}
+
+export function readField(value: Json | undefined, step: FieldStep): Json | undefined {
+  if (!isJsonObject(value)) return undefined;
+  const field = getOwn(value, step.name);
+  return field === undefined ? step.zero : field;
+}
+
+export function totalWeight(conditions: readonly Condition[]): number {
+  return conditions.reduce((sum, condition) => sum + condition.weight, 0);
+}
+
+export class Equals implements Condition {
+  readonly weight = 1;
+
+  constructor(
+    private readonly path: string,
+    readonly expected: Json | undefined,
+  ) {}
+
+  holds(value: Json | undefined, evaluation: Evaluation): boolean {
+    return jsonEquals(this.expected, value) || evaluation.fail(this.path, "$eq", this.expected, value);
+  }
+}
+
+export interface FieldCondition extends FieldStep {
+  readonly condition: Condition;
+}
+
+/** Every listed field holds; other fields are ignored. */
+export class Fields implements Condition {
+  readonly weight: number;
+
+  constructor(
+    private readonly path: string,
+    readonly fields: readonly FieldCondition[],
+  ) {
+    this.weight = Math.max(1, totalWeight(fields.map((field) => field.condition)));
+  }
+
+  holds(value: Json | undefined, evaluation: Evaluation): boolean {
+    if (this.fields.length === 0) return isJsonObject(value) || evaluation.fail(this.path, "$eq", {}, value);
+    let all = true;
+    for (const field of this.fields) {
+      if (field.condition.holds(readField(value, field), evaluation)) continue;
+      if (!evaluation.failures) return false;
+      all = false;
+    }
+    return all;
+  }
+}
+
+/** A list of the same length, whose elements hold in order. */
+export class Elements implements Condition {
+  readonly weight: number;
+
+  constructor(
+    private readonly path: string,
+    private readonly source: Json,
+    private readonly elements: readonly Condition[],
+  ) {
+    this.weight = Math.max(1, totalWeight(elements));
+  }
+
+  holds(value: Json | undefined, evaluation: Evaluation): boolean {
+    if (!Array.isArray(value) || value.length !== this.elements.length) {
+      return evaluation.fail(this.path, "$eq", this.source, value);
+    }
+    let all = true;
+    for (let i = 0; i < value.length && (all || evaluation.failures); i++) {
+      if (!this.elements[i]?.holds(value[i], evaluation)) all = false;
+    }
+    return all;
+  }
+}

@@ -1,0 +1,70 @@
+import type { CallKind } from "../catalog.js";
+import { MockIndex } from "../matching/mock-index.js";
+import type { Mock } from "./mock.js";
+import { ServiceNames } from "./service-names.js";
+
+/** The mocks of one workspace. */
+export class MockSet {
+  /** In the order of creation: replacing a mock keeps its place. */
+  private readonly byId = new Map<string, Mock>();
+  private readonly byMethod = new Map<string, MockIndex>();
+  readonly serviceNames = new ServiceNames();
+  bytes = 0;
+  lastPosition = 0;
+
+  get size(): number {
+    return this.byId.size;
+  }
+
+  get(id: string): Mock | undefined {
+    return this.byId.get(id);
+  }
+
+  all(): IterableIterator<Mock> {
+    return this.byId.values();
+  }
+
+  methods(): IterableIterator<string> {
+    return this.byMethod.keys();
+  }
+
+  forMethod(method: string): MockIndex | undefined {
+    return this.byMethod.get(method);
+  }
+
+  /** The kind that the method's mocks share, leaving one mock out if asked. */
+  kindOf(method: string, except?: Mock): CallKind | undefined {
+    for (const mock of this.byMethod.get(method)?.all ?? []) if (mock !== except) return mock.kind;
+    return undefined;
+  }
+
+  put(mock: Mock): void {
+    const replaced = this.byId.get(mock.id);
+    if (replaced) this.unindex(replaced);
+    this.byId.set(mock.id, mock);
+    this.bytes += mock.bytes;
+    this.lastPosition = Math.max(this.lastPosition, mock.position);
+    const { method } = mock.spec;
+    if (!this.byMethod.has(method)) {
+      this.byMethod.set(method, new MockIndex());
+      this.serviceNames.add(method);
+    }
+    this.byMethod.get(method)?.add(mock);
+  }
+
+  delete(id: string): void {
+    const mock = this.byId.get(id);
+    if (mock) this.unindex(mock);
+    this.byId.delete(id);
+  }
+
+  private unindex(mock: Mock): void {
+    const { method } = mock.spec;
+    const index = this.byMethod.get(method) as MockIndex;
+    index.remove(mock);
+    this.bytes -= mock.bytes;
+    if (index.all.size > 0) return;
+    this.byMethod.delete(method);
+    this.serviceNames.remove(method);
+  }
+}

@@ -1,0 +1,68 @@
+import type { CallKind, Catalog } from "../catalog.js";
+import type { Limits } from "../limits.js";
+import { Matcher } from "../matching/matcher.js";
+import { quote } from "../text.js";
+import type { MockSpec } from "./mock-spec.js";
+import { compileReply, type Reply } from "./reply.js";
+
+export const DEFAULT_PRIORITY = 1;
+
+/** A mock as it is stored. */
+export interface MockRecord {
+  readonly id: string;
+  /** Its place in the order of creation. */
+  readonly position: number;
+  readonly createdAt: number;
+  readonly kind: CallKind;
+  /** What the user wrote, with `method` in its one spelling. */
+  readonly spec: MockSpec;
+  /** The size of `spec` as JSON text. */
+  readonly bytes: number;
+}
+
+/** A mock that is checked and ready to answer. */
+export interface Mock extends MockRecord {
+  readonly priority: number;
+  readonly matcher: Matcher;
+  readonly reply: Reply;
+}
+
+export function compileMock(record: MockRecord, catalog: Catalog, limits: Limits): Mock {
+  const { id, position, createdAt, kind, spec, bytes } = record;
+  const codec = catalog.codec(spec.method);
+  return {
+    id,
+    position,
+    createdAt,
+    kind,
+    spec,
+    bytes,
+    priority: spec.priority ?? DEFAULT_PRIORITY,
+    matcher: new Matcher(spec, codec.requestShape, limits),
+    reply: compileReply(spec, codec, limits),
+  };
+}
+
+/** Above zero when `left` wins a call that both match: by priority, then more conditions, then the newer. */
+export function compareRank(left: Mock, right: Mock): number {
+  return left.priority - right.priority || left.matcher.weight - right.matcher.weight || left.position - right.position;
+}
+
+export function describeMock(mock: Mock): string {
+  return mock.spec.name ? `${quote(mock.spec.name)} (${mock.id})` : mock.id;
+}
+
+/** A mock as the API gives it. */
+export function showMock(mock: Mock, callCount: number): MockSpec {
+  const { protocol = "grpc", method, ...rest } = mock.spec;
+  return {
+    mock_id: mock.id,
+    protocol,
+    method,
+    kind: mock.kind,
+    priority: mock.priority,
+    ...rest,
+    call_count: callCount,
+    created_at: new Date(mock.createdAt).toISOString(),
+  };
+}

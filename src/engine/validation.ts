@@ -1,0 +1,106 @@
+import type { ObjectOptions, Static, TObject, TProperties, TSchema } from "@sinclair/typebox";
+import { Type } from "@sinclair/typebox";
+import { type TypeCheck, TypeCompiler } from "@sinclair/typebox/compiler";
+import { type ValueError, ValueErrorType } from "@sinclair/typebox/errors";
+import { type ErrorCode, StubwireError } from "./errors.js";
+import { isJsonObject, type Json, type JsonObject, pointerKeys } from "./json.js";
+import { quote, suggest } from "./text.js";
+
+/** An object that refuses unknown keys. */
+export function Closed<T extends TProperties>(properties: T, options: ObjectOptions = {}): TObject<T> {
+  return Type.Object(properties, { ...options, additionalProperties: false });
+}
+
+export const AnyJson = (description: string) => Type.Unsafe<Json>(Type.Unknown({ description }));
+
+export const AnyObject = (description: string) =>
+  Type.Unsafe<JsonObject>(Type.Object({}, { description, additionalProperties: true }));
+
+/** One line of text for people to read. */
+export const Label = (description: string) =>
+  Type.String({ description, maxLength: 200, pattern: "^[^\\u0000-\\u001f\\u007f]*$" });
+
+const checkers = new WeakMap<TSchema, TypeCheck<TSchema>>();
+
+/** Returns `value` if it fits the schema; else throws, saying where it does not and what would. */
+export function validate<T extends TSchema>(schema: T, value: unknown, code: ErrorCode): Static<T> {
+  const checker = checkers.get(schema) ?? TypeCompiler.Compile(schema);
+  checkers.set(schema, checker);
+  if (checker.Check(value)) return value as Static<T>;
+  const error = mostTelling(checker.Errors(value));
+  throw new StubwireError(code, describe(error), error.path);
+}
+
+const MAX_ERRORS_READ = 20;
+
+function firstErrors(errors: Iterable<ValueError>): ValueError[] {
+  const first: ValueError[] = [];
+  for (const error of errors) if (first.push(error) === MAX_ERRORS_READ) break;
+  return first;
+}
+
+function mostTelling(errors: Iterable<ValueError>): ValueError {
+  const first = firstErrors(errors);
+  // A misspelt key also shows as a missing one; the misspelling says more.
+  const error =
+    first.find(({ type }) => type === ValueErrorType.ObjectAdditionalProperties) ?? (first[0] as ValueError);
+  if (error.type !== ValueErrorType.Union) return error;
+  const variants: TSchema[] = error.schema.anyOf;
+  const likeness = variants.map((variant) => likenessOf(variant, error.value));
+  const best = Math.max(...likeness);
+  return best === 0 ? error : mostTelling(error.errors[likeness.indexOf(best)] ?? []);
+}
+
+/** How surely a value was meant as this variant of a union; 0 when it is of another type altogether. */
+function likenessOf(variant: TSchema, value: unknown): number {
+  if (variant.anyOf) return Math.max(...variant.anyOf.map((inner: TSchema) => likenessOf(inner, value)));
+  if ("const" in variant) return 0;
+  if (Array.isArray(value)) return variant.type === "array" ? 1 : 0;
+  if (!isJsonObject(value)) return (variant.type === "integer" ? "number" : variant.type) === typeof value ? 1 : 0;
+  if (variant.type !== "object") return 0;
+  return 1 + Object.keys(variant.properties ?? {}).filter((key) => Object.hasOwn(value, key)).length;
+}
+
+function describe({ type, schema, path, value }: ValueError): string {
+  const keys = pointerKeys(path);
+  const key = keys.at(-1) ?? "the body";
+  const name = /^\d+$/.test(key) ? `item ${key} of ${keys.at(-2) ?? "the list"}` : key;
+  switch (type) {
+    case ValueErrorType.ObjectAdditionalProperties:
+      return `Unknown key ${quote(key)}; ${suggest(key, Object.keys(schema.properties))}`;
+    case ValueErrorType.ObjectRequiredProperty:
+      return `${name} is required`;
+    case ValueErrorType.StringPattern:
+      return `${name} must not hold control characters, but is ${quote(value)}`;
+    default:
+      return `${name} must be ${expectation(schema)}, but is ${quote(value)}`;
+  }
+}
+
+function expectation(schema: TSchema): string {
+  if (schema.anyOf) return [...new Set(schema.anyOf.map(expectation))].join(" or ");
+  if ("const" in schema) return quote(schema.const);
+  const bounds = Object.entries(BOUNDS).flatMap(([keyword, phrase]) =>
+    keyword in schema ? [phrase.replace("#", schema[keyword])] : [],
+  );
+  return [TYPE_NAMES[schema.type] ?? schema.type, bounds.join(" and ")].join(" ").trim();
+}
+
+const TYPE_NAMES: Record<string, string> = {
+  object: "an object",
+  array: "a list",
+  string: "a string",
+  number: "a number",
+  integer: "an integer",
+  boolean: "true or false",
+};
+
+const BOUNDS = {
+  minimum: "of at least #",
+  exclusiveMinimum: "above #",
+  maximum: "of at most #",
+  minLength: "of # or more characters",
+  maxLength: "of at most # characters",
+  minItems: "of # or more items",
+  maxItems: "of at most # items",
+};

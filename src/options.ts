@@ -1,0 +1,17 @@
+import type { Limits } from "./engine/limits.js";
+
+/** How a server runs. Each option is also a flag of `stubwire serve`. */
+export interface ServerOptions extends Partial<Limits> {
+  readonly host: string;
+  /** 0 picks a free port. */
+  readonly httpPort: number;
+  readonly grpcPort: number;
+  /** A file, or `:memory:`. */
+  readonly db: string;
+  readonly publicHttpUrl?: string;
+  readonly publicGrpcEndpoint?: string;
+  /** How long a stopping server waits for open calls. */
+  readonly drainMs?: number;
+}
+
+export const DEFAULT_DRAIN_MS = 5000;

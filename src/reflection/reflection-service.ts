@@ -1,0 +1,67 @@
+import type { BuiltinService } from "../engine/calls/call-server.js";
+import { invalid } from "../engine/errors.js";
+import { Code, OK } from "../engine/status.js";
+import { quote } from "../engine/text.js";
+import type { ProtoFile } from "../schema/descriptors.js";
+import { type ReflectionRequest, type ReflectionResponse, reflectionMethod } from "./protocol.js";
+import { REFLECTION_SERVICES, WorkspaceDescriptors } from "./workspace-descriptors.js";
+
+/** Answers each request at once, from the workspace as it then is, and ends when the client does. */
+const serveReflection: BuiltinService = async (channel, currentWorkspace) => {
+  const method = reflectionMethod(channel.call.method);
+  const sent = new WeakSet<ProtoFile>();
+  for (let bytes = await channel.receive(); bytes; bytes = await channel.receive()) {
+    let request: ReflectionRequest;
+    try {
+      request = method.requestDeserialize(Buffer.from(bytes));
+    } catch {
+      throw invalid("The message is not a ServerReflectionRequest");
+    }
+    const response = answer(request, WorkspaceDescriptors.of(await currentWorkspace()), sent);
+    await channel.send(method.responseSerialize({ originalRequest: request, ...response }));
+  }
+  channel.end(OK);
+};
+
+export const REFLECTION_METHODS: ReadonlyMap<string, BuiltinService> = new Map(
+  REFLECTION_SERVICES.map((service) => [`/${service}/ServerReflectionInfo`, serveReflection]),
+);
+
+function failure(errorCode: number, errorMessage: string): ReflectionResponse {
+  return { errorResponse: { errorCode, errorMessage } };
+}
+
+function answer(
+  request: ReflectionRequest,
+  descriptors: WorkspaceDescriptors,
+  sent: WeakSet<ProtoFile>,
+): ReflectionResponse {
+  const { pool } = descriptors;
+
+  /** The file, always and first; then those of its imports that this stream has not had. */
+  function fileResponse(file: ProtoFile | undefined, wanted: string): ReflectionResponse {
+    if (!file) return failure(Code.NOT_FOUND, `The workspace has no ${wanted}`);
+    const files = pool.withImports([file]).filter((each) => each === file || !sent.has(each));
+    for (const each of files) sent.add(each);
+    return { fileDescriptorResponse: { fileDescriptorProto: files.map(({ bytes }) => bytes) } };
+  }
+
+  const { fileByFilename: name, fileContainingSymbol: symbol, allExtensionNumbersOfType: type } = request;
+  if (name !== undefined) return fileResponse(descriptors.file(name), `file ${quote(name)}`);
+  if (symbol !== undefined) {
+    return fileResponse(descriptors.fileWithSymbol(symbol.replace(/^\./, "")), `symbol ${quote(symbol)}`);
+  }
+  if (request.fileContainingExtension) {
+    const { containingType = "", extensionNumber = 0 } = request.fileContainingExtension;
+    const file = pool.extensionsOf(containingType).get(extensionNumber);
+    return fileResponse(file, `extension ${extensionNumber} of ${quote(containingType)}`);
+  }
+  if (type !== undefined) {
+    if (!pool.fileWithSymbol(type)) return failure(Code.NOT_FOUND, `The workspace has no type ${quote(type)}`);
+    return {
+      allExtensionNumbersResponse: { baseTypeName: type, extensionNumber: [...pool.extensionsOf(type).keys()] },
+    };
+  }
+  if (request.listServices === undefined) return failure(Code.INVALID_ARGUMENT, "The request asks for nothing");
+  return { listServicesResponse: { service: descriptors.services().map((name) => ({ name })) } };
+}

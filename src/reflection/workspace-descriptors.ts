@@ -1,0 +1,50 @@
+import type { Workspace } from "../engine/workspaces/workspace.js";
+import type { ProtoFile } from "../schema/descriptors.js";
+import type { FilePool } from "../schema/file-pool.js";
+import { HEALTH_SERVICE, type SchemaCatalog } from "../schema/schema-catalog.js";
+import { type StructService, serviceOfFileName, structServiceFile, structServicesOf } from "./struct-services.js";
+
+export const REFLECTION_SERVICES = ["grpc.reflection.v1.ServerReflection", "grpc.reflection.v1alpha.ServerReflection"];
+
+const cache = new WeakMap<Workspace, WorkspaceDescriptors>();
+
+/** All that reflection can say about one version of a workspace. */
+export class WorkspaceDescriptors {
+  readonly pool: FilePool;
+  readonly structServices: Map<string, StructService>;
+  private readonly version: number;
+
+  static of(workspace: Workspace): WorkspaceDescriptors {
+    const cached = cache.get(workspace);
+    const current = cached?.version === workspace.record.version ? cached : new WorkspaceDescriptors(workspace);
+    cache.set(workspace, current);
+    return current;
+  }
+
+  private constructor(workspace: Workspace) {
+    this.version = workspace.record.version;
+    this.pool = (workspace.catalog as SchemaCatalog).pool;
+    this.structServices = structServicesOf(workspace);
+  }
+
+  services(): string[] {
+    return [...this.structServices.keys(), HEALTH_SERVICE, ...REFLECTION_SERVICES];
+  }
+
+  file(name: string): ProtoFile | undefined {
+    const generated = this.structFile(serviceOfFileName(name) ?? "");
+    return generated?.name === name ? generated : this.pool.file(name);
+  }
+
+  fileWithSymbol(symbol: string): ProtoFile | undefined {
+    const dot = symbol.lastIndexOf(".");
+    const owner = symbol.slice(0, dot);
+    const isMethod = this.structServices.get(owner)?.methods.some(({ name }) => name === symbol.slice(dot + 1));
+    return this.structFile(isMethod ? owner : symbol) ?? this.pool.fileWithSymbol(symbol);
+  }
+
+  private structFile(serviceName: string): ProtoFile | undefined {
+    const service = this.structServices.get(serviceName);
+    return service && structServiceFile(serviceName, service);
+  }
+}

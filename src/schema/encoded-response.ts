@@ -1,0 +1,17 @@
+import type { Response, WireFormat } from "../engine/catalog.js";
+
+/** A response whose forms other than protobuf are made when first asked for, and then kept. */
+export class EncodedResponse implements Response {
+  private jsonBytes: Uint8Array | undefined;
+
+  constructor(
+    readonly text: string,
+    private readonly protobufBytes: Uint8Array,
+  ) {}
+
+  bytes(format: WireFormat): Uint8Array {
+    if (format === "protobuf") return this.protobufBytes;
+    this.jsonBytes ??= Buffer.from(this.text);
+    return this.jsonBytes;
+  }
+}

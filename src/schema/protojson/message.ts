@@ -1,0 +1,98 @@
+import type protobuf from "protobufjs";
+import type { Shape } from "../../engine/catalog.js";
+import { invalid } from "../../engine/errors.js";
+import { isJsonObject, type Json, type JsonObject, jsonEquals, pointerTo, setOwn } from "../../engine/json.js";
+import { quote, suggest } from "../../engine/text.js";
+import { mismatch, type ProtoValue, protoValue } from "./proto-value.js";
+import { BYTES } from "./scalars.js";
+
+export interface MessageField {
+  /** The spelling in the `.proto` file. */
+  readonly name: string;
+  readonly jsonName: string;
+  /** The property that protobuf.js keeps it in. */
+  readonly wireName: string;
+  readonly oneof: string | undefined;
+  readonly required: boolean;
+  readonly value: ProtoValue;
+}
+
+/** Holds, in base64, the fields of a message that its schema does not know. */
+export const UNKNOWN_FIELDS = "$unknown";
+
+type Wire = Record<string, unknown> & { $unknowns?: Uint8Array[] };
+
+/** `listFields` runs on first use, since a message may hold itself. */
+export function messageValue(type: protobuf.Type, listFields: () => MessageField[]): ProtoValue {
+  const typeName = type.fullName.slice(1);
+  let listed: MessageField[] | undefined;
+  let byKey: Map<string, MessageField> | undefined;
+
+  function fields(): MessageField[] {
+    listed ??= listFields();
+    return listed;
+  }
+
+  function fieldFor(key: string, pointer: string): MessageField {
+    byKey ??= new Map([
+      ...fields().map((field) => [field.jsonName, field] as const),
+      ...fields().map((field) => [field.name, field] as const),
+    ]);
+    const field = byKey.get(key);
+    if (field) return field;
+    const names = fields().map(({ name }) => name);
+    throw invalid(`${typeName} has no field ${quote(key)}; ${suggest(key, names)}`, pointer);
+  }
+
+  function toWire(json: Json, pointer: string): Wire {
+    if (!isJsonObject(json)) throw mismatch(`an object (${typeName})`, json, pointer);
+    const wire: Wire = {};
+    const keyBySlot = new Map<MessageField | string, string>();
+    for (const [key, member] of Object.entries(json)) {
+      const at = pointerTo(pointer, key);
+      if (key === UNKNOWN_FIELDS) {
+        wire.$unknowns = [BYTES.toWire(member, at) as Uint8Array];
+        continue;
+      }
+      const field = fieldFor(key, at);
+      if (member === null && !field.value.holdsNull) continue;
+      const rival = keyBySlot.get(field.oneof ?? field);
+      if (rival !== undefined) {
+        const clash = field.oneof ? `are in the oneof ${field.oneof}, which holds one value` : "name the same field";
+        throw invalid(`${quote(rival)} and ${quote(key)} ${clash}`, at);
+      }
+      keyBySlot.set(field.oneof ?? field, key);
+      const value = field.value.toWire(member, at);
+      if (value !== "0" || field.value.zero !== "0") wire[field.wireName] = value;
+    }
+    const missing = fields().find((field) => field.required && !Object.hasOwn(wire, field.wireName));
+    if (missing) throw invalid(`${typeName} requires the field ${missing.name}`, pointer);
+    return wire;
+  }
+
+  function fromWire(message: unknown): JsonObject {
+    const wire = message as Wire;
+    const json: JsonObject = {};
+    for (const { name, wireName, value } of fields()) {
+      if (!Object.hasOwn(wire, wireName)) continue;
+      const member = value.fromWire(wire[wireName]);
+      if (!jsonEquals(value.zero, member)) setOwn(json, name, member);
+    }
+    if (wire.$unknowns) json[UNKNOWN_FIELDS] = Buffer.concat(wire.$unknowns).toString("base64");
+    return json;
+  }
+
+  return protoValue(typeName, {
+    toWire,
+    fromWire,
+    field(key, pointer) {
+      const { name, value } = fieldFor(key, pointer);
+      return { name, shape: nullMeansAbsent(value) };
+    },
+  });
+}
+
+function nullMeansAbsent(value: ProtoValue): Shape {
+  if (value.holdsNull) return value;
+  return { ...value, literal: (json, pointer) => (json === null ? value.zero : value.literal(json, pointer)) };
+}

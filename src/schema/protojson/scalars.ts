@@ -1,0 +1,125 @@
+import type protobuf from "protobufjs";
+import { getOwn, type Json } from "../../engine/json.js";
+import { canonicalBase64 } from "../../engine/metadata.js";
+import { suggest } from "../../engine/text.js";
+import { mismatch, type ProtoValue, protoValue } from "./proto-value.js";
+
+const DECIMAL = /^-?\d+(\.\d+)?([eE][+-]?\d+)?$/;
+
+function exactInteger(json: Json): bigint | undefined {
+  if (typeof json === "bigint") return json;
+  if (typeof json === "string" && /^-?\d{1,30}$/.test(json)) return BigInt(json);
+  const number = typeof json === "string" && DECIMAL.test(json) ? Number(json) : json;
+  // Beyond 2^53 a double may already have lost digits.
+  return Number.isSafeInteger(number) ? BigInt(number as number) : undefined;
+}
+
+function integer(typeName: string): ProtoValue {
+  const bits = typeName.endsWith("64") ? 64n : 32n;
+  const unsigned = /^(uint|fixed)/.test(typeName);
+  const min = unsigned ? 0n : -(2n ** (bits - 1n));
+  const max = min + 2n ** bits - 1n;
+  const show = bits === 64n ? String : Number;
+  return protoValue(typeName, {
+    zero: show(0),
+    toWire(json, pointer) {
+      const value = exactInteger(json);
+      if (value !== undefined && value >= min && value <= max) return show(value);
+      throw mismatch(`${typeName}, a whole number from ${min} to ${max}`, json, pointer);
+    },
+    fromWire: (wire) => show(wire),
+  });
+}
+
+const NON_FINITE = new Set<Json>(["NaN", "Infinity", "-Infinity"]);
+
+/** The fewest digits that read back as the same float, so that 0.1 stays 0.1. */
+function shortestFloat(value: number): number {
+  const float = Math.fround(value);
+  for (let digits = 1; ; digits++) {
+    const candidate = Number(float.toPrecision(digits));
+    if (Math.fround(candidate) === float) return float === 0 ? float : candidate;
+  }
+}
+
+function floating(typeName: "float" | "double"): ProtoValue {
+  const round = typeName === "float" ? Math.fround : Number;
+  const show = typeName === "float" ? shortestFloat : Number;
+  return protoValue(typeName, {
+    zero: 0,
+    toWire(json, pointer) {
+      if (NON_FINITE.has(json)) return Number(json);
+      const isNumber =
+        typeof json === "string" ? DECIMAL.test(json) : typeof json === "number" || typeof json === "bigint";
+      if (isNumber && Number.isFinite(round(Number(json)))) return Number(json);
+      throw mismatch(`a number that fits a ${typeName}`, json, pointer);
+    },
+    fromWire: (wire) => (Number.isFinite(wire) ? show(wire as number) : String(wire)),
+  });
+}
+
+function primitive(typeName: string, zero: string | boolean, expected: string): ProtoValue {
+  return protoValue(typeName, {
+    zero,
+    toWire(json, pointer) {
+      if (typeof json !== typeof zero) throw mismatch(expected, json, pointer);
+      return json;
+    },
+    fromWire: (wire) => wire as Json,
+  });
+}
+
+export const BYTES = protoValue("bytes", {
+  zero: "",
+  toWire(json, pointer) {
+    if (typeof json !== "string" || canonicalBase64(json) === undefined)
+      throw mismatch("bytes in base64", json, pointer);
+    return Buffer.from(json, "base64");
+  },
+  fromWire: (wire) => Buffer.from(wire as Uint8Array).toString("base64"),
+});
+
+const INTEGER_TYPES = ["int", "uint", "sint", "fixed", "sfixed"].flatMap((kind) => [`${kind}32`, `${kind}64`]);
+
+const SCALARS: Record<string, ProtoValue> = {
+  ...Object.fromEntries(INTEGER_TYPES.map((typeName) => [typeName, integer(typeName)])),
+  float: floating("float"),
+  double: floating("double"),
+  bool: primitive("bool", false, "true or false"),
+  string: primitive("string", "", "a string"),
+  bytes: BYTES,
+};
+
+export function scalarValue(typeName: string): ProtoValue {
+  return SCALARS[typeName] as ProtoValue;
+}
+
+export function enumValue(type: protobuf.Enum): ProtoValue {
+  const typeName = type.fullName.slice(1);
+  const numbers = type.values;
+  // Of several names for one number, the first is the canonical one.
+  const names = new Map(
+    Object.entries(numbers)
+      .reverse()
+      .map(([name, number]) => [number, name]),
+  );
+  const isClosed = (type as unknown as { _features: { enum_type: string } })._features.enum_type === "CLOSED";
+  const isNullValue = typeName === "google.protobuf.NullValue";
+  const fromWire = (wire: unknown): Json => (isNullValue ? null : (names.get(wire as number) ?? (wire as number)));
+  return protoValue(typeName, {
+    zero: fromWire(0),
+    holdsNull: isNullValue,
+    toWire(json, pointer) {
+      if (json === null && isNullValue) return 0;
+      const number = typeof json === "string" ? getOwn(numbers, json) : json;
+      if (typeof number === "number" && (isClosed ? names.has(number) : (number | 0) === number)) return number;
+      throw mismatch(
+        `a value of ${typeName}`,
+        json,
+        pointer,
+        suggest(typeof json === "string" ? json : "", Object.keys(numbers)),
+      );
+    },
+    fromWire,
+  });
+}

@@ -1,0 +1,57 @@
+import type { MethodCodec, Request, Shape } from "../engine/catalog.js";
+import { invalid, StubwireError } from "../engine/errors.js";
+import { isJsonObject, type Json, type JsonObject, mapValues, pointerTo, stringifyJson } from "../engine/json.js";
+import { type Limits, overLimit } from "../engine/limits.js";
+import { quote } from "../engine/text.js";
+import { EncodedResponse } from "./encoded-response.js";
+import { enforceRequestDepth, looksLikeJsonObject, parseJsonMessage, unwrapStruct } from "./json-text.js";
+import { decodeStruct, encodeStruct, StructTooDeep } from "./struct-wire.js";
+
+/** A value as a Struct holds it: every number a double. Refuses an integer that would change. */
+export function asStructValue(value: Json, pointer: string): Json {
+  if (typeof value === "bigint") {
+    if (BigInt(Number(value)) === value) return Number(value);
+    throw invalid(`A Struct's numbers are doubles, which cannot hold ${value} exactly; quote it: "${value}"`, pointer);
+  }
+  if (Array.isArray(value)) return value.map((item, index) => asStructValue(item, pointerTo(pointer, index)));
+  return isJsonObject(value)
+    ? mapValues(value, (member, key) => asStructValue(member, pointerTo(pointer, key)))
+    : value;
+}
+
+export const STRUCT_SHAPE: Shape = {
+  field: (key) => ({ name: key, shape: STRUCT_SHAPE }),
+  element: () => STRUCT_SHAPE,
+  literal: asStructValue,
+};
+
+/** The codec of every method that has no schema. */
+export const STRUCT_CODEC: MethodCodec = {
+  requestShape: STRUCT_SHAPE,
+
+  readRequest(bytes: Uint8Array, limits: Limits): Request {
+    try {
+      return { json: decodeStruct(bytes, limits.maxDepth), format: "protobuf" };
+    } catch (error) {
+      if (error instanceof StructTooDeep) {
+        throw new StubwireError("too_large", overLimit(limits, "maxDepth", "The request is nested too deeply"));
+      }
+    }
+    if (!looksLikeJsonObject(bytes)) {
+      throw invalid(
+        "The request is neither a google.protobuf.Struct nor JSON text. If the client was generated from a .proto " +
+          "file, upload that schema: POST /api/v1/workspaces/{workspace_id}/schemas",
+      );
+    }
+    const sent = parseJsonMessage(bytes, limits);
+    const json = unwrapStruct(sent) ?? sent;
+    enforceRequestDepth(json, limits);
+    return { json: asStructValue(json, ""), format: "json" };
+  },
+
+  writeResponse(json, pointer) {
+    if (!isJsonObject(json)) throw invalid(`A Struct message must be an object, but is ${quote(json)}`, pointer);
+    const struct = asStructValue(json, pointer) as JsonObject;
+    return new EncodedResponse(stringifyJson(struct), encodeStruct(struct));
+  },
+};

@@ -1,0 +1,45 @@
+import type { CallKind, MethodCodec } from "../engine/catalog.js";
+import { invalid, messageOf } from "../engine/errors.js";
+import { type Json, stringifyJson } from "../engine/json.js";
+import type { MethodDescriptor } from "./descriptors.js";
+import { EncodedResponse } from "./encoded-response.js";
+import { enforceRequestDepth } from "./json-text.js";
+import type { TypeRegistry } from "./protojson/type-registry.js";
+import type { MessageType } from "./protojson/well-known.js";
+
+export function kindOf({ clientStreaming, serverStreaming }: MethodDescriptor): CallKind {
+  if (clientStreaming) return serverStreaming ? "bidi_stream" : "client_stream";
+  return serverStreaming ? "server_stream" : "unary";
+}
+
+/** The codec of a method that a schema declares. */
+export function typedCodec(method: MethodDescriptor, types: TypeRegistry, fallback?: Json): MethodCodec {
+  const request = types.find(method.inputType) as MessageType;
+  const response = types.find(method.outputType) as MessageType;
+  return {
+    kind: kindOf(method),
+    requestShape: request.value,
+    fallback,
+
+    readRequest(bytes, limits) {
+      const json = decode(request, bytes);
+      enforceRequestDepth(json, limits);
+      return { json, format: "protobuf" };
+    },
+
+    writeResponse(json, pointer) {
+      const wire = response.value.toWire(json, pointer);
+      return new EncodedResponse(stringifyJson(response.value.fromWire(wire)), response.encode(wire));
+    },
+  };
+}
+
+function decode(type: MessageType, bytes: Uint8Array): Json {
+  try {
+    return type.value.fromWire(type.decode(bytes));
+  } catch (error) {
+    throw invalid(
+      `The request is not a valid ${type.name} (${messageOf(error)}). Does the client use the same schema?`,
+    );
+  }
+}

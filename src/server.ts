@@ -1,0 +1,90 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { buildControlApp } from "./control/app.js";
+import { CallServer } from "./engine/calls/call-server.js";
+import { type ErrorReporter, StubwireError } from "./engine/errors.js";
+import { resolveLimits } from "./engine/limits.js";
+import { Code } from "./engine/status.js";
+import { Workspaces } from "./engine/workspaces/workspaces.js";
+import { GrpcListener } from "./grpc/grpc-listener.js";
+import { hostAndPort, listen, reachableHost } from "./listen.js";
+import { DEFAULT_DRAIN_MS, type ServerOptions } from "./options.js";
+import { REFLECTION_METHODS } from "./reflection/reflection-service.js";
+import { SchemaCatalog } from "./schema/schema-catalog.js";
+import { LogWriter } from "./store/log-writer.js";
+import { migrate } from "./store/migrate.js";
+import { SqlWorkspaceStore } from "./store/sql-workspace-store.js";
+import { openSqlite } from "./store/sqlite.js";
+
+export interface RunningServer {
+  readonly httpUrl: string;
+  readonly grpcEndpoint: string;
+  /** Lets open calls finish, writes the log out, and frees everything. */
+  close(): Promise<void>;
+}
+
+const SHUTTING_DOWN = { code: Code.UNAVAILABLE, message: "The server is shutting down" };
+const LAST_WORDS_MS = 200;
+
+/** The one place where the parts are wired together. */
+export async function launchServer(options: ServerOptions, report: ErrorReporter): Promise<RunningServer> {
+  const { host } = options;
+  const limits = resolveLimits(options);
+  const database = openSqlite(options.db);
+  const log = new LogWriter(database, limits, report);
+  const catalog = new SchemaCatalog();
+  const store = new SqlWorkspaceStore(database);
+  const workspaces = new Workspaces({ store, catalog, limits, report, onRelease: ({ id }) => log.forget(id) });
+  const calls = new CallServer({ workspaces, log, limits, report, catalog, builtins: REFLECTION_METHODS });
+  const grpc = new GrpcListener((call) => calls.serve(call), limits);
+  let grpcPort = 0;
+  let closing: Promise<void> | undefined;
+
+  const app = buildControlApp({
+    workspaces,
+    log,
+    limits,
+    report,
+    addresses: (request) => ({
+      httpUrl: options.publicHttpUrl?.replace(/\/+$/, "") ?? `${request.protocol}://${request.host}`,
+      grpcEndpoint: options.publicGrpcEndpoint ?? `${request.hostname}:${grpcPort}`,
+    }),
+    async checkReady() {
+      if (closing) throw new StubwireError("unavailable", SHUTTING_DOWN.message);
+      await database.transaction("read", (sql) => sql.all("SELECT 1 FROM migrations"));
+    },
+  });
+
+  async function shutDown(): Promise<void> {
+    const drained = Promise.all([grpc.drain(), app.close()]);
+    const drainFor = (ms: number): Promise<unknown> => Promise.race([drained, sleep(ms, undefined, { ref: false })]);
+    await drainFor(options.drainMs ?? DEFAULT_DRAIN_MS);
+    workspaces.endOpenCalls(SHUTTING_DOWN);
+    await drainFor(LAST_WORDS_MS);
+    grpc.closeConnections();
+    app.server.closeAllConnections();
+    await workspaces.close();
+    await log.close();
+    await database.close();
+  }
+
+  function close(): Promise<void> {
+    closing ??= shutDown();
+    return closing;
+  }
+
+  try {
+    await migrate(database);
+    grpcPort = await grpc.listen(host, options.grpcPort);
+    await app.ready();
+    const httpPort = await listen(app.server, host, options.httpPort, "--http-port");
+    workspaces.sweep();
+    return {
+      httpUrl: `http://${hostAndPort(reachableHost(host), httpPort)}`,
+      grpcEndpoint: hostAndPort(reachableHost(host), grpcPort),
+      close,
+    };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}

@@ -1,0 +1,114 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { CallKind } from "../engine/catalog.js";
+import { stringifyJson } from "../engine/json.js";
+import type { MockRecord } from "../engine/mocks/mock.js";
+import type { MockSpec } from "../engine/mocks/mock-spec.js";
+import { mapInSlices } from "../engine/scheduling.js";
+import type { Change, StoredWorkspace, WorkspaceRecord, WorkspaceStore } from "../engine/workspaces/store.js";
+import { parseStoredJson } from "../files/parse-json.js";
+import { type Database, marksFor, type Sql } from "./database.js";
+
+const WORKSPACE_COLUMNS = 'id, name, created_at AS "createdAt", expires_at AS "expiresAt", version';
+const SWEPT_AT_ONCE = 20;
+
+interface MockRow {
+  id: string;
+  position: number;
+  createdAt: number;
+  kind: CallKind;
+  spec: string;
+}
+
+export class SqlWorkspaceStore implements WorkspaceStore {
+  constructor(private readonly database: Database) {}
+
+  create({ id, name, createdAt, expiresAt, version }: WorkspaceRecord, maxWorkspaces: number): Promise<boolean> {
+    return this.database.transaction("durable", async (sql) => {
+      const [alive] = await sql.all<{ count: number }>(
+        "SELECT count(*) AS count FROM workspaces WHERE expires_at > ?",
+        [Date.now()],
+      );
+      if ((alive?.count ?? 0) >= maxWorkspaces) return false;
+      const values = [id, name, createdAt, expiresAt, version];
+      await sql.run(
+        `INSERT INTO workspaces (id, name, created_at, expires_at, version) VALUES (${marksFor(values)})`,
+        values,
+      );
+      return true;
+    });
+  }
+
+  async load(id: string): Promise<StoredWorkspace | undefined> {
+    const found = await this.database.transaction("read", async (sql) => {
+      const [record] = await sql.all<WorkspaceRecord>(
+        `SELECT ${WORKSPACE_COLUMNS} FROM workspaces WHERE id = ? AND expires_at > ?`,
+        [id, Date.now()],
+      );
+      if (!record) return undefined;
+      const mocks = await sql.all<MockRow>(
+        'SELECT id, position, created_at AS "createdAt", kind, spec FROM mocks WHERE workspace_id = ? ORDER BY position',
+        [id],
+      );
+      return { record, mocks };
+    });
+    return found && { record: found.record, mocks: await mapInSlices(found.mocks, toMockRecord) };
+  }
+
+  commit(record: WorkspaceRecord, change: Change): Promise<boolean> {
+    const { id, name, expiresAt, version } = record;
+    return this.database.transaction("durable", async (sql) => {
+      const updated = await sql.run(
+        "UPDATE workspaces SET name = ?, expires_at = ?, version = ? WHERE id = ? AND version = ? AND expires_at > ?",
+        [name, expiresAt, version, id, version - 1, Date.now()],
+      );
+      if (updated === 0) return false;
+      await writeMocks(sql, id, change);
+      return true;
+    });
+  }
+
+  async sweep(): Promise<void> {
+    while (await this.database.transaction("relaxed", deleteSomeExpired)) {
+      await this.database.compact();
+      await nextTurn();
+    }
+  }
+}
+
+function toMockRecord(row: MockRow): MockRecord {
+  return { ...row, spec: parseStoredJson(row.spec) as MockSpec, bytes: Buffer.byteLength(row.spec) };
+}
+
+async function writeMocks(sql: Sql, workspaceId: string, { deleteMocks = [], putMocks = [] }: Change): Promise<void> {
+  if (deleteMocks === "all") {
+    await sql.run("DELETE FROM mocks WHERE workspace_id = ?", [workspaceId]);
+  } else {
+    for (const id of deleteMocks)
+      await sql.run("DELETE FROM mocks WHERE workspace_id = ? AND id = ?", [workspaceId, id]);
+  }
+  await sql.runForEach(
+    `INSERT INTO mocks (workspace_id, id, position, created_at, kind, spec) VALUES (?, ?, ?, ?, ?, ?)
+     ON CONFLICT (workspace_id, id) DO UPDATE SET kind = excluded.kind, spec = excluded.spec`,
+    await mapInSlices(putMocks, (mock) => [
+      workspaceId,
+      mock.id,
+      mock.position,
+      mock.createdAt,
+      mock.kind,
+      stringifyJson(mock.spec),
+    ]),
+  );
+}
+
+async function deleteSomeExpired(sql: Sql): Promise<boolean> {
+  const expired = await sql.all<{ id: string }>("SELECT id FROM workspaces WHERE expires_at <= ? LIMIT ?", [
+    Date.now(),
+    SWEPT_AT_ONCE,
+  ]);
+  for (const { id } of expired) {
+    await sql.run("DELETE FROM workspaces WHERE id = ?", [id]);
+    for (const table of ["mocks", "requests"]) await sql.run(`DELETE FROM ${table} WHERE workspace_id = ?`, [id]);
+    await nextTurn();
+  }
+  return expired.length > 0;
+}

@@ -1,0 +1,115 @@
+import { existsSync, mkdirSync, realpathSync } from "node:fs";
+import { dirname } from "node:path";
+import BetterSqlite from "better-sqlite3";
+import { messageOf, StubwireError } from "../engine/errors.js";
+import { mapInSlices, SerialQueue } from "../engine/scheduling.js";
+import type { Database, Sql, SqlValue, TransactionMode } from "./database.js";
+
+/** "Stub" in ASCII, in the file's header: it tells our databases from other programs'. */
+const APPLICATION_ID = 0x53747562;
+const MAX_CACHED_STATEMENTS = 200;
+const PASSING_FAILURE = /^SQLITE_(FULL|IOERR|BUSY|READONLY|CANTOPEN|NOMEM)/;
+
+export function openSqlite(path: string): Database {
+  const opened: BetterSqlite.Database[] = [];
+  try {
+    if (path !== ":memory:") opened.push(takeLock(path));
+    const db = new BetterSqlite(path, { timeout: 200 });
+    opened.unshift(db);
+    claim(db);
+    db.pragma("journal_mode = WAL");
+    db.pragma(`journal_size_limit = ${16 * 1024 * 1024}`);
+    return new SqliteDatabase(db, opened);
+  } catch (error) {
+    for (const db of opened) db.close();
+    const busy = (error as { code?: string }).code === "SQLITE_BUSY";
+    const cause = busy
+      ? "another Stubwire server is using it; stop that one, or choose another --db"
+      : messageOf(error);
+    throw new StubwireError("cannot_start", `Cannot open the database ${path}: ${cause}`);
+  }
+}
+
+/**
+ * The system frees this lock however the process ends. It is on a file of its own so that backup tools can still
+ * read the database.
+ */
+function takeLock(path: string): BetterSqlite.Database {
+  mkdirSync(dirname(path), { recursive: true });
+  const lock = new BetterSqlite(`${existsSync(path) ? realpathSync(path) : path}-lock`, { timeout: 0 });
+  try {
+    return lock.exec("PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE");
+  } catch (error) {
+    lock.close();
+    throw error;
+  }
+}
+
+function claim(db: BetterSqlite.Database): void {
+  if (db.pragma("application_id", { simple: true }) === APPLICATION_ID) return;
+  if (db.prepare("SELECT 1 FROM sqlite_master").get()) throw new Error("it belongs to another program");
+  db.pragma("auto_vacuum = INCREMENTAL");
+  db.pragma(`application_id = ${APPLICATION_ID}`);
+}
+
+/** One connection, whose transactions take turns. */
+class SqliteDatabase implements Database, Sql {
+  private readonly turns = new SerialQueue();
+  private readonly statements = new Map<string, BetterSqlite.Statement<unknown[]>>();
+
+  constructor(
+    private readonly db: BetterSqlite.Database,
+    private readonly connections: readonly BetterSqlite.Database[],
+  ) {}
+
+  transaction<T>(mode: TransactionMode, work: (sql: Sql) => Promise<T>): Promise<T> {
+    return this.turns.run(async () => {
+      try {
+        this.db.exec(
+          mode === "read" ? "BEGIN" : `PRAGMA synchronous = ${mode === "durable" ? "FULL" : "NORMAL"}; BEGIN`,
+        );
+        const result = await work(this);
+        this.db.exec("COMMIT");
+        return result;
+      } catch (error) {
+        if (this.db.open && this.db.inTransaction) this.db.exec("ROLLBACK");
+        if (this.db.open && !PASSING_FAILURE.test((error as { code?: string }).code ?? "")) throw error;
+        throw new StubwireError("unavailable", `The database is not available: ${messageOf(error)}`);
+      }
+    });
+  }
+
+  async all<Row>(statement: string, params: readonly SqlValue[] = []): Promise<Row[]> {
+    return this.prepare(statement).all(params) as Row[];
+  }
+
+  async run(statement: string, params: readonly SqlValue[] = []): Promise<number> {
+    return this.prepare(statement).run(params).changes;
+  }
+
+  async runForEach(statement: string, rows: readonly (readonly SqlValue[])[]): Promise<void> {
+    const prepared = this.prepare(statement);
+    await mapInSlices(rows, (row) => void prepared.run(row));
+  }
+
+  async script(statements: string): Promise<void> {
+    this.db.exec(statements);
+  }
+
+  compact(): Promise<void> {
+    return this.transaction("relaxed", (sql) => sql.script("PRAGMA incremental_vacuum(4096)"));
+  }
+
+  close(): Promise<void> {
+    return this.turns.run(() => {
+      for (const connection of this.connections) connection.close();
+    });
+  }
+
+  private prepare(statement: string): BetterSqlite.Statement<unknown[]> {
+    const prepared = this.statements.get(statement) ?? this.db.prepare(statement);
+    if (this.statements.size > MAX_CACHED_STATEMENTS) this.statements.clear();
+    this.statements.set(statement, prepared);
+    return prepared;
+  }
+}
