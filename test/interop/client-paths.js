@@ -1,0 +1,12 @@
+// Where install-clients.js puts the clients, and where the tests find them.
+import { join } from "node:path";
+import { repoRoot } from "../support/process.js";
+
+const cache = join(repoRoot, ".cache");
+
+/** The current release first. v1.8.7 is the last that speaks only v1alpha reflection. */
+export const grpcurlVersions = ["v1.9.3", "v1.8.7"];
+export const grpcurlFolder = (version = grpcurlVersions[0]) => join(cache, `grpcurl-${version}`);
+export const goCommandsFolder = join(cache, "go-clients");
+export const pythonEnvironment = join(cache, "python");
+export const python = join(pythonEnvironment, "bin/python");

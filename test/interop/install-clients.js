@@ -1,0 +1,44 @@
+// Installs the real clients into .cache/. Needs Go and Python 3; does next to nothing when they are there.
+import { execFileSync } from "node:child_process";
+import { copyFileSync, existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { goCommandsFolder, grpcurlFolder, grpcurlVersions, python, pythonEnvironment } from "./client-paths.js";
+
+function execute([command, ...args], { env, cwd } = {}) {
+  try {
+    execFileSync(command, args, { stdio: "inherit", env: { ...process.env, ...env }, cwd });
+  } catch (error) {
+    if (error.code === "ENOENT") throw new Error(`The interop clients need ${command} on the PATH`, { cause: error });
+    throw error;
+  }
+}
+
+function installGrpcurl(version) {
+  const folder = grpcurlFolder(version);
+  if (existsSync(join(folder, "grpcurl"))) return;
+  console.log(`Installing grpcurl ${version}`);
+  execute(["go", "install", `github.com/fullstorydev/grpcurl/cmd/grpcurl@${version}`], { env: { GOBIN: folder } });
+}
+
+/** Builds every folder under go/cmd. Go's own cache decides what is out of date. */
+function installGoCommands() {
+  execute(["go", "install", "-buildvcs=false", "./cmd/..."], {
+    cwd: join(import.meta.dirname, "go"),
+    env: { GOBIN: goCommandsFolder },
+  });
+}
+
+function installPythonPackages() {
+  const wanted = join(import.meta.dirname, "python/requirements.txt");
+  const installed = join(pythonEnvironment, "requirements.txt");
+  if (existsSync(python) && existsSync(installed) && readFileSync(installed).equals(readFileSync(wanted))) return;
+  console.log("Installing the Python packages");
+  execute(["python3", "-m", "venv", "--clear", pythonEnvironment]);
+  execute([python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--requirement", wanted]);
+  // Copied last, so that an interrupted install is made again.
+  copyFileSync(wanted, installed);
+}
+
+for (const version of grpcurlVersions) installGrpcurl(version);
+installGoCommands();
+installPythonPackages();
