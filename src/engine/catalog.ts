@@ -14,6 +14,8 @@ export const streamsResponses = (kind: CallKind): boolean => kind === "server_st
 export interface Shape {
   /** What an absent value reads as: set for a field without presence. */
   readonly zero?: Json;
+  /** Set for metadata, whose value is one text or, when the name repeats, a list of them. */
+  readonly repeats?: boolean;
   /** The field that `key` means, under the name that decoded messages give it. An Any reads its type from `siblings`. */
   field(key: string, pointer: string, siblings: JsonObject): { name: string; shape: Shape };
   element(pointer: string): Shape;

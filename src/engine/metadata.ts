@@ -74,17 +74,23 @@ export function metadataValue(name: string, value: Json, pointer: string): strin
 }
 
 function valueShape(name: string): Shape {
-  const shape: Shape = {
-    field(_key, pointer) {
-      throw invalid(`${name} is text, and has no fields`, pointer);
-    },
-    element: () => shape,
+  const refuse = (pointer: string): never => {
+    throw invalid(`A value of ${name} is text, and has no parts`, pointer);
+  };
+  const text: Shape = {
+    field: (_key, pointer) => refuse(pointer),
+    element: refuse,
+    literal: (value, pointer) => metadataValue(name, value, pointer),
+  };
+  return {
+    ...text,
+    repeats: true,
+    element: () => text,
     literal: (value, pointer) =>
       Array.isArray(value)
         ? value.map((item, index) => metadataValue(name, item, pointerTo(pointer, index)))
         : metadataValue(name, value, pointer),
   };
-  return shape;
 }
 
 export const METADATA_SHAPE: Shape = {

@@ -1,7 +1,8 @@
 /** A thin client of the control API. Every call gives `{status, body, text, headers}` and never throws on a status. */
 export function controlApi(httpUrl, defaultHeaders = {}) {
   async function send(method, path, body, headers = {}) {
-    const verbatim = body === undefined || typeof body === "string" || body instanceof Uint8Array || body instanceof FormData;
+    const verbatim =
+      body === undefined || typeof body === "string" || body instanceof Uint8Array || body instanceof FormData;
     const response = await fetch(httpUrl + path, {
       method,
       body: verbatim ? body : JSON.stringify(body),

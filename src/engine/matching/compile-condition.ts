@@ -2,7 +2,7 @@ import type { Shape } from "../catalog.js";
 import { invalid } from "../errors.js";
 import { isJsonObject, type Json, type JsonObject, pointerTo } from "../json.js";
 import { quote } from "../text.js";
-import { type Condition, Elements, Equals, type FieldCondition, Fields } from "./condition.js";
+import { type Condition, Elements, Equals, type FieldCondition, Fields, Repeatable } from "./condition.js";
 
 /** Where a condition stands: the type of its value, the value's path in a message, its own place in the mock. */
 export interface Place {
@@ -14,12 +14,16 @@ export interface Place {
 export function compileCondition(source: Json, place: Place): Condition {
   const { shape, path, pointer } = place;
   if (isJsonObject(source)) return compileFields(source, place);
-  if (!Array.isArray(source)) return new Equals(path, shape.literal(source, pointer));
+  if (!Array.isArray(source)) return about("one", place, new Equals(path, shape.literal(source, pointer)));
   const elementShape = shape.element(pointer);
   const elements = source.map((element, index) =>
     compileCondition(element, { shape: elementShape, path: `${path}[${index}]`, pointer: pointerTo(pointer, index) }),
   );
-  return new Elements(path, source, elements);
+  return about("list", place, new Elements(path, source, elements));
+}
+
+function about(subject: "one" | "list", place: Place, condition: Condition): Condition {
+  return place.shape.repeats ? new Repeatable(condition, subject) : condition;
 }
 
 function compileFields(source: JsonObject, place: Place): Condition {

@@ -13,6 +13,11 @@ export interface Failure {
 export class Evaluation {
   constructor(readonly failures?: Failure[]) {}
 
+  /** For trying alternatives, whose failures are not the reason for anything. */
+  quietly(): Evaluation {
+    return this.failures ? new Evaluation() : this;
+  }
+
   fail(path: string, operator: string, expected: Json | undefined, actual: Json | undefined): false {
     this.failures?.push({ path, operator, expected, actual });
     return false;
@@ -103,5 +108,23 @@ export class Elements implements Condition {
       if (!this.elements[i]?.holds(value[i], evaluation)) all = false;
     }
     return all;
+  }
+}
+
+/** Lets a condition that is about one value, or about a list, read metadata, which can be either. */
+export class Repeatable implements Condition {
+  readonly weight: number;
+
+  constructor(
+    private readonly inner: Condition,
+    private readonly about: "one" | "list",
+  ) {
+    this.weight = inner.weight;
+  }
+
+  holds(value: Json | undefined, evaluation: Evaluation): boolean {
+    if (this.about === "list") return this.inner.holds(typeof value === "string" ? [value] : value, evaluation);
+    if (Array.isArray(value) && value.some((item) => this.inner.holds(item, evaluation.quietly()))) return true;
+    return this.inner.holds(value, evaluation);
   }
 }

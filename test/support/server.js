@@ -1,0 +1,43 @@
+import { afterAll, beforeAll, onTestFinished } from "vitest";
+import { launchServer } from "../../src/server.js";
+import { controlApi } from "./api.js";
+import { GrpcClient } from "./grpc.js";
+
+/** Starts a server in this process. `stop` fails if the server met an error that it did not expect. */
+export async function startServer(options = {}) {
+  const unexpected = [];
+  const defaults = { host: "127.0.0.1", httpPort: 0, grpcPort: 0, db: ":memory:", drainMs: 0 };
+  const running = await launchServer({ ...defaults, ...options }, (error) => unexpected.push(error));
+  const api = controlApi(running.httpUrl, options.adminToken ? { authorization: `Bearer ${options.adminToken}` } : {});
+  const grpc = new GrpcClient(running.grpcEndpoint);
+  const withClient = (workspace) => ({ ...workspace, ...grpc.withMetadata({ "workspace-id": workspace.id }) });
+  return {
+    ...api,
+    httpUrl: running.httpUrl,
+    grpcEndpoint: running.grpcEndpoint,
+    grpc: grpc.withMetadata({}),
+    workspace: async (settings) => withClient(await api.workspace(settings)),
+    workspaceById: (id) => withClient(api.workspaceById(id)),
+    unexpected,
+    async stop() {
+      grpc.close();
+      await running.close();
+      if (unexpected.length > 0) throw unexpected[0];
+    },
+  };
+}
+
+/** One server for all the tests of a file. */
+export function sharedServer(options) {
+  const server = {};
+  beforeAll(async () => Object.assign(server, await startServer(options)));
+  afterAll(() => server.stop());
+  return server;
+}
+
+/** A server for the running test alone. */
+export async function ownServer(options) {
+  const server = await startServer(options);
+  onTestFinished(() => server.stop());
+  return server;
+}
