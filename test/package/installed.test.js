@@ -1,0 +1,56 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { runTutorial } from "../interop/tutorial.js";
+import { scratchFolder, spawnServer } from "../support/process.js";
+import { cloneInto, offerCompiledSqlite, runAsUser, userEnvironment } from "./install.js";
+
+async function tarballOf(clone, env) {
+  await runAsUser(["npm", "ci"], { cwd: clone, env });
+  const output = await runAsUser(["npm", "pack"], { cwd: clone, env });
+  return join(clone, output.trim().split("\n").at(-1));
+}
+
+const gitUrlOf = (clone) => `git+${pathToFileURL(clone)}`;
+
+describe.each([
+  ["npm pack", tarballOf],
+  ["a git URL", gitUrlOf],
+])("installed from %s", (_, sourceOf) => {
+  let scratch;
+  let server;
+
+  beforeAll(async () => {
+    scratch = scratchFolder();
+    const env = await offerCompiledSqlite(scratch.path);
+    // Packing rebuilds dist/, so it happens in a clone.
+    const source = await sourceOf(await cloneInto(join(scratch.path, "clone")), env);
+
+    const project = join(scratch.path, "project");
+    mkdirSync(project);
+    writeFileSync(join(project, "package.json"), JSON.stringify({ private: true }));
+    await runAsUser(["npm", "install", source], { cwd: project, env });
+
+    const cli = [join(project, "node_modules/.bin/stubwire")];
+    server = await spawnServer(["--db", "stubwire.db"], { cli, cwd: project, env: userEnvironment });
+  });
+
+  afterAll(async () => {
+    await server?.stop();
+    scratch.remove();
+  });
+
+  test("it runs the tutorial", () => runTutorial(server));
+
+  test("it serves the API docs with every file they load", async () => {
+    const page = await fetch(`${server.httpUrl}/docs`);
+    const files = Array.from(
+      (await page.text()).matchAll(/<(?:script|link)[^>]* (?:src|href)="([^"]+)"/g),
+      (m) => m[1],
+    );
+
+    expect(files).not.toHaveLength(0);
+    for (const file of files) expect((await fetch(new URL(file, page.url))).status, file).toBe(200);
+  });
+});

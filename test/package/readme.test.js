@@ -1,0 +1,55 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { join } from "node:path";
+import { createInterface } from "node:readline";
+import { expect, onTestFinished, test } from "vitest";
+import { expectFirstAnswer, readmeCommands } from "../interop/readme.js";
+import { scratchFolder } from "../support/process.js";
+import { cloneInto, offerCompiledSqlite, runAsUser, userEnvironment } from "./install.js";
+
+async function cleanClone() {
+  const scratch = scratchFolder();
+  onTestFinished(scratch.remove);
+  return { scratch: scratch.path, clone: await cloneInto(join(scratch.path, "clone")) };
+}
+
+/** Runs shell commands that end in a server, on free ports, until the test is over. Resolves once it listens. */
+function serveWith(commands, cwd) {
+  const env = { ...process.env, ...userEnvironment, STUBWIRE_HTTP_PORT: "0", STUBWIRE_GRPC_PORT: "0" };
+  // A process group of its own lets one signal reach the shell, npm and the server, as Ctrl-C does.
+  const shell = spawn("sh", ["-c", commands], { cwd, env, detached: true, stdio: ["ignore", "pipe", "pipe"] });
+  const closed = once(shell, "close");
+  onTestFinished(async () => {
+    if (shell.exitCode === null) process.kill(-shell.pid, "SIGINT");
+    await closed;
+  });
+
+  const lines = [];
+  createInterface({ input: shell.stderr }).on("line", (line) => lines.push(line));
+  return new Promise((resolve, reject) => {
+    createInterface({ input: shell.stdout }).on("line", (line) => {
+      lines.push(line);
+      if (!line.includes('"msg":"listening"')) return;
+      const { http_url, grpc_endpoint } = JSON.parse(line);
+      resolve({ httpUrl: http_url, grpcEndpoint: grpc_endpoint });
+    });
+    closed.then(() => reject(new Error(`No server listened:\n${lines.join("\n")}`)), reject);
+  });
+}
+
+// The one install that gets no help: better-sqlite3 is fetched or compiled as it would be for a user.
+test("in a clean clone, the README's install-and-run command leads to its first answer", async () => {
+  const { clone } = await cleanClone();
+  const readme = readmeCommands(clone);
+
+  await expectFirstAnswer(await serveWith(readme.installAndRun, clone), readme);
+});
+
+test("in a clean clone, the README's install-and-test command passes", async () => {
+  const { scratch, clone } = await cleanClone();
+  const env = { ...(await offerCompiledSqlite(scratch)), NO_COLOR: "1" };
+
+  const output = await runAsUser(["sh", "-c", readmeCommands(clone).installAndTest], { cwd: clone, env });
+
+  expect(output).toMatch(/Tests +\d+ passed/);
+});
