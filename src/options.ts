@@ -1,7 +1,9 @@
 import type { Limits } from "./engine/limits.js";
+import type { PortRange } from "./engine/workspaces/dedicated-ports.js";
+import type { TlsOptions } from "./grpc/tls.js";
 
 /** How a server runs. Each option is also a flag of `stubwire serve`. */
-export interface ServerOptions extends Partial<Limits> {
+export interface ServerOptions extends Partial<Limits>, TlsOptions {
   readonly host: string;
   /** 0 picks a free port. */
   readonly httpPort: number;
@@ -10,6 +12,8 @@ export interface ServerOptions extends Partial<Limits> {
   readonly db: string;
   readonly publicHttpUrl?: string;
   readonly publicGrpcEndpoint?: string;
+  /** Where dedicated ports come from. The default is any free port. */
+  readonly workspacePorts?: PortRange;
   /** How long a stopping server waits for open calls. */
   readonly drainMs?: number;
 }

@@ -1,9 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { addressesFor } from "./control/addresses.js";
 import { buildControlApp } from "./control/app.js";
 import { CallServer } from "./engine/calls/call-server.js";
 import { type ErrorReporter, StubwireError } from "./engine/errors.js";
 import { resolveLimits } from "./engine/limits.js";
 import { Code } from "./engine/status.js";
+import { DedicatedPorts } from "./engine/workspaces/dedicated-ports.js";
 import { Workspaces } from "./engine/workspaces/workspaces.js";
 import { GrpcListener } from "./grpc/grpc-listener.js";
 import { hostAndPort, listen, reachableHost } from "./listen.js";
@@ -29,13 +31,27 @@ const LAST_WORDS_MS = 200;
 export async function launchServer(options: ServerOptions, report: ErrorReporter): Promise<RunningServer> {
   const { host } = options;
   const limits = resolveLimits(options);
+  const grpc = new GrpcListener((call) => calls.serve(call), options, limits);
   const database = openSqlite(options.db);
   const log = new LogWriter(database, limits, report);
-  const catalog = new SchemaCatalog();
   const store = new SqlWorkspaceStore(database);
-  const workspaces = new Workspaces({ store, catalog, limits, report, onRelease: ({ id }) => log.forget(id) });
-  const calls = new CallServer({ workspaces, log, limits, report, catalog, builtins: REFLECTION_METHODS });
-  const grpc = new GrpcListener((call) => calls.serve(call), limits);
+  const ports = new DedicatedPorts(grpc, options.workspacePorts, store, limits, report);
+  const workspaces = new Workspaces({
+    store,
+    ports,
+    limits,
+    report,
+    loadCatalog: SchemaCatalog.of,
+    onRelease: ({ id }) => log.forget(id),
+  });
+  const calls = new CallServer({
+    workspaces,
+    log,
+    limits,
+    report,
+    catalog: SchemaCatalog.EMPTY,
+    builtins: REFLECTION_METHODS,
+  });
   let grpcPort = 0;
   let closing: Promise<void> | undefined;
 
@@ -44,10 +60,7 @@ export async function launchServer(options: ServerOptions, report: ErrorReporter
     log,
     limits,
     report,
-    addresses: (request) => ({
-      httpUrl: options.publicHttpUrl?.replace(/\/+$/, "") ?? `${request.protocol}://${request.host}`,
-      grpcEndpoint: options.publicGrpcEndpoint ?? `${request.hostname}:${grpcPort}`,
-    }),
+    addresses: (request, workspace) => addressesFor(request, workspace, options, grpcPort),
     async checkReady() {
       if (closing) throw new StubwireError("unavailable", SHUTTING_DOWN.message);
       await database.transaction("read", (sql) => sql.all("SELECT 1 FROM migrations"));
@@ -55,6 +68,7 @@ export async function launchServer(options: ServerOptions, report: ErrorReporter
   });
 
   async function shutDown(): Promise<void> {
+    await ports.stop();
     const drained = Promise.all([grpc.drain(), app.close()]);
     const drainFor = (ms: number): Promise<unknown> => Promise.race([drained, sleep(ms, undefined, { ref: false })]);
     await drainFor(options.drainMs ?? DEFAULT_DRAIN_MS);
@@ -74,7 +88,8 @@ export async function launchServer(options: ServerOptions, report: ErrorReporter
 
   try {
     await migrate(database);
-    grpcPort = await grpc.listen(host, options.grpcPort);
+    await ports.sync();
+    grpcPort = await grpc.open(options.grpcPort);
     await app.ready();
     const httpPort = await listen(app.server, host, options.httpPort, "--http-port");
     workspaces.sweep();

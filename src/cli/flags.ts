@@ -1,11 +1,32 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { flagOf, LIMIT_NAMES, LIMITS } from "../engine/limits.js";
+import type { PortRange } from "../engine/workspaces/dedicated-ports.js";
 import { DEFAULT_DRAIN_MS } from "../options.js";
 
 /** A flag that can also be set in the environment: `--http-port` as `STUBWIRE_HTTP_PORT`. */
 export function flag(syntax: string, description: string): Option {
   const option = new Option(syntax, description);
-  return option.env(`STUBWIRE_${option.name().toUpperCase().replaceAll("-", "_")}`);
+  return option.env(variableFor(`--${option.name()}`));
+}
+
+function variableFor(flagName: string): string {
+  return `STUBWIRE_${flagName.slice(2).toUpperCase().replaceAll("-", "_")}`;
+}
+
+/** A flag that takes no value. In the environment it is on for 1, true and yes, and off for 0, false and no. */
+export function addSwitch(command: Command, name: string, description: string): Command {
+  const option = new Option(name, `${description} (env: ${variableFor(name)})`);
+  return command.addOption(option).hook("preAction", () => {
+    const text = process.env[variableFor(name)] ?? "";
+    if (/^(1|true|yes)$/i.test(text)) command.setOptionValue(option.attributeName(), true);
+    else if (!/^(0|false|no|)$/i.test(text)) command.error(`${variableFor(name)} must be true or false`);
+  });
+}
+
+function portRange(text: string): PortRange {
+  const [first = 0, last = first, ...rest] = text.split("-").map(port);
+  if (first > 0 && first <= last && rest.length === 0) return { first, last };
+  throw new InvalidArgumentError("Give a range of ports, such as 50100-50199.");
 }
 
 function port(text: string): number {
@@ -55,6 +76,10 @@ export function addServerFlags(
     flag("--db <path>", "a SQLite file, or :memory:").argParser(nonEmpty).default(defaults.db),
     flag("--public-http-url <url>", "the HTTP address that replies give").argParser(httpUrl),
     flag("--public-grpc-endpoint <host:port>", "the gRPC address that replies give").argParser(hostAndPort),
+    flag("--workspace-ports <first-last>", "the range that dedicated ports come from").argParser(portRange),
+    flag("--tls-cert <file>", "a PEM certificate chain; TLS and plaintext then share the gRPC ports"),
+    flag("--tls-key <file>", "its PEM private key"),
+    flag("--tls-client-ca <file>", "demand client certificates signed by this authority; implies --tls-only"),
     flag("--drain-ms <ms>", "how long to wait for open calls when stopping")
       .argParser(wholeNumberFrom(0))
       .default(DEFAULT_DRAIN_MS),
@@ -67,5 +92,5 @@ export function addServerFlags(
     }),
   ];
   for (const option of flags) command.addOption(option);
-  return command;
+  return addSwitch(command, "--tls-only", "refuse plaintext on the gRPC ports");
 }

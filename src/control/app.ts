@@ -8,10 +8,11 @@ import { compileValidator, NO_QUERY, parseBody } from "./input.js";
 import { mockRoutes } from "./mock-routes.js";
 import { sendRefusal } from "./refusals.js";
 import { requestRoutes } from "./request-routes.js";
+import { schemaRoutes } from "./schema-routes.js";
 import { WORKSPACES } from "./shapes.js";
 import { workspaceRoutes } from "./workspace-routes.js";
 
-const API_ROUTES = [workspaceRoutes, mockRoutes, requestRoutes, healthRoutes];
+const API_ROUTES = [workspaceRoutes, mockRoutes, schemaRoutes, requestRoutes, healthRoutes];
 
 /** The HTTP side of the server, not yet listening. */
 export function buildControlApp(context: ControlContext): App {

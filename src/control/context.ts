@@ -13,6 +13,7 @@ import type { ErrorReporter } from "../engine/errors.js";
 import type { Limits } from "../engine/limits.js";
 import type { WorkspaceRecord } from "../engine/workspaces/store.js";
 import type { Workspaces } from "../engine/workspaces/workspaces.js";
+import type { Addresses } from "./addresses.js";
 
 /** What the routes work with. */
 export interface ControlContext {
@@ -21,7 +22,7 @@ export interface ControlContext {
   readonly limits: Limits;
   readonly report: ErrorReporter;
   /** The addresses that a reply to this request gives for a workspace. */
-  addresses(request: FastifyRequest, workspace: WorkspaceRecord): { httpUrl: string; grpcEndpoint: string };
+  addresses(request: FastifyRequest, workspace: WorkspaceRecord): Addresses;
   /** Throws when the server should get no traffic. */
   checkReady(): Promise<void>;
 }

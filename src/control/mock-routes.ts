@@ -128,7 +128,7 @@ export function mockRoutes(app: App, context: ControlContext): void {
     async ({ params, body }) => {
       const { putMocks } = await context.workspaces.change(params.workspace_id, (workspace) => {
         const batch = new MockBatch(workspace.mocks, workspace.catalog, context.limits);
-        return { putMocks: [batch.add(body, "", findMock(workspace, params.mock_id))] };
+        return { putMocks: [batch.replace(findMock(workspace, params.mock_id), body)] };
       });
       return (await withCounts(params.workspace_id, putMocks))[0];
     },

@@ -2,12 +2,13 @@ import { type Static, Type } from "@sinclair/typebox";
 import type { LogFilter } from "../engine/calls/call-log.js";
 import { LogEntry } from "../engine/calls/log-entry.js";
 import { invalid, StubwireError } from "../engine/errors.js";
-import { methodPath } from "../engine/method-name.js";
+import { methodKey } from "../engine/method-name.js";
+import { ErrorSpec } from "../engine/mocks/reply-spec.js";
 import { CODE_NAMES, parseCode } from "../engine/status.js";
 import { quote, suggest } from "../engine/text.js";
-import { Closed } from "../engine/validation.js";
+import { AnyJson, Closed } from "../engine/validation.js";
 import type { App, ControlContext } from "./context.js";
-import { NextCursor, NoContent, pageQuery, WORKSPACE, WorkspaceParams } from "./shapes.js";
+import { NextCursor, NoContent, Ok, pageQuery, WORKSPACE, WorkspaceParams } from "./shapes.js";
 
 const REQUESTS = `${WORKSPACE}/requests`;
 const DEFAULT_PAGE_SIZE = 100;
@@ -32,6 +33,11 @@ const LogPageView = Type.Object({
 });
 
 const RequestParams = Type.Object({ ...WorkspaceParams.properties, request_id: Type.String() });
+const SendBody = Closed({
+  response: Type.Optional(AnyJson("A message to send.")),
+  error: Type.Optional(ErrorSpec),
+  end: Type.Optional(Type.Literal(true, { description: "End the call with OK." })),
+});
 const tags = ["requests"];
 
 function filterOf({ method, mock_id, status, matched, trace_id, since, cursor }: Static<typeof LogQuery>): LogFilter {
@@ -39,7 +45,7 @@ function filterOf({ method, mock_id, status, matched, trace_id, since, cursor }:
     throw invalid(`cursor must be the next_cursor of a page, but is ${quote(cursor)}`);
   }
   return {
-    method: method === undefined ? undefined : methodPath(method, ""),
+    method: method === undefined ? undefined : methodKey(method, ""),
     mockId: mock_id,
     statusCode: status === undefined ? undefined : statusCodeOf(status),
     matched,
@@ -64,6 +70,12 @@ function timeOf(text: string): number {
 }
 
 export function requestRoutes(app: App, context: ControlContext): void {
+  async function findEntry(workspaceId: string, requestId: string): Promise<string> {
+    const [entry] = (await context.log.read(workspaceId, { requestId }, 1)).entries;
+    if (entry) return entry.text;
+    throw new StubwireError("not_found", `The log has no call ${quote(requestId)}`);
+  }
+
   app.get(
     REQUESTS,
     {
@@ -93,9 +105,31 @@ export function requestRoutes(app: App, context: ControlContext): void {
     { schema: { summary: "Read one call", tags, params: RequestParams, response: { 200: LogEntry } } },
     async ({ params }, reply) => {
       const { id } = await context.workspaces.get(params.workspace_id);
-      const [entry] = (await context.log.read(id, { requestId: params.request_id }, 1)).entries;
-      if (!entry) throw new StubwireError("not_found", `The log has no call ${quote(params.request_id)}`);
-      return reply.type(JSON_TYPE).send(entry.text);
+      return reply.type(JSON_TYPE).send(await findEntry(id, params.request_id));
+    },
+  );
+
+  app.post(
+    `${REQUESTS}/:request_id/send`,
+    {
+      schema: {
+        summary: "Send into a call that is still open",
+        tags,
+        params: RequestParams,
+        body: SendBody,
+        response: { 200: Ok },
+      },
+    },
+    async ({ params, body }) => {
+      if (Object.keys(body).length !== 1) throw invalid('Give one of response, error and "end": true');
+      const workspace = await context.workspaces.get(params.workspace_id);
+      const exchange = workspace.openExchange(params.request_id);
+      if (!exchange) {
+        await findEntry(workspace.id, params.request_id);
+        throw new StubwireError("conflict", "The call has ended");
+      }
+      exchange.inject(body);
+      return { ok: true };
     },
   );
 

@@ -13,10 +13,19 @@ const settings = {
   ttl_hours: Type.Optional(Type.Number({ exclusiveMinimum: 0, description: "Hours from now until it expires." })),
 };
 
+const NewWorkspaceBody = Closed({
+  ...settings,
+  dedicated_port: Type.Optional(
+    Type.Boolean({ description: "Give it a gRPC port of its own, where calls need no workspace-id." }),
+  ),
+});
+
 const WorkspaceView = Type.Object({
   workspace_id: Type.String({ description: "The workspace's only key: keep it as private as its contents." }),
   name: NullableString(),
   grpc_endpoint: Type.String(),
+  grpc_tls: Type.Union([Type.Literal("off"), Type.Literal("optional"), Type.Literal("required")]),
+  dedicated_port: Type.Boolean(),
   dashboard_url: Type.String(),
   created_at: Time(),
   expires_at: Time(),
@@ -27,11 +36,13 @@ const params = WorkspaceParams;
 
 export function workspaceRoutes(app: App, context: ControlContext): void {
   function show(request: FastifyRequest, record: WorkspaceRecord): Static<typeof WorkspaceView> {
-    const { httpUrl, grpcEndpoint } = context.addresses(request, record);
+    const { httpUrl, grpcEndpoint, grpcTls } = context.addresses(request, record);
     return {
       workspace_id: record.id,
       name: record.name,
       grpc_endpoint: grpcEndpoint,
+      grpc_tls: grpcTls,
+      dedicated_port: record.port !== null,
       dashboard_url: `${httpUrl}/#/${record.id}`,
       created_at: new Date(record.createdAt).toISOString(),
       expires_at: new Date(record.expiresAt).toISOString(),
@@ -40,10 +51,14 @@ export function workspaceRoutes(app: App, context: ControlContext): void {
 
   app.post(
     WORKSPACES,
-    { schema: { summary: "Create a workspace", tags, body: Closed(settings), response: { 201: WorkspaceView } } },
+    { schema: { summary: "Create a workspace", tags, body: NewWorkspaceBody, response: { 201: WorkspaceView } } },
     async (request, reply) => {
-      const { name, ttl_hours } = request.body;
-      return reply.code(201).send(show(request, await context.workspaces.create({ name, ttlHours: ttl_hours })));
+      const { name, ttl_hours, dedicated_port } = request.body;
+      return reply
+        .code(201)
+        .send(
+          show(request, await context.workspaces.create({ name, ttlHours: ttl_hours, dedicatedPort: dedicated_port })),
+        );
     },
   );
 

@@ -1,5 +1,7 @@
 import type { Json, JsonObject } from "./json.js";
 import type { Limits } from "./limits.js";
+import type { ReplySpec } from "./mocks/reply-spec.js";
+import type { Status } from "./status.js";
 
 export const CALL_KINDS = ["unary", "server_stream", "client_stream", "bidi_stream"] as const;
 export type CallKind = (typeof CALL_KINDS)[number];
@@ -29,6 +31,8 @@ export type WireFormat = "protobuf" | "json";
 export interface Request {
   readonly json: Json;
   readonly format: WireFormat;
+  /** Set by an envelope: the method whose mocks answer. */
+  readonly method?: string;
 }
 
 /** A response, encoded once. */
@@ -44,18 +48,43 @@ export interface MethodCodec {
   readonly kind?: CallKind;
   readonly requestShape: Shape;
   /** Answers calls that no mock takes. */
-  readonly fallback?: Json;
+  readonly fallback?: ReplySpec;
+  /** Whether each request names a method of its own. */
+  readonly isEnvelope?: boolean;
+  /** What a mock that gives no response answers with. */
+  readonly emptyResponse: Json;
   /** Throws an error that tells the caller what to do. */
   readRequest(bytes: Uint8Array, limits: Limits): Request;
   writeResponse(json: Json, pointer: string): Response;
 }
 
+/** An uploaded file, as it is stored. */
+export interface SchemaFile {
+  /** As uploaded. The path that imports know it by is in the descriptor. */
+  readonly name: string;
+  /** Null for a file that came in a descriptor set. */
+  readonly source: string | null;
+  readonly descriptor: Uint8Array;
+}
+
+/** An error's details: as JSON text, and as a `google.rpc.Status`. */
+export interface EncodedDetails {
+  readonly text: string;
+  readonly base64: string;
+}
+
 /** The types that a workspace knows. It never changes: a new schema makes a new catalog. */
 export interface Catalog {
+  readonly files: readonly SchemaFile[];
+  /** What the files take in the store. */
+  readonly bytes: number;
   /** The schema's codec for a method that has one, else Struct's. */
   codec(method: string): MethodCodec;
   /** The paths of the methods that schemas declare. */
   methods(): Iterable<string>;
+  /** Adds the package to a method that has none, if just one declared service has its name. */
+  qualify(method: string): string;
+  encodeDetails(status: Status, details: Json[], pointer: string): EncodedDetails;
   /** Throws if reflection could not describe a mock of this method beside the schemas. */
   checkMockable(method: string, pointer: string): void;
 }

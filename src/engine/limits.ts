@@ -10,6 +10,10 @@ export const LIMITS = {
   maxDepth: { default: 32, unit: "levels", of: "nesting in a message" },
   maxMocks: { default: 100_000, unit: "mocks", of: "a workspace" },
   maxStoredBytes: { default: 128 * MIB, unit: "bytes", of: "mocks and schemas in a workspace" },
+  maxSchemaBytes: { default: 16 * MIB, unit: "bytes", of: "a workspace's schema files" },
+  maxSchemaFiles: { default: 5000, unit: "files", of: "a workspace's schema" },
+  maxCompileMs: { default: 20_000, unit: "ms", of: "compiling a schema" },
+  maxClientStreamBytes: { default: 16 * MIB, unit: "bytes", of: "a client stream that is matched on its messages" },
   maxLogCalls: { default: 10_000, unit: "calls", of: "a workspace's log" },
   maxLogBytes: { default: 64 * MIB, unit: "bytes", of: "a workspace's log" },
   maxLoggedMessageBytes: { default: 64 * KIB, unit: "bytes", of: "a message in the log" },
@@ -17,6 +21,7 @@ export const LIMITS = {
   maxTtlHours: { default: 168, unit: "hours", of: "a workspace's life" },
   maxDelayMs: { default: 600_000, unit: "ms", of: "a delay" },
   maxWorkspaces: { default: 10_000, unit: "workspaces", of: "the server" },
+  maxDedicatedPorts: { default: 1000, unit: "dedicated ports", of: "the server" },
   maxOpenCalls: { default: 10_000, unit: "open calls", of: "a workspace" },
 } as const;
 

@@ -27,3 +27,13 @@ export function enclosingNames(fullName: string): string[] {
   const parts = fullName.split(".");
   return parts.slice(1).map((_, last) => parts.slice(0, last + 1).join("."));
 }
+
+/** A ptag mock's method is a Python function's name, which no path can be mistaken for. */
+export function isPtagFunction(method: string): boolean {
+  return /^[\p{ID_Start}_]\p{ID_Continue}{0,199}$/u.test(method);
+}
+
+/** How the log and the mocks spell a method that a user asks about, of either protocol. */
+export function methodKey(spelling: string, pointer: string): string {
+  return isPtagFunction(spelling) ? spelling : methodPath(spelling, pointer);
+}

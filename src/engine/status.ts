@@ -27,6 +27,8 @@ export const CODE_NAMES = Object.keys(Code) as CodeName[];
 export interface Status {
   readonly code: number;
   readonly message: string;
+  /** Its details as JSON text, for the log. They travel in a trailer. */
+  readonly detailsText?: string;
 }
 
 export const OK: Status = { code: Code.OK, message: "" };

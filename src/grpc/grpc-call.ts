@@ -7,6 +7,7 @@ import { type Metadata, metadataFromHeaders } from "../engine/metadata.js";
 import { Code, type Status } from "../engine/status.js";
 import { quote } from "../engine/text.js";
 import { isMidMessage, type RawCall } from "./catch-all.js";
+import { toGrpcMetadata } from "./grpc-metadata.js";
 
 type SendStatus = ServerInterceptingCallInterface["sendStatus"];
 
@@ -19,6 +20,7 @@ export class GrpcCall implements Call {
   readonly transport = "grpc";
   readonly method: string;
   readonly metadata: Metadata;
+  readonly authority: string;
   readonly timeoutMs: number | undefined;
   private readonly sendStatus: SendStatus;
   private readonly malformed: Status | undefined;
@@ -28,10 +30,12 @@ export class GrpcCall implements Call {
 
   constructor(
     private readonly raw: RawCall,
+    readonly portOwner: string | undefined,
     private readonly limits: Limits,
   ) {
     const { call, headers, rawHeaders } = raw;
     this.method = headers[":path"] ?? "";
+    this.authority = headers[":authority"] ?? headers.host ?? "";
     this.metadata = metadataFromHeaders(rawHeaders);
     const timeout = headers["grpc-timeout"];
     const timeoutMs = timeout === undefined ? undefined : parseTimeoutMs(String(timeout));
@@ -55,6 +59,10 @@ export class GrpcCall implements Call {
     this.raw.call.startRead();
   }
 
+  sendHeaders(headers: Metadata): void {
+    this.raw.call.sendMetadata(toGrpcMetadata(headers));
+  }
+
   send(message: Uint8Array): boolean {
     const cost = message.length + MESSAGE_OVERHEAD_BYTES;
     this.unsentBytes += cost;
@@ -66,8 +74,12 @@ export class GrpcCall implements Call {
     return this.unsentBytes < SEND_WINDOW_BYTES;
   }
 
-  end(status: Status): void {
-    this.sendStatus.call(this.raw.call, { code: status.code, details: status.message });
+  end(status: Status, trailers?: Metadata): void {
+    this.sendStatus.call(this.raw.call, {
+      code: status.code,
+      details: status.message,
+      metadata: trailers && toGrpcMetadata(trailers),
+    });
   }
 
   onReceiveMetadata(): void {}

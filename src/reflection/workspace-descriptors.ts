@@ -1,6 +1,8 @@
+import { isPtagFunction, splitMethod } from "../engine/method-name.js";
 import type { Workspace } from "../engine/workspaces/workspace.js";
 import type { ProtoFile } from "../schema/descriptors.js";
-import type { FilePool } from "../schema/file-pool.js";
+import { FilePool } from "../schema/file-pool.js";
+import { PTAG_SERVICE, ptagFile } from "../schema/ptag-codec.js";
 import { HEALTH_SERVICE, type SchemaCatalog } from "../schema/schema-catalog.js";
 import { type StructService, serviceOfFileName, structServiceFile, structServicesOf } from "./struct-services.js";
 
@@ -12,6 +14,7 @@ const cache = new WeakMap<Workspace, WorkspaceDescriptors>();
 export class WorkspaceDescriptors {
   readonly pool: FilePool;
   readonly structServices: Map<string, StructService>;
+  private readonly declaredServices: string[];
   private readonly version: number;
 
   static of(workspace: Workspace): WorkspaceDescriptors {
@@ -23,12 +26,24 @@ export class WorkspaceDescriptors {
 
   private constructor(workspace: Workspace) {
     this.version = workspace.record.version;
-    this.pool = (workspace.catalog as SchemaCatalog).pool;
+    const catalog = workspace.catalog as SchemaCatalog;
+    this.pool = catalog.pool;
+    this.declaredServices = [...catalog.services()];
+    if (!this.pool.fileWithSymbol(PTAG_SERVICE) && [...workspace.mocks.methods()].some(isPtagFunction)) {
+      this.pool = new FilePool(this.pool);
+      this.pool.add(ptagFile());
+      this.declaredServices.push(PTAG_SERVICE);
+    }
+    // Built-in services, such as google.longrunning.Operations, are listed once they have a mock.
+    for (const method of workspace.mocks.methods())
+      if (catalog.declared(method)) this.declaredServices.push(splitMethod(method).service);
     this.structServices = structServicesOf(workspace);
   }
 
   services(): string[] {
-    return [...this.structServices.keys(), HEALTH_SERVICE, ...REFLECTION_SERVICES];
+    return [
+      ...new Set([...this.declaredServices, ...this.structServices.keys(), HEALTH_SERVICE, ...REFLECTION_SERVICES]),
+    ];
   }
 
   file(name: string): ProtoFile | undefined {

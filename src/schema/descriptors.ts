@@ -89,6 +89,10 @@ export function splitDescriptorSet(set: Uint8Array): ProtoFile[] {
     .map(({ raw }) => protoFileOf(contentOf(raw)));
 }
 
+export function joinDescriptorSet(files: readonly ProtoFile[]): Uint8Array {
+  return files.reduce((writer, file) => writer.uint32(10).bytes(file.bytes), minimal.Writer.create()).finish();
+}
+
 function fieldsOf(message: Uint8Array): { number: number; raw: Uint8Array }[] {
   const reader = minimal.Reader.create(message);
   const fields = [];

@@ -1,8 +1,15 @@
-import type { Catalog, MethodCodec } from "../engine/catalog.js";
+import type { Catalog, EncodedDetails, MethodCodec, SchemaFile } from "../engine/catalog.js";
 import { invalid } from "../engine/errors.js";
-import { enclosingNames, splitMethod } from "../engine/method-name.js";
-import { builtinPool, type FilePool } from "./file-pool.js";
+import { getOwn, type Json, type JsonObject, stringifyJson } from "../engine/json.js";
+import { enclosingNames, isPtagFunction, splitMethod } from "../engine/method-name.js";
+import { mapInSlices } from "../engine/scheduling.js";
+import type { Status } from "../engine/status.js";
+import { quote, suggest } from "../engine/text.js";
+import { protoFileOf } from "./descriptors.js";
+import { builtinPool, type DeclaredMethod, FilePool } from "./file-pool.js";
 import { TypeRegistry } from "./protojson/type-registry.js";
+import type { MessageType } from "./protojson/well-known.js";
+import { PTAG_METHOD, PTAG_SERVICE, ptagCodec } from "./ptag-codec.js";
 import { STRUCT_CODEC } from "./struct-codec.js";
 import { typedCodec } from "./typed-codec.js";
 
@@ -10,45 +17,120 @@ export const HEALTH_SERVICE = "grpc.health.v1.Health";
 
 const SERVING = { status: "SERVING" };
 const HEALTH_FALLBACKS: Record<string, MethodCodec["fallback"]> = {
-  Check: SERVING,
-  Watch: SERVING,
-  List: { statuses: { "": SERVING } },
+  [`/${HEALTH_SERVICE}/Check`]: { response: SERVING },
+  [`/${HEALTH_SERVICE}/Watch`]: { response: SERVING, keep_open: true },
+  [`/${HEALTH_SERVICE}/List`]: { response: { statuses: { "": SERVING } } },
 };
 
-let builtinTypes: TypeRegistry | undefined;
+const PTAG_ENVELOPE_CODEC = ptagCodec();
 
-/** The types of a workspace: health is typed, and any other method is Struct. */
+let sharedBuiltinTypes: TypeRegistry | undefined;
+
+function builtinTypes(): TypeRegistry {
+  sharedBuiltinTypes ??= new TypeRegistry(builtinPool());
+  return sharedBuiltinTypes;
+}
+
+/** The types of a workspace: its uploaded files over the built-in ones, and Struct for every other method. */
 export class SchemaCatalog implements Catalog {
+  static readonly EMPTY = new SchemaCatalog([], undefined);
+
+  readonly bytes: number;
   private readonly codecs = new Map<string, MethodCodec>();
+  private ownTypes: TypeRegistry | undefined;
+
+  static async of(files: readonly SchemaFile[]): Promise<SchemaCatalog> {
+    if (files.length === 0) return SchemaCatalog.EMPTY;
+    const pool = new FilePool(builtinPool());
+    await mapInSlices(files, (file) => pool.add(protoFileOf(file.descriptor)));
+    return new SchemaCatalog(files, pool);
+  }
+
+  /** Built-in files are loaded only when needed: most servers of Struct mocks start faster without them. */
+  private constructor(
+    readonly files: readonly SchemaFile[],
+    private readonly uploaded: FilePool | undefined,
+  ) {
+    this.bytes = files.reduce((sum, file) => sum + file.descriptor.length + Buffer.byteLength(file.source ?? ""), 0);
+  }
 
   get pool(): FilePool {
-    return builtinPool();
+    return this.uploaded ?? builtinPool();
+  }
+
+  types(): TypeRegistry {
+    if (!this.uploaded) return builtinTypes();
+    this.ownTypes ??= new TypeRegistry(this.uploaded, builtinTypes);
+    return this.ownTypes;
+  }
+
+  services(): Iterable<string> {
+    return this.uploaded?.services ?? [];
+  }
+
+  methods(): Iterable<string> {
+    return this.uploaded?.methods.keys() ?? [];
+  }
+
+  declared(method: string): DeclaredMethod | undefined {
+    return (
+      this.uploaded?.methods.get(method) ??
+      (mayBeBuiltin(method.slice(1)) ? builtinPool().methods.get(method) : undefined)
+    );
   }
 
   codec(method: string): MethodCodec {
     const known = this.codecs.get(method);
     if (known) return known;
-    const declared = method.startsWith(`/${HEALTH_SERVICE}/`) ? builtinPool().methods.get(method) : undefined;
+    if (method === PTAG_METHOD) return PTAG_ENVELOPE_CODEC;
+    if (!method.startsWith("/") && isPtagFunction(method)) return ptagCodec(method);
+    const declared = this.declared(method);
     if (!declared) return STRUCT_CODEC;
-    builtinTypes ??= new TypeRegistry(builtinPool());
-    const codec = typedCodec(declared, builtinTypes, HEALTH_FALLBACKS[declared.name]);
+    const codec = typedCodec(declared, this.types(), getOwn(HEALTH_FALLBACKS, method));
     this.codecs.set(method, codec);
     return codec;
   }
 
-  methods(): Iterable<string> {
-    return [];
+  qualify(method: string): string {
+    const { service, name } = splitMethod(method);
+    if (service.includes(".") || this.declared(method)) return method;
+    const [only, other] = [...this.services()].filter((fullName) => fullName.endsWith(`.${service}`));
+    return only && !other ? `/${only}/${name}` : method;
   }
 
   checkMockable(method: string, pointer: string): void {
-    if (this.codec(method).kind) return;
-    const { service } = splitMethod(method);
-    // The built-in files are all in these packages, and need not be loaded for any other.
-    if (!/^(google|grpc)\b/.test(service)) return;
+    const { service, name } = splitMethod(method);
+    if (service === PTAG_SERVICE) {
+      throw invalid(
+        `Mock ${PTAG_SERVICE} with "protocol": "ptag", and the Python function's name as the method`,
+        pointer,
+      );
+    }
+    if (service.startsWith("grpc.reflection."))
+      throw invalid(`${service} is taken by the server's reflection`, pointer);
+    if (this.declared(method) || !(this.uploaded || mayBeBuiltin(service))) return;
     const { pool } = this;
+    const siblings = [...this.methods(), ...builtinPool().methods.keys()].filter((path) =>
+      path.startsWith(`/${service}/`),
+    );
+    if (siblings.length > 0) {
+      const names = siblings.map((path) => splitMethod(path).name);
+      throw invalid(`The schema of ${service} has no method ${quote(name)}; ${suggest(name, names)}`, pointer);
+    }
     const taken = pool.isPackage(service)
       ? service
-      : [...enclosingNames(service), service].find((name) => pool.fileWithSymbol(name));
-    if (taken) throw invalid(`${method} cannot be mocked: the name ${taken} is taken by a built-in schema`, pointer);
+      : [...enclosingNames(service), service].find((symbol) => pool.fileWithSymbol(symbol));
+    if (taken) throw invalid(`${method} cannot be mocked: the name ${taken} is taken by a schema`, pointer);
   }
+
+  encodeDetails({ code, message }: Status, details: Json[], pointer: string): EncodedDetails {
+    const type = this.types().find("google.rpc.Status") as MessageType;
+    const wire = type.value.toWire({ code, message, details }, pointer);
+    const canonical = type.value.fromWire(wire) as JsonObject;
+    return { text: stringifyJson(canonical.details ?? []), base64: Buffer.from(type.encode(wire)).toString("base64") };
+  }
+}
+
+function mayBeBuiltin(name: string): boolean {
+  return /^(google|grpc)\b/.test(name);
 }

@@ -13,13 +13,18 @@ export function kindOf({ clientStreaming, serverStreaming }: MethodDescriptor): 
 }
 
 /** The codec of a method that a schema declares. */
-export function typedCodec(method: MethodDescriptor, types: TypeRegistry, fallback?: Json): MethodCodec {
+export function typedCodec(
+  method: MethodDescriptor,
+  types: TypeRegistry,
+  fallback?: MethodCodec["fallback"],
+): MethodCodec {
   const request = types.find(method.inputType) as MessageType;
   const response = types.find(method.outputType) as MessageType;
   return {
     kind: kindOf(method),
     requestShape: request.value,
     fallback,
+    emptyResponse: {},
 
     readRequest(bytes, limits) {
       const json = decode(request, bytes);

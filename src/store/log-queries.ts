@@ -8,7 +8,8 @@ export interface LogRow {
   readonly startedAt: number;
   readonly method: string;
   readonly traceId: string | null;
-  readonly mockId: string | null;
+  /** With spaces between them. */
+  readonly mockIds: string;
   readonly matched: boolean;
   readonly statusCode: number | null;
   readonly entry: string;
@@ -41,12 +42,12 @@ export async function writeLog(sql: Sql, writes: readonly LogWrite[]): Promise<v
     await addDropped(sql, workspaceId, write.dropped);
   }
   await sql.runForEach(
-    `INSERT INTO requests (workspace_id, id, bytes, started_at, method, trace_id, mock_id, matched, status_code, entry)
+    `INSERT INTO requests (workspace_id, id, bytes, started_at, method, trace_id, mock_ids, matched, status_code, entry)
      VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`,
     inserts,
   );
   await sql.runForEach(
-    `UPDATE requests SET bytes = CAST(v.column3 AS INTEGER), method = v.column5, mock_id = v.column7,
+    `UPDATE requests SET bytes = CAST(v.column3 AS INTEGER), method = v.column5, mock_ids = v.column7,
        matched = CAST(v.column8 AS INTEGER), status_code = CAST(v.column9 AS INTEGER), entry = v.column10
      FROM (VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)) AS v WHERE workspace_id = v.column1 AND id = v.column2`,
     updates,
@@ -59,8 +60,8 @@ export async function writeLog(sql: Sql, writes: readonly LogWrite[]): Promise<v
 }
 
 function valuesOf(workspaceId: string, row: LogRow): SqlValue[] {
-  const { id, bytes, startedAt, method, traceId, mockId, matched, statusCode, entry } = row;
-  return [workspaceId, id, bytes, startedAt, method, traceId, mockId, matched ? 1 : 0, statusCode, entry];
+  const { id, bytes, startedAt, method, traceId, mockIds, matched, statusCode, entry } = row;
+  return [workspaceId, id, bytes, startedAt, method, traceId, mockIds, matched ? 1 : 0, statusCode, entry];
 }
 
 async function addDropped(sql: Sql, workspaceId: string, count: number): Promise<void> {
@@ -95,7 +96,7 @@ export async function trimLog(sql: Sql, workspaceId: string, { maxLogCalls, maxL
 const FILTER_CLAUSES: Record<keyof LogFilter, string> = {
   requestId: "id = ?",
   method: "method = ?",
-  mockId: "mock_id = ?",
+  mockId: "replace(' ' || mock_ids || ' ', ' ' || ? || ' ', '') <> ' ' || mock_ids || ' '",
   statusCode: "status_code = ?",
   matched: "matched = ?",
   traceId: "trace_id = ?",

@@ -43,7 +43,7 @@ class Backlog {
 }
 
 function rowOf(record: CallRecord): LogRow {
-  const { id, startedAt, method, traceId, mockId, matched, status } = record;
+  const { id, startedAt, method, traceId, matched, status } = record;
   const entry = record.toText();
   return {
     id,
@@ -51,7 +51,7 @@ function rowOf(record: CallRecord): LogRow {
     startedAt,
     method,
     traceId,
-    mockId,
+    mockIds: record.mockIds.join(" "),
     matched,
     statusCode: status?.code ?? null,
     entry,

@@ -1,14 +1,20 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { CallKind } from "../engine/catalog.js";
+import type { CallKind, SchemaFile } from "../engine/catalog.js";
 import { stringifyJson } from "../engine/json.js";
 import type { MockRecord } from "../engine/mocks/mock.js";
 import type { MockSpec } from "../engine/mocks/mock-spec.js";
 import { mapInSlices } from "../engine/scheduling.js";
-import type { Change, StoredWorkspace, WorkspaceRecord, WorkspaceStore } from "../engine/workspaces/store.js";
+import type {
+  Change,
+  PortLease,
+  StoredWorkspace,
+  WorkspaceRecord,
+  WorkspaceStore,
+} from "../engine/workspaces/store.js";
 import { parseStoredJson } from "../files/parse-json.js";
 import { type Database, marksFor, type Sql } from "./database.js";
 
-const WORKSPACE_COLUMNS = 'id, name, created_at AS "createdAt", expires_at AS "expiresAt", version';
+const WORKSPACE_COLUMNS = 'id, name, created_at AS "createdAt", expires_at AS "expiresAt", version, port';
 const SWEPT_AT_ONCE = 20;
 
 interface MockRow {
@@ -22,20 +28,33 @@ interface MockRow {
 export class SqlWorkspaceStore implements WorkspaceStore {
   constructor(private readonly database: Database) {}
 
-  create({ id, name, createdAt, expiresAt, version }: WorkspaceRecord, maxWorkspaces: number): Promise<boolean> {
+  create(record: WorkspaceRecord, maxWorkspaces: number): ReturnType<WorkspaceStore["create"]> {
+    const { id, name, createdAt, expiresAt, version, port } = record;
     return this.database.transaction("durable", async (sql) => {
+      const now = Date.now();
       const [alive] = await sql.all<{ count: number }>(
         "SELECT count(*) AS count FROM workspaces WHERE expires_at > ?",
-        [Date.now()],
+        [now],
       );
-      if ((alive?.count ?? 0) >= maxWorkspaces) return false;
-      const values = [id, name, createdAt, expiresAt, version];
-      await sql.run(
-        `INSERT INTO workspaces (id, name, created_at, expires_at, version) VALUES (${marksFor(values)})`,
+      if ((alive?.count ?? 0) >= maxWorkspaces) return "full";
+      if (port !== null)
+        await sql.run("UPDATE workspaces SET port = NULL WHERE port = ? AND expires_at <= ?", [port, now]);
+      const values = [id, name, createdAt, expiresAt, version, port];
+      const inserted = await sql.run(
+        `INSERT INTO workspaces (id, name, created_at, expires_at, version, port) VALUES (${marksFor(values)}) ON CONFLICT DO NOTHING`,
         values,
       );
-      return true;
+      return inserted === 1 ? "created" : "port taken";
     });
+  }
+
+  portLeases(): Promise<PortLease[]> {
+    return this.database.transaction("read", (sql) =>
+      sql.all<PortLease>(
+        'SELECT id, port, expires_at AS "expiresAt" FROM workspaces WHERE port IS NOT NULL AND expires_at > ?',
+        [Date.now()],
+      ),
+    );
   }
 
   async load(id: string): Promise<StoredWorkspace | undefined> {
@@ -49,9 +68,13 @@ export class SqlWorkspaceStore implements WorkspaceStore {
         'SELECT id, position, created_at AS "createdAt", kind, spec FROM mocks WHERE workspace_id = ? ORDER BY position',
         [id],
       );
-      return { record, mocks };
+      const schemaFiles = await sql.all<SchemaFile>(
+        "SELECT name, source, descriptor FROM schema_files WHERE workspace_id = ? ORDER BY name",
+        [id],
+      );
+      return { record, schemaFiles, mocks };
     });
-    return found && { record: found.record, mocks: await mapInSlices(found.mocks, toMockRecord) };
+    return found && { ...found, mocks: await mapInSlices(found.mocks, toMockRecord) };
   }
 
   commit(record: WorkspaceRecord, change: Change): Promise<boolean> {
@@ -62,6 +85,7 @@ export class SqlWorkspaceStore implements WorkspaceStore {
         [name, expiresAt, version, id, version - 1, Date.now()],
       );
       if (updated === 0) return false;
+      if (change.schemaFiles) await replaceSchemaFiles(sql, id, change.schemaFiles);
       await writeMocks(sql, id, change);
       return true;
     });
@@ -77,6 +101,14 @@ export class SqlWorkspaceStore implements WorkspaceStore {
 
 function toMockRecord(row: MockRow): MockRecord {
   return { ...row, spec: parseStoredJson(row.spec) as MockSpec, bytes: Buffer.byteLength(row.spec) };
+}
+
+async function replaceSchemaFiles(sql: Sql, workspaceId: string, files: readonly SchemaFile[]): Promise<void> {
+  await sql.run("DELETE FROM schema_files WHERE workspace_id = ?", [workspaceId]);
+  await sql.runForEach(
+    "INSERT INTO schema_files (workspace_id, name, source, descriptor) VALUES (?, ?, ?, ?)",
+    files.map(({ name, source, descriptor }) => [workspaceId, name, source, descriptor]),
+  );
 }
 
 async function writeMocks(sql: Sql, workspaceId: string, { deleteMocks = [], putMocks = [] }: Change): Promise<void> {
@@ -107,7 +139,8 @@ async function deleteSomeExpired(sql: Sql): Promise<boolean> {
   ]);
   for (const { id } of expired) {
     await sql.run("DELETE FROM workspaces WHERE id = ?", [id]);
-    for (const table of ["mocks", "requests"]) await sql.run(`DELETE FROM ${table} WHERE workspace_id = ?`, [id]);
+    for (const table of ["mocks", "schema_files", "requests"])
+      await sql.run(`DELETE FROM ${table} WHERE workspace_id = ?`, [id]);
     await nextTurn();
   }
   return expired.length > 0;

@@ -1,3 +1,4 @@
+import type { Metadata } from "../metadata.js";
 import { MAX_TIMER_MS } from "../scheduling.js";
 import { Code, type Status } from "../status.js";
 import type { Call, CallListener } from "./call.js";
@@ -40,6 +41,11 @@ export class CallChannel implements CallListener {
     return performance.now() - this.startedTick;
   }
 
+  /** Whether a sender waits for the caller to read. */
+  get congested(): boolean {
+    return (this.writers?.length ?? 0) > 0;
+  }
+
   /** The next message, or undefined once the caller has sent its last. One at a time. */
   receive(): Promise<Uint8Array | undefined> {
     return new Promise((resolve, reject) => {
@@ -80,8 +86,8 @@ export class CallChannel implements CallListener {
     else this.endListeners.push(listener);
   }
 
-  end(status: Status): void {
-    if (this.settle(status)) this.call.end(status);
+  end(status: Status, trailers?: Metadata): void {
+    if (this.settle(status)) this.call.end(status, trailers);
   }
 
   onMessage(message: Uint8Array | undefined): void {

@@ -6,26 +6,29 @@ import { type NearMiss, showFailures } from "../matching/near-misses.js";
 import { type Metadata, traceIdOf } from "../metadata.js";
 import { codeName, type Status } from "../status.js";
 import type { Call } from "./call.js";
+import { MessageList } from "./message-list.js";
 
 const json = JSON.stringify;
+const MAX_MOCK_IDS_KEPT = 100;
 
 /** What the log knows of one call. It fills up as the call goes on. */
 export class CallRecord {
   readonly id: string;
-  readonly method: string;
+  method: string;
   readonly traceId: string | null;
   private readonly transport: string;
   private readonly metadata: Metadata;
-  kind: CallKind = "unary";
-  mockId: string | null = null;
-  /** Whether a mock, or the server's own reply for the method, took the call. */
+  readonly requests: MessageList;
+  readonly responses: MessageList;
+  headers: Metadata | undefined;
+  trailers: Metadata | undefined;
+  /** The mocks that answered, in the order of their first answer. */
+  readonly mockIds: string[] = [];
+  /** Whether a mock, or the server's own reply for the method, took the call, and nothing in it missed. */
   matched = false;
   nearMisses: readonly NearMiss[] | undefined;
   status: Status | undefined;
   durationMs: number | null = null;
-  private request: string | undefined;
-  private response: string | undefined;
-  private truncated = false;
   /** For the log's own use: whether the record waits to be written, and whether it has a row. */
   queued = false;
   stored = false;
@@ -33,57 +36,48 @@ export class CallRecord {
   constructor(
     readonly workspaceId: string,
     call: Call,
+    readonly kind: CallKind,
     readonly startedAt: number,
-    private readonly limits: Limits,
+    limits: Limits,
   ) {
     this.id = newRequestId(startedAt);
     this.method = call.method;
     this.transport = call.transport;
     this.metadata = call.metadata;
     this.traceId = traceIdOf(call.metadata);
+    this.requests = new MessageList(limits);
+    this.responses = new MessageList(limits);
   }
 
-  addRequest(text: string): void {
-    this.request = this.cut(text);
-  }
-
-  /** Keeps a payload that could not be decoded, so that the user can see what came. */
-  addUnreadableRequest(bytes: Uint8Array): void {
-    const kept = Buffer.from(bytes.subarray(0, Math.floor(this.limits.maxLoggedMessageBytes * 0.75)));
-    this.truncated ||= kept.length < bytes.length;
-    this.request = json({ $unreadable: { bytes: bytes.length, base64: kept.toString("base64") } });
-  }
-
-  addResponse(text: string): void {
-    this.response = this.cut(text);
+  addMock(id: string): void {
+    if (this.mockIds.length < MAX_MOCK_IDS_KEPT && !this.mockIds.includes(id)) this.mockIds.push(id);
   }
 
   /** The log entry. Messages are JSON text already, so it is joined rather than stringified. */
   toText(): string {
-    const { status, nearMisses } = this;
-    const shownStatus = status
-      ? `{"code":${status.code},"name":"${codeName(status.code)}","message":${json(status.message)}}`
-      : "null";
+    const { kind, requests, responses, nearMisses, headers, trailers } = this;
+    const isStream = kind !== "unary";
     return (
-      `{"request_id":"${this.id}","method":${json(this.method)},"kind":"${this.kind}",` +
+      `{"request_id":"${this.id}","method":${json(this.method)},"kind":"${kind}",` +
       `"transport":"${this.transport}","metadata":${json(this.metadata)},"trace_id":${json(this.traceId)},` +
-      `"request":${this.request ?? "null"},"response":${this.response ?? "null"},` +
-      `"status":${shownStatus},"mock_id":${json(this.mockId)},"matched":${this.matched},` +
+      `${requests.toText("request", isStream)},${responses.toText("response", isStream)},` +
+      (kind === "server_stream" ? `${requests.toText("request", false)},` : "") +
+      (kind === "client_stream" ? `${responses.toText("response", false)},` : "") +
+      `"status":${statusText(this.status)},"mock_id":${json(this.mockIds[0] ?? null)},"matched":${this.matched},` +
       `"started_at":"${isoTime(this.startedAt)}","duration_ms":${this.durationMs}` +
+      (kind === "bidi_stream" ? `,"mock_ids":${json(this.mockIds)}` : "") +
+      (headers ? `,"headers":${json(headers)}` : "") +
+      (trailers ? `,"trailers":${json(trailers)}` : "") +
       (nearMisses ? `,"near_misses":${stringifyJson(nearMisses.map(showNearMiss))}` : "") +
-      (this.truncated ? ',"truncated":true}' : "}")
+      (requests.truncated || responses.truncated ? ',"truncated":true}' : "}")
     );
   }
+}
 
-  private cut(text: string): string {
-    const maxBytes = this.limits.maxLoggedMessageBytes;
-    if (text.length * 3 <= maxBytes) return text;
-    const bytes = Buffer.byteLength(text);
-    if (bytes <= maxBytes) return text;
-    this.truncated = true;
-    const start = Buffer.from(text.slice(0, maxBytes)).subarray(0, maxBytes).toString();
-    return json({ $truncated: { bytes, start } });
-  }
+function statusText(status: Status | undefined): string {
+  if (!status) return "null";
+  const { code, message, detailsText } = status;
+  return `{"code":${code},"name":"${codeName(code)}","message":${json(message)}${detailsText ? `,"details":${detailsText}` : ""}}`;
 }
 
 function showNearMiss({ mock, failures }: NearMiss): object {

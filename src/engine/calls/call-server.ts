@@ -1,13 +1,15 @@
 import type { Catalog } from "../catalog.js";
 import { type ErrorReporter, StubwireError, toRefusal } from "../errors.js";
+import { isWorkspaceId } from "../ids.js";
 import { enforce, type Limits } from "../limits.js";
-import { valuesOf, WORKSPACE_HEADER } from "../metadata.js";
+import { WORKSPACE_HEADER } from "../metadata.js";
 import { Workspace } from "../workspaces/workspace.js";
 import type { Workspaces } from "../workspaces/workspaces.js";
+import { answer } from "./answer.js";
 import type { Call } from "./call.js";
 import { CALL_ENDED, CallChannel } from "./call-channel.js";
 import type { CallLog } from "./call-log.js";
-import { MockedCall } from "./mocked-call.js";
+import { Exchange } from "./exchange.js";
 
 /** Serves a method in place of mocks, and is not logged. */
 export type BuiltinService = (channel: CallChannel, workspace: () => Workspace | Promise<Workspace>) => Promise<void>;
@@ -22,12 +24,14 @@ export interface CallServerDependencies {
   readonly builtins: ReadonlyMap<string, BuiltinService>;
 }
 
+const NO_LOG: Pick<CallLog, "save" | "count"> = { save() {}, count() {} };
+
 /** Takes a call from any transport to its workspace, and sees it to its end. */
 export class CallServer {
   private readonly nowhere: Workspace;
 
   constructor(private readonly deps: CallServerDependencies) {
-    const record = { id: "", name: null, createdAt: 0, expiresAt: Number.POSITIVE_INFINITY, version: 0 };
+    const record = { id: "", name: null, createdAt: 0, expiresAt: Number.POSITIVE_INFINITY, version: 0, port: null };
     this.nowhere = new Workspace(record, deps.catalog);
   }
 
@@ -37,31 +41,40 @@ export class CallServer {
     const channel = new CallChannel(call);
     try {
       const found = this.workspaceOf(call);
-      // Going on in the same turn means that no expiry can slip in before the call is known to be open.
       const workspace = found instanceof Promise ? await found : found;
       const builtin = builtins.get(call.method);
-      const mocked = builtin
+      const exchange = builtin
         ? undefined
-        : new MockedCall(channel, workspace, workspace === this.nowhere ? undefined : log, limits);
-      workspace.openCalls.add(channel);
+        : new Exchange(channel, workspace, workspace === this.nowhere ? NO_LOG : log, limits);
+      workspace.openCalls.set(channel, exchange);
       channel.onEnd(() => workspace.openCalls.delete(channel));
       enforce(limits, "maxOpenCalls", workspace.openCalls.size, "The workspace would have", { code: "limit_exceeded" });
-      await (builtin ? builtin(channel, () => this.workspaceOf(call)) : mocked?.answer());
+      await (exchange ? answer(exchange) : builtin?.(channel, () => this.workspaceOf(call)));
     } catch (error) {
       if (error !== CALL_ENDED) channel.end(toRefusal(error, report, "serving a call").status);
     }
   }
 
   private workspaceOf(call: Call): Workspace | Promise<Workspace> {
-    const [id, ...others] = valuesOf(call.metadata[WORKSPACE_HEADER]);
-    if (others.some((other) => other !== id)) {
-      throw new StubwireError("workspace_not_found", `The call has several different ${WORKSPACE_HEADER} values`);
-    }
+    const id = idInMetadata(call) || call.portOwner || idInHost(call.authority);
     if (id) return this.deps.workspaces.get(id);
     if (this.nowhere.catalog.codec(call.method).fallback) return this.nowhere;
     throw new StubwireError(
       "workspace_not_found",
-      `The call names no workspace. Send its id as ${WORKSPACE_HEADER} metadata (grpcurl -H '${WORKSPACE_HEADER}: ws-…')`,
+      `The call names no workspace. Send its id as ${WORKSPACE_HEADER} metadata (grpcurl -H '${WORKSPACE_HEADER}: ws-…'), ` +
+        "put it first in the host name (ws-….localhost), or call the workspace's dedicated port",
     );
   }
+}
+
+function idInMetadata({ metadata }: Call): string | undefined {
+  const value = metadata[WORKSPACE_HEADER];
+  if (!Array.isArray(value)) return value;
+  if (new Set(value).size === 1) return value[0];
+  throw new StubwireError("workspace_not_found", `The call has several different ${WORKSPACE_HEADER} values`);
+}
+
+function idInHost(authority: string): string | undefined {
+  const label = /^ws-[^.:]*/i.exec(authority)?.[0].toLowerCase();
+  return label && isWorkspaceId(label) ? label : undefined;
 }

@@ -7,15 +7,21 @@ export interface Call {
   readonly method: string;
   readonly transport: string;
   readonly metadata: Metadata;
+  /** The host name that the caller used. */
+  readonly authority: string;
+  /** The workspace whose dedicated port the call came in on. */
+  readonly portOwner: string | undefined;
   /** The time that the caller allows, from now. */
   readonly timeoutMs: number | undefined;
 
   start(listener: CallListener): void;
   /** Asks for one `onMessage` or the `onHalfClose`. Until then the caller is held back. */
   read(): void;
+  /** At most once, and before any message. */
+  sendHeaders(headers: Metadata): void;
   /** False when the caller is not keeping up: wait for `onDrain` before sending more. */
   send(message: Uint8Array): boolean;
-  end(status: Status): void;
+  end(status: Status, trailers?: Metadata): void;
 }
 
 export interface CallListener {

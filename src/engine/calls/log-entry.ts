@@ -4,6 +4,8 @@ import { AnyJson } from "../validation.js";
 
 const OrNull = <T extends TSchema>(schema: T) => Type.Union([schema, Type.Null()]);
 
+const MetadataView = Type.Record(Type.String(), Type.Union([Type.String(), Type.Array(Type.String())]));
+
 export const FailureView = Type.Object({
   path: Type.String(),
   operator: Type.String(),
@@ -17,12 +19,26 @@ export const LogEntry = Type.Object({
   method: Type.String(),
   kind: Kind,
   transport: Type.String(),
-  metadata: Type.Record(Type.String(), Type.Union([Type.String(), Type.Array(Type.String())])),
+  metadata: MetadataView,
   trace_id: OrNull(Type.String()),
   request: Type.Optional(AnyJson("The request, or null if none came.")),
   response: Type.Optional(AnyJson("The response, or null if none was sent.")),
-  status: OrNull(Type.Object({ code: Type.Integer(), name: Type.String(), message: Type.String() })),
+  requests: Type.Optional(Type.Array(AnyJson("A stream's first requests."))),
+  request_count: Type.Optional(Type.Integer()),
+  responses: Type.Optional(Type.Array(AnyJson("A stream's first responses."))),
+  response_count: Type.Optional(Type.Integer()),
+  headers: Type.Optional(MetadataView),
+  trailers: Type.Optional(MetadataView),
+  status: OrNull(
+    Type.Object({
+      code: Type.Integer(),
+      name: Type.String(),
+      message: Type.String(),
+      details: Type.Optional(Type.Array(AnyJson("A detail."))),
+    }),
+  ),
   mock_id: OrNull(Type.String()),
+  mock_ids: Type.Optional(Type.Array(Type.String(), { description: "All that answered a bidirectional call." })),
   matched: Type.Boolean(),
   started_at: Type.String({ format: "date-time" }),
   duration_ms: OrNull(Type.Number()),

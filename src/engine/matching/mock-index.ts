@@ -50,7 +50,7 @@ function equalitiesOf(condition: Condition | undefined, steps: readonly FieldSte
 const MAX_INDEXED_FIELDS = 8;
 
 function indexedEqualities(mock: Mock): Equality[] {
-  return equalitiesOf(mock.matcher.body)
+  return equalitiesOf(mock.matcher.indexable)
     .slice(0, MAX_INDEXED_FIELDS)
     .sort((left, right) => (left.key < right.key ? -1 : 1));
 }
@@ -76,8 +76,16 @@ export class MockIndex {
   private readonly unindexed = new RankedList();
   private readonly tables = new Map<string, Column[]>();
 
+  private requestReaders = 0;
+
+  /** Whether any mock looks at the messages of a call. */
+  get readsRequests(): boolean {
+    return this.requestReaders > 0;
+  }
+
   add(mock: Mock): void {
     this.all.add(mock);
+    if (mock.matcher.readsRequest) this.requestReaders++;
     const equalities = indexedEqualities(mock);
     if (equalities.length === 0) return this.unindexed.add(mock);
     const tableKey = equalities.map(({ key }) => key).join();
@@ -93,6 +101,7 @@ export class MockIndex {
 
   remove(mock: Mock): void {
     this.all.delete(mock);
+    if (mock.matcher.readsRequest) this.requestReaders--;
     const equalities = indexedEqualities(mock);
     if (equalities.length === 0) return this.unindexed.remove(mock);
     const tableKey = equalities.map(({ key }) => key).join();
@@ -106,12 +115,17 @@ export class MockIndex {
     if (columns[0]?.byValue.size === 0) this.tables.delete(tableKey);
   }
 
-  /** The highest-ranked mock that `accepts` takes, of those whose equalities the request could meet. */
-  best(request: Json, accepts: (mock: Mock) => boolean): Mock | undefined {
+  /** The highest-ranked mock that `accepts` takes, of those whose equalities some request could meet. */
+  best(requests: readonly Json[], accepts: (mock: Mock) => boolean): Mock | undefined {
     let best: Mock | undefined;
+    const searched = requests.length > 1 ? new Set<RankedList>() : undefined;
     for (const columns of this.tables.values()) {
-      const list = shortestList(columns, request);
-      if (list) best = bestIn(list, best, accepts);
+      for (const request of requests) {
+        const list = shortestList(columns, request);
+        if (!list || searched?.has(list)) continue;
+        searched?.add(list);
+        best = bestIn(list, best, accepts);
+      }
     }
     return bestIn(this.unindexed, best, accepts);
   }

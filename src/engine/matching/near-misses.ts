@@ -2,8 +2,8 @@ import { type Json, stringifyJson } from "../json.js";
 import { compareRank, type Mock } from "../mocks/mock.js";
 import { quote, shorten, textDistance } from "../text.js";
 import { Evaluation, type Failure } from "./condition.js";
-import type { CallFacts } from "./matcher.js";
 import type { MockIndex } from "./mock-index.js";
+import { isFor, type Occasion } from "./selection.js";
 
 export interface NearMiss {
   readonly mock: Mock;
@@ -16,9 +16,11 @@ const MAX_FAILURES_SHOWN = 10;
 const MAX_SHOWN_VALUE_LENGTH = 1000;
 
 /** The mocks that came closest to answering, nearest first. */
-export function findNearMisses(index: MockIndex, call: CallFacts): NearMiss[] {
+export function findNearMisses(index: MockIndex, call: Occasion): NearMiss[] {
   const compared = new Set<Mock>();
-  for (const mock of index.nearby(call.request)) if (compared.add(mock).size === MAX_MOCKS_COMPARED) break;
+  for (const mock of index.nearby(call.requests[0] ?? null)) {
+    if (isFor(mock, call) && compared.add(mock).size === MAX_MOCKS_COMPARED) break;
+  }
   return Array.from(compared, (mock) => {
     const failures: Failure[] = [];
     mock.matcher.holds(call, new Evaluation(failures));

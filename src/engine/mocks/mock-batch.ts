@@ -3,19 +3,21 @@ import { checkPart, invalid } from "../errors.js";
 import { newMockId } from "../ids.js";
 import { stringifyJson } from "../json.js";
 import { enforce, type Limits } from "../limits.js";
-import { methodPath } from "../method-name.js";
+import { isPtagFunction, methodPath } from "../method-name.js";
 import { quote } from "../text.js";
-import { compileMock, type Mock } from "./mock.js";
+import { compileMock, type Mock, type MockRecord } from "./mock.js";
 import type { MockSet } from "./mock-set.js";
 import type { MockSpec } from "./mock-spec.js";
 import { ServiceNames } from "./service-names.js";
 
+type Identity = Pick<MockRecord, "id" | "position" | "createdAt">;
+
 /** New mocks, each checked against the existing ones and the others of the batch. It changes nothing itself. */
 export class MockBatch {
-  readonly mocks: Mock[] = [];
   private readonly kinds = new Map<string, CallKind>();
   private readonly serviceNames = new ServiceNames();
   private readonly createdAt = Date.now();
+  private lastPosition: number;
   private count: number;
   private bytes: number;
 
@@ -24,34 +26,53 @@ export class MockBatch {
     private readonly catalog: Catalog,
     private readonly limits: Limits,
   ) {
+    this.lastPosition = existing.lastPosition;
     this.count = existing.size;
-    this.bytes = existing.bytes;
+    this.bytes = existing.bytes + catalog.bytes;
   }
 
   /** `pointer` is the mock's place in the user's document. */
-  add(given: MockSpec, pointer: string, replaced?: Mock): Mock {
-    const mock = checkPart("invalid_mock", pointer, () => this.compile(given, replaced));
-    this.count += replaced ? 0 : 1;
-    this.bytes += mock.bytes - (replaced?.bytes ?? 0);
+  add(given: MockSpec, pointer: string): Mock {
+    const identity = { id: newMockId(), position: ++this.lastPosition, createdAt: this.createdAt };
+    return this.admit(pointer, () => this.compile(this.normalize(given), identity));
+  }
+
+  replace(replaced: Mock, given: MockSpec): Mock {
+    this.count--;
+    this.bytes -= replaced.bytes;
+    return this.admit("", () => this.compile(this.normalize(given), replaced));
+  }
+
+  /** Takes a mock that was made for another schema. It keeps its kind, unless this schema has a say. */
+  carryOver(mock: Mock): Mock {
+    return this.admit("", () => this.compile(mock.spec, mock, mock.kind));
+  }
+
+  private admit(pointer: string, compile: () => Mock): Mock {
+    const mock = checkPart("invalid_mock", pointer, compile);
+    this.count++;
+    this.bytes += mock.bytes;
     enforce(this.limits, "maxMocks", this.count, "The workspace would hold", { code: "limit_exceeded" });
     enforce(this.limits, "maxStoredBytes", this.bytes, "The workspace would hold", { code: "too_large" });
     this.kinds.set(mock.spec.method, mock.kind);
-    this.mocks.push(mock);
     return mock;
   }
 
-  private compile(given: MockSpec, replaced: Mock | undefined): Mock {
-    const spec = normalize(given);
-    if (!this.kinds.has(spec.method)) this.checkName(spec.method);
-    const record = {
-      id: replaced?.id ?? newMockId(),
-      position: replaced?.position ?? this.existing.lastPosition + this.mocks.length + 1,
-      createdAt: replaced?.createdAt ?? this.createdAt,
-      kind: this.kindOf(spec, replaced),
-      spec,
-      bytes: Buffer.byteLength(stringifyJson(spec)),
-    };
-    return compileMock(record, this.catalog, this.limits);
+  private normalize({ mock_id: _id, call_count: _count, created_at: _time, ...spec }: MockSpec): MockSpec {
+    if (spec.protocol !== undefined) spec.protocol = spec.protocol.toLowerCase();
+    const { protocol = "grpc", method } = spec;
+    if (protocol === "grpc") return { ...spec, method: this.catalog.qualify(methodPath(method, "/method")) };
+    if (protocol !== "ptag") throw invalid(`protocol must be "grpc" or "ptag", but is ${quote(protocol)}`, "/protocol");
+    if (!isPtagFunction(method))
+      throw invalid(`For ptag, method is a Python function's name, not ${quote(method)}`, "/method");
+    return spec;
+  }
+
+  private compile(spec: MockSpec, { id, position, createdAt }: Identity, earlierKind?: CallKind): Mock {
+    if (spec.protocol !== "ptag" && !this.kinds.has(spec.method)) this.checkName(spec.method);
+    const kind = this.kindOf(spec, id, earlierKind);
+    const bytes = Buffer.byteLength(stringifyJson(spec));
+    return compileMock({ id, position, createdAt, kind, spec, bytes }, this.catalog, this.limits);
   }
 
   private checkName(method: string): void {
@@ -61,10 +82,10 @@ export class MockBatch {
     this.serviceNames.add(method);
   }
 
-  private kindOf(spec: MockSpec, replaced: Mock | undefined): CallKind {
+  private kindOf(spec: MockSpec, id: string, earlierKind: CallKind | undefined): CallKind {
     const declared = this.catalog.codec(spec.method).kind;
-    const shared = declared ?? this.kinds.get(spec.method) ?? this.existing.kindOf(spec.method, replaced);
-    const kind = spec.kind ?? shared ?? "unary";
+    const shared = declared ?? earlierKind ?? this.kinds.get(spec.method) ?? this.existing.kindOf(spec.method, id);
+    const kind = spec.kind ?? shared ?? impliedKind(spec);
     if (shared && kind !== shared) {
       const source = declared ? "its schema" : "its other mocks";
       throw invalid(`This mock is ${kind}, but ${spec.method} is ${shared} in ${source}`, "/kind");
@@ -73,13 +94,8 @@ export class MockBatch {
   }
 }
 
-function normalize({ mock_id: _id, call_count: _count, created_at: _time, ...spec }: MockSpec): MockSpec {
-  if (spec.protocol !== undefined) {
-    if (spec.protocol.toLowerCase() !== "grpc") {
-      throw invalid(`protocol must be "grpc", but is ${quote(spec.protocol)}`, "/protocol");
-    }
-    spec.protocol = spec.protocol.toLowerCase();
-  }
-  spec.method = methodPath(spec.method, "/method");
-  return spec;
+function impliedKind(spec: MockSpec): CallKind {
+  if (spec.on_open) return "bidi_stream";
+  if (spec.match_stream) return "client_stream";
+  return spec.stream || spec.keep_open ? "server_stream" : "unary";
 }

@@ -33,8 +33,8 @@ export class MockSet {
   }
 
   /** The kind that the method's mocks share, leaving one mock out if asked. */
-  kindOf(method: string, except?: Mock): CallKind | undefined {
-    for (const mock of this.byMethod.get(method)?.all ?? []) if (mock !== except) return mock.kind;
+  kindOf(method: string, exceptId?: string): CallKind | undefined {
+    for (const mock of this.byMethod.get(method)?.all ?? []) if (mock.id !== exceptId) return mock.kind;
     return undefined;
   }
 

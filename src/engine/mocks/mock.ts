@@ -1,4 +1,5 @@
 import type { CallKind, Catalog } from "../catalog.js";
+import { invalid } from "../errors.js";
 import type { Limits } from "../limits.js";
 import { Matcher } from "../matching/matcher.js";
 import { quote } from "../text.js";
@@ -30,6 +31,16 @@ export interface Mock extends MockRecord {
 export function compileMock(record: MockRecord, catalog: Catalog, limits: Limits): Mock {
   const { id, position, createdAt, kind, spec, bytes } = record;
   const codec = catalog.codec(spec.method);
+  const matcher = new Matcher(spec, {
+    kind,
+    requestShape: codec.requestShape,
+    isPtag: spec.protocol === "ptag",
+    limits,
+  });
+  if (spec.on_open && kind !== "bidi_stream")
+    throw invalid(`on_open is for bidi_stream methods, and this one is ${kind}`, "/on_open");
+  if (spec.on_open && matcher.readsRequest)
+    throw invalid("on_open replies before any message, so it can match only metadata", "/on_open");
   return {
     id,
     position,
@@ -38,8 +49,8 @@ export function compileMock(record: MockRecord, catalog: Catalog, limits: Limits
     spec,
     bytes,
     priority: spec.priority ?? DEFAULT_PRIORITY,
-    matcher: new Matcher(spec, codec.requestShape, limits),
-    reply: compileReply(spec, codec, limits),
+    matcher,
+    reply: compileReply(spec, { kind, codec, catalog, limits }),
   };
 }
 

@@ -1,16 +1,25 @@
 import { type Static, Type } from "@sinclair/typebox";
-import { AnyJson, Closed } from "../validation.js";
+import { AnyJson, AnyObject, Closed } from "../validation.js";
 
-const ErrorSpec = Closed({
+export const ErrorSpec = Closed({
   code: Type.Union([Type.Integer(), Type.String()], { description: "1 to 16, or a name such as NOT_FOUND." }),
   message: Type.Optional(Type.String()),
+  details: Type.Optional(Type.Array(AnyObject('A message with its "@type". The google.rpc types are built in.'))),
 });
 export type ErrorSpec = Static<typeof ErrorSpec>;
 
+const DelaySpec = Type.Number({ minimum: 0, description: "Wait this long first." });
+
+const StreamItem = Closed({ response: AnyJson("One message."), delay_ms: Type.Optional(DelaySpec) });
+
 /** The "then" of a mock. */
 export const ReplySpec = Closed({
-  response: Type.Optional(AnyJson("The message to answer with. The default is an empty one.")),
+  response: Type.Optional(AnyJson("The message to answer with.")),
+  stream: Type.Optional(Type.Array(StreamItem, { description: "Several messages, which an error may follow." })),
   error: Type.Optional(ErrorSpec),
-  delay_ms: Type.Optional(Type.Number({ minimum: 0, description: "Wait this long before answering." })),
+  headers: Type.Optional(AnyObject("Response metadata: each name has a value or a list of values.")),
+  trailers: Type.Optional(AnyObject("Metadata sent with the status.")),
+  delay_ms: Type.Optional(DelaySpec),
+  keep_open: Type.Optional(Type.Boolean({ description: "Hold the call open for the send route." })),
 });
 export type ReplySpec = Static<typeof ReplySpec>;

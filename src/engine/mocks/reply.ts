@@ -1,46 +1,111 @@
-import type { MethodCodec, Response } from "../catalog.js";
+import { type CallKind, type Catalog, type MethodCodec, type Response, streamsResponses } from "../catalog.js";
 import { invalid } from "../errors.js";
 import { depthOf, type Json } from "../json.js";
 import { enforce, type Limits } from "../limits.js";
-import { CODE_NAMES, Code, OK, parseCode, type Status } from "../status.js";
+import type { Metadata } from "../metadata.js";
+import { CODE_NAMES, Code, parseCode, type Status } from "../status.js";
 import { quote, suggest } from "../text.js";
+import { compileReplyMetadata, metadataBytes, STATUS_DETAILS_TRAILER } from "./reply-metadata.js";
 import type { ErrorSpec, ReplySpec } from "./reply-spec.js";
+
+export interface ReplyMessage {
+  readonly delayMs: number;
+  readonly response: Response;
+}
 
 /** A reply that is checked and encoded, ready to play. */
 export interface Reply {
   readonly delayMs: number;
-  readonly response: Response | undefined;
-  readonly status: Status;
+  readonly headers: Metadata | undefined;
+  readonly messages: readonly ReplyMessage[];
+  readonly error: Status | undefined;
+  readonly trailers: Metadata | undefined;
+  readonly keepOpen: boolean;
 }
 
-export function compileReply(spec: ReplySpec, codec: MethodCodec, limits: Limits): Reply {
-  if (spec.error && spec.response !== undefined) throw invalid("Give response or error, not both", "/error");
-  const delayMs = spec.delay_ms ?? 0;
-  enforce(limits, "maxDelayMs", delayMs, "The delay is", { pointer: "/delay_ms" });
-  if (spec.error) return { delayMs, response: undefined, status: compileError(spec.error, limits) };
+/** The method that a reply is for. */
+export interface ReplyTarget {
+  readonly kind: CallKind;
+  readonly codec: MethodCodec;
+  readonly catalog: Catalog;
+  readonly limits: Limits;
+}
+
+export function compileReply(spec: ReplySpec, target: ReplyTarget): Reply {
+  checkParts(spec, target.kind);
+  const headers = compileReplyMetadata(spec.headers, "/headers");
+  let trailers = compileReplyMetadata(spec.trailers, "/trailers");
+  let error = spec.error && compileError(spec.error);
+  if (error && spec.error?.details?.length) {
+    enforce(target.limits, "maxDepth", depthOf(spec.error.details) - 1, "A detail is nested", {
+      pointer: "/error/details",
+    });
+    const { text, base64 } = target.catalog.encodeDetails(error, spec.error.details, "/error");
+    error = { ...error, detailsText: text };
+    trailers = { ...trailers, [STATUS_DETAILS_TRAILER]: base64 };
+  }
+  enforceMetadataSize(target.limits, {
+    "/error/message": encodeURI(error?.message ?? "").length,
+    "/headers": metadataBytes(headers),
+    [spec.error?.details ? "/error/details" : "/trailers"]: metadataBytes(trailers),
+  });
   return {
-    delayMs,
-    response: compileResponse(spec.response === undefined ? {} : spec.response, codec, limits),
-    status: OK,
+    delayMs: compileDelay(spec.delay_ms, "/delay_ms", target.limits),
+    headers,
+    messages: compileMessages(spec, target),
+    error,
+    trailers,
+    keepOpen: spec.keep_open ?? false,
   };
 }
 
-function compileResponse(json: Json, codec: MethodCodec, limits: Limits): Response {
-  const pointer = "/response";
+function checkParts({ response, stream, error, keep_open }: ReplySpec, kind: CallKind): void {
+  const hasResponse = response !== undefined;
+  if (hasResponse && stream) throw invalid("Give response or stream, not both", "/stream");
+  if (hasResponse && error) throw invalid("Give response or error, not both; an error can follow a stream", "/error");
+  if (keep_open && error) throw invalid("An error ends the call, so it cannot be kept open", "/keep_open");
+  if (streamsResponses(kind)) return;
+  if (stream) throw invalid(`A ${kind} method answers with one message: give response, not stream`, "/stream");
+  if (keep_open && hasResponse)
+    throw invalid(`The response ends a ${kind} call, so it cannot be kept open`, "/keep_open");
+}
+
+function compileMessages({ response, stream, error, keep_open }: ReplySpec, target: ReplyTarget): ReplyMessage[] {
+  if (stream) {
+    return stream.map((item, index) => ({
+      delayMs: compileDelay(item.delay_ms, `/stream/${index}/delay_ms`, target.limits),
+      response: compileResponse(item.response, `/stream/${index}/response`, target),
+    }));
+  }
+  const owesResponse = !streamsResponses(target.kind) && !error && !keep_open;
+  if (response === undefined && !owesResponse) return [];
+  const json = response === undefined ? target.codec.emptyResponse : response;
+  return [{ delayMs: 0, response: compileResponse(json, "/response", target) }];
+}
+
+function compileDelay(delayMs = 0, pointer: string, limits: Limits): number {
+  enforce(limits, "maxDelayMs", delayMs, "The delay is", { pointer });
+  return delayMs;
+}
+
+function compileResponse(json: Json, pointer: string, { codec, limits }: ReplyTarget): Response {
   enforce(limits, "maxDepth", depthOf(json), "The response is nested", { pointer });
   const response = codec.writeResponse(json, pointer);
   enforce(limits, "maxMessageBytes", response.bytes("protobuf").length, "The response is", { pointer });
   return response;
 }
 
-function compileError({ code: given, message = "" }: ErrorSpec, limits: Limits): Status {
+function compileError({ code: given, message = "" }: ErrorSpec): Status {
   const code = parseCode(given);
-  if (code === undefined || code === Code.OK) {
-    const hint = typeof given === "string" ? `; ${suggest(given, CODE_NAMES.slice(1))}` : "";
-    throw invalid(`code must be 1 to 16 or the name of one, but is ${quote(given)}${hint}`, "/error/code");
-  }
-  enforce(limits, "maxReplyMetadataBytes", encodeURI(message).length, "The status message, percent-encoded, is", {
-    pointer: "/error/message",
+  if (code !== undefined && code !== Code.OK) return { code, message };
+  const hint = typeof given === "string" ? `; ${suggest(given, CODE_NAMES.slice(1))}` : "";
+  throw invalid(`code must be 1 to 16 or the name of one, but is ${quote(given)}${hint}`, "/error/code");
+}
+
+function enforceMetadataSize(limits: Limits, bytesByPointer: Record<string, number>): void {
+  const parts = Object.entries(bytesByPointer).sort(([, left], [, right]) => right - left);
+  const total = parts.reduce((sum, [, bytes]) => sum + bytes, 0);
+  enforce(limits, "maxReplyMetadataBytes", total, "On the wire, the status and metadata are", {
+    pointer: parts[0]?.[0],
   });
-  return { code, message };
 }

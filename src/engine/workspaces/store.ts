@@ -1,3 +1,4 @@
+import type { SchemaFile } from "../catalog.js";
 import type { MockRecord } from "../mocks/mock.js";
 
 export interface WorkspaceRecord {
@@ -5,6 +6,8 @@ export interface WorkspaceRecord {
   readonly name: string | null;
   readonly createdAt: number;
   readonly expiresAt: number;
+  /** Its dedicated gRPC port. */
+  readonly port: number | null;
   /** Goes up by one with each change. */
   readonly version: number;
 }
@@ -12,19 +15,30 @@ export interface WorkspaceRecord {
 /** One atomic write to a workspace. Its parts apply in the order listed. */
 export interface Change<M extends MockRecord = MockRecord> {
   readonly settings?: Partial<Pick<WorkspaceRecord, "name" | "expiresAt">>;
+  /** Replaces all the files. */
+  readonly schemaFiles?: readonly SchemaFile[];
   readonly deleteMocks?: readonly string[] | "all";
   readonly putMocks?: readonly M[];
 }
 
 export interface StoredWorkspace {
   readonly record: WorkspaceRecord;
+  readonly schemaFiles: readonly SchemaFile[];
   readonly mocks: readonly MockRecord[];
+}
+
+export interface PortLease {
+  readonly id: string;
+  readonly port: number;
+  readonly expiresAt: number;
 }
 
 /** Where workspaces are kept. A write that has resolved is on disk. */
 export interface WorkspaceStore {
-  /** False when `maxWorkspaces` are alive already. */
-  create(record: WorkspaceRecord, maxWorkspaces: number): Promise<boolean>;
+  /** `full` when `maxWorkspaces` are alive already. */
+  create(record: WorkspaceRecord, maxWorkspaces: number): Promise<"created" | "full" | "port taken">;
+  /** The living workspaces that have a dedicated port. */
+  portLeases(): Promise<PortLease[]>;
   /** Undefined for a workspace that is unknown or has expired. */
   load(id: string): Promise<StoredWorkspace | undefined>;
   /** Writes `record` with the change that led to it. False when the stored version is not the one just before. */

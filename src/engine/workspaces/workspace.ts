@@ -1,14 +1,21 @@
 import type { CallChannel } from "../calls/call-channel.js";
+import type { Exchange } from "../calls/exchange.js";
 import type { Catalog } from "../catalog.js";
 import type { Mock } from "../mocks/mock.js";
 import { MockSet } from "../mocks/mock-set.js";
 import type { Status } from "../status.js";
 import type { Change, WorkspaceRecord } from "./store.js";
 
+export interface WorkspaceChange extends Change<Mock> {
+  /** The whole result, for a change that cannot be applied mock by mock. */
+  readonly rebuilt?: { readonly catalog: Catalog; readonly mocks: MockSet };
+}
+
 /** A workspace compiled into memory: all that a call needs, with no trip to the database. */
 export class Workspace {
   mocks = new MockSet();
-  readonly openCalls = new Set<CallChannel>();
+  /** Reflection has a channel, but no exchange. */
+  readonly openCalls = new Map<CallChannel, Exchange | undefined>();
 
   constructor(
     public record: WorkspaceRecord,
@@ -23,14 +30,24 @@ export class Workspace {
     return Date.now() >= this.record.expiresAt;
   }
 
-  apply(record: WorkspaceRecord, change: Change<Mock>): void {
+  apply(record: WorkspaceRecord, change: WorkspaceChange): void {
     this.record = record;
+    if (change.rebuilt) {
+      this.catalog = change.rebuilt.catalog;
+      this.mocks = change.rebuilt.mocks;
+      return;
+    }
     if (change.deleteMocks === "all") this.mocks = new MockSet();
     else for (const id of change.deleteMocks ?? []) this.mocks.delete(id);
     for (const mock of change.putMocks ?? []) this.mocks.put(mock);
   }
 
+  openExchange(requestId: string): Exchange | undefined {
+    for (const exchange of this.openCalls.values()) if (exchange?.record.id === requestId) return exchange;
+    return undefined;
+  }
+
   endOpenCalls(status: Status): void {
-    for (const call of this.openCalls) call.end(status);
+    for (const call of this.openCalls.keys()) call.end(status);
   }
 }

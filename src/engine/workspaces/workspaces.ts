@@ -1,12 +1,13 @@
-import type { Catalog } from "../catalog.js";
+import type { Catalog, SchemaFile } from "../catalog.js";
 import { type ErrorReporter, StubwireError } from "../errors.js";
 import { isWorkspaceId, newWorkspaceId } from "../ids.js";
 import { enforce, type Limits, NO_LIMITS, overLimit } from "../limits.js";
-import { compileMock, type Mock } from "../mocks/mock.js";
+import { compileMock } from "../mocks/mock.js";
 import { KeyedQueue, MAX_TIMER_MS, mapInSlices, SerialQueue } from "../scheduling.js";
 import type { Status } from "../status.js";
-import type { Change, WorkspaceRecord, WorkspaceStore } from "./store.js";
-import { Workspace } from "./workspace.js";
+import type { DedicatedPorts } from "./dedicated-ports.js";
+import type { WorkspaceRecord, WorkspaceStore } from "./store.js";
+import { Workspace, type WorkspaceChange } from "./workspace.js";
 
 const DEFAULT_TTL_HOURS = 24;
 const SWEEP_INTERVAL_MS = 30_000;
@@ -16,9 +17,14 @@ export interface WorkspaceSettings {
   readonly ttlHours?: number;
 }
 
+export interface NewWorkspace extends WorkspaceSettings {
+  readonly dedicatedPort?: boolean;
+}
+
 export interface WorkspacesDependencies {
   readonly store: WorkspaceStore;
-  readonly catalog: Catalog;
+  readonly ports: DedicatedPorts;
+  loadCatalog(files: readonly SchemaFile[]): Promise<Catalog>;
   readonly limits: Limits;
   readonly report: ErrorReporter;
   /** Called when a workspace leaves memory. */
@@ -44,13 +50,19 @@ export class Workspaces {
 
   constructor(private readonly deps: WorkspacesDependencies) {}
 
-  async create({ name = null, ttlHours }: WorkspaceSettings): Promise<WorkspaceRecord> {
-    const { store, limits } = this.deps;
+  async create({ name = null, ttlHours, dedicatedPort }: NewWorkspace): Promise<WorkspaceRecord> {
+    const { store, ports, limits } = this.deps;
     const createdAt = Date.now();
     const expiresAt = createdAt + this.lifeMs(ttlHours ?? Math.min(DEFAULT_TTL_HOURS, limits.maxTtlHours));
-    const record = { id: newWorkspaceId(), name, createdAt, expiresAt, version: 0 };
-    if (await store.create(record, limits.maxWorkspaces)) return record;
-    throw new StubwireError("limit_exceeded", overLimit(limits, "maxWorkspaces", "That is one workspace too many"));
+    let record: WorkspaceRecord = { id: newWorkspaceId(), name, createdAt, expiresAt, version: 0, port: null };
+    async function save(port: number | null): Promise<boolean> {
+      record = { ...record, port };
+      const outcome = await store.create(record, limits.maxWorkspaces);
+      if (outcome !== "full") return outcome === "created";
+      throw new StubwireError("limit_exceeded", overLimit(limits, "maxWorkspaces", "That is one workspace too many"));
+    }
+    await (dedicatedPort ? ports.assign(record.id, save) : save(null));
+    return record;
   }
 
   /** The workspace as of its latest acknowledged change. Throws if there is none. */
@@ -60,7 +72,7 @@ export class Workspaces {
   }
 
   /** Plans a change from the workspace as it is, stores it, and only then lets calls see it. */
-  change<C extends Change<Mock>>(id: string, plan: (workspace: Workspace) => C | Promise<C>): Promise<C> {
+  change<C extends WorkspaceChange>(id: string, plan: (workspace: Workspace) => C | Promise<C>): Promise<C> {
     return this.turns.run(id, async () => {
       const workspace = await this.load(id);
       const change = await plan(workspace);
@@ -68,6 +80,7 @@ export class Workspaces {
       if (!(await this.deps.store.commit(record, change))) throw workspaceGone();
       workspace.apply(record, change);
       if (change.settings) this.hold(workspace);
+      if (change.settings && record.port !== null) await this.deps.ports.sync();
       return change;
     });
   }
@@ -110,7 +123,7 @@ export class Workspaces {
     if (held && !held.expired) return held;
     const stored = isWorkspaceId(id) ? await this.deps.store.load(id) : undefined;
     if (!stored) throw workspaceGone();
-    const workspace = new Workspace(stored.record, this.deps.catalog);
+    const workspace = new Workspace(stored.record, await this.deps.loadCatalog(stored.schemaFiles));
     await mapInSlices(stored.mocks, (mock) => workspace.mocks.put(compileMock(mock, workspace.catalog, NO_LIMITS)));
     this.hold(workspace);
     return workspace;

@@ -1,0 +1,108 @@
+import { type Static, Type } from "@sinclair/typebox";
+import type { FastifyRequest } from "fastify";
+import { StubwireError } from "../engine/errors.js";
+import { splitMethod } from "../engine/method-name.js";
+import { Kind } from "../engine/mocks/mock-spec.js";
+import { quote } from "../engine/text.js";
+import { Closed } from "../engine/validation.js";
+import { planSchemaChange } from "../schema/compile/schema-change.js";
+import { protoFileOf } from "../schema/descriptors.js";
+import type { SchemaCatalog } from "../schema/schema-catalog.js";
+import { kindOf } from "../schema/typed-codec.js";
+import type { App, ControlContext } from "./context.js";
+import { compileValidator } from "./input.js";
+import { readUpload, SchemaUpload } from "./schema-upload.js";
+import { NoContent, WORKSPACE, WorkspaceParams } from "./shapes.js";
+
+const SCHEMAS = `${WORKSPACE}/schemas`;
+const tags = ["schemas"];
+const params = WorkspaceParams;
+
+const MethodView = Type.Object({
+  method: Type.String(),
+  kind: Kind,
+  request_type: Type.String(),
+  response_type: Type.String(),
+});
+
+const SchemaView = Type.Object({
+  files: Type.Array(Type.String(), { description: "By the paths that imports and reflection know them by." }),
+  services: Type.Array(Type.Object({ name: Type.String(), methods: Type.Array(MethodView) })),
+});
+export type SchemaView = Static<typeof SchemaView>;
+
+function showSchema(catalog: SchemaCatalog): SchemaView {
+  const services = new Map([...catalog.services()].sort().map((name) => [name, [] as Static<typeof MethodView>[]]));
+  for (const method of catalog.methods()) {
+    const declared = catalog.declared(method);
+    if (!declared) continue;
+    services.get(splitMethod(method).service)?.push({
+      method,
+      kind: kindOf(declared),
+      request_type: declared.inputType.slice(1),
+      response_type: declared.outputType.slice(1),
+    });
+  }
+  return {
+    files: catalog.files.map((file) => protoFileOf(file.descriptor).name).sort(),
+    services: Array.from(services, ([name, methods]) => ({ name, methods })),
+  };
+}
+
+export function schemaRoutes(app: App, { workspaces, limits }: ControlContext): void {
+  // An upload has several forms, so this route reads and checks its own body.
+  app.register(async (uploads: App) => {
+    uploads.removeAllContentTypeParsers();
+    uploads.addContentTypeParser("*", { parseAs: "buffer" }, async (_request: FastifyRequest, bytes: Buffer) => bytes);
+    uploads.post(
+      SCHEMAS,
+      {
+        schema: {
+          summary: "Add .proto files: as JSON, as a multipart form, or as a binary descriptor set",
+          tags,
+          params,
+          body: SchemaUpload,
+          response: { 201: SchemaView },
+        },
+        validatorCompiler: (part) => (part.httpPart === "body" ? () => true : compileValidator(part as never)),
+      },
+      async (request, reply) => {
+        const upload = await readUpload(request, (request.body as unknown as Buffer) ?? Buffer.alloc(0), limits);
+        if (upload.length === 0) throw new StubwireError("invalid_schema", "The upload has no files");
+        const { rebuilt } = await workspaces.change(request.params.workspace_id, ({ catalog, mocks }) =>
+          planSchemaChange(catalog.files, upload, mocks, limits),
+        );
+        return reply.code(201).send(showSchema(rebuilt.catalog));
+      },
+    );
+  });
+
+  app.get(
+    SCHEMAS,
+    { schema: { summary: "List the uploaded files and their services", tags, params, response: { 200: SchemaView } } },
+    async (request) => showSchema((await workspaces.get(request.params.workspace_id)).catalog as SchemaCatalog),
+  );
+
+  app.delete(
+    SCHEMAS,
+    {
+      schema: {
+        summary: "Delete all uploaded files, or one",
+        tags,
+        params,
+        querystring: Closed({ file: Type.Optional(Type.String({ description: "Delete only this file." })) }),
+        response: { 204: NoContent },
+      },
+    },
+    async ({ params, query: { file: path } }, reply) => {
+      await workspaces.change(params.workspace_id, ({ catalog, mocks }) => {
+        const kept = catalog.files.filter((file) => path !== undefined && protoFileOf(file.descriptor).name !== path);
+        if (path !== undefined && kept.length === catalog.files.length) {
+          throw new StubwireError("not_found", `The workspace has no file ${quote(path)}`);
+        }
+        return planSchemaChange(kept, [], mocks, limits);
+      });
+      return reply.code(204).send();
+    },
+  );
+}

@@ -1,0 +1,133 @@
+import { type CallKind, type Request, type Response, streamsResponses, type WireFormat } from "../catalog.js";
+import { invalid, StubwireError } from "../errors.js";
+import { stringifyJson } from "../json.js";
+import type { Limits } from "../limits.js";
+import type { Metadata } from "../metadata.js";
+import type { Mock } from "../mocks/mock.js";
+import { compileReply, type Reply, type ReplyTarget } from "../mocks/reply.js";
+import type { ReplySpec } from "../mocks/reply-spec.js";
+import { OK, type Status } from "../status.js";
+import type { Workspace } from "../workspaces/workspace.js";
+import type { CallChannel } from "./call-channel.js";
+import type { CallLog } from "./call-log.js";
+import { CallRecord } from "./call-record.js";
+
+/** A call inside its workspace: it decodes what comes, plays replies, and logs both. */
+export class Exchange {
+  readonly record: CallRecord;
+  private format: WireFormat = "protobuf";
+  private trailers: Metadata | undefined;
+  private headersSent = false;
+
+  constructor(
+    readonly channel: CallChannel,
+    readonly workspace: Workspace,
+    private readonly log: Pick<CallLog, "save" | "count">,
+    readonly limits: Limits,
+  ) {
+    const { call, startedAt } = channel;
+    const kind = workspace.catalog.codec(call.method).kind ?? workspace.mocks.kindOf(call.method) ?? "unary";
+    const record = new CallRecord(workspace.id, call, kind, startedAt, limits);
+    this.record = record;
+    log.save(record);
+    channel.onEnd((status) => {
+      record.status = status;
+      record.durationMs = Math.round(channel.elapsedMs * 1000) / 1000;
+      log.save(record);
+    });
+  }
+
+  get kind(): CallKind {
+    return this.record.kind;
+  }
+
+  /** What a reply made during this call is checked against. */
+  get replyTarget(): ReplyTarget {
+    const { catalog } = this.workspace;
+    return { kind: this.kind, codec: catalog.codec(this.record.method), catalog, limits: this.limits };
+  }
+
+  /** Logs a message, and gives it, or the reason why it cannot be read. */
+  decode(bytes: Uint8Array): Request | StubwireError {
+    const { record } = this;
+    if (record.requests.hasRoom) this.log.save(record);
+    try {
+      const request = this.workspace.catalog.codec(this.channel.call.method).readRequest(bytes, this.limits);
+      this.format = request.format;
+      record.method = request.method ?? record.method;
+      record.requests.add(record.requests.hasRoom ? stringifyJson(request.json) : "");
+      return request;
+    } catch (error) {
+      if (!(error instanceof StubwireError)) throw error;
+      record.requests.addUnreadable(bytes);
+      return error;
+    }
+  }
+
+  /** Notes who takes the call; no mock means the method's fallback. */
+  answeredBy(mock: Mock | undefined): void {
+    this.record.matched = true;
+    this.log.save(this.record);
+    if (!mock) return;
+    this.record.addMock(mock.id);
+    this.log.count(this.workspace.id, mock.id);
+  }
+
+  /** Sends a reply. An error ends the call; ending it otherwise is for the caller to do. */
+  async play(reply: Reply): Promise<void> {
+    const { channel } = this;
+    if (reply.delayMs > 0) await channel.sleep(reply.delayMs);
+    // A client that waits for the stream to open needs headers; an error alone must come without, or it is not retried.
+    if (reply.headers || reply.keepOpen) this.sendHeaders(reply.headers);
+    this.trailers = reply.trailers ?? this.trailers;
+    for (const { delayMs, response } of reply.messages) {
+      if (delayMs > 0) await channel.sleep(delayMs);
+      const congestion = this.send(response);
+      // A single response must be followed by the status at once, or the send route could add a second.
+      if (congestion && streamsResponses(this.kind)) await congestion;
+      else congestion?.catch(() => {});
+    }
+    if (reply.error) this.end(reply.error);
+  }
+
+  /** Sends into the open call on behalf of the control API. With neither a response nor an error, ends it. */
+  inject({ response, error }: Pick<ReplySpec, "response" | "error">): void {
+    if (this.channel.congested) {
+      throw new StubwireError(
+        "limit_exceeded",
+        "The caller has not read the messages sent so far; try again when it has",
+      );
+    }
+    const isSingle = !streamsResponses(this.kind);
+    if (response === undefined && !error) {
+      if (isSingle) throw invalid(`A ${this.kind} call must end with a response or an error`, "/end");
+      return this.end(OK);
+    }
+    const reply = compileReply({ response, error }, this.replyTarget);
+    for (const message of reply.messages) this.send(message.response)?.catch(() => {});
+    if (reply.trailers) this.trailers = { ...this.trailers, ...reply.trailers };
+    if (reply.error || isSingle) this.end(reply.error ?? OK);
+  }
+
+  end(status: Status): void {
+    if (this.channel.status) return;
+    this.record.trailers = this.trailers;
+    this.channel.end(status, this.trailers);
+  }
+
+  private sendHeaders(headers: Metadata | undefined): void {
+    if (this.headersSent) return;
+    this.headersSent = true;
+    this.record.headers = headers;
+    this.channel.call.sendHeaders(headers ?? {});
+  }
+
+  private send(response: Response): Promise<void> | undefined {
+    const congestion = this.channel.send(response.bytes(this.format));
+    const { record } = this;
+    this.headersSent = true;
+    if (record.responses.hasRoom) this.log.save(record);
+    record.responses.add(response.text);
+    return congestion;
+  }
+}

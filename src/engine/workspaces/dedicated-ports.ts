@@ -1,0 +1,106 @@
+import { type ErrorReporter, StubwireError } from "../errors.js";
+import { enforce, type Limits } from "../limits.js";
+import { MAX_TIMER_MS, SerialQueue } from "../scheduling.js";
+import type { WorkspaceStore } from "./store.js";
+
+export interface PortListener {
+  /** Listens on a port, 0 for any, and gives its number. Rejects if it is busy. */
+  open(port: number, workspaceId: string): Promise<number>;
+  close(port: number): void;
+}
+
+export interface PortRange {
+  readonly first: number;
+  readonly last: number;
+}
+
+const RETRY_MS = 5000;
+const ANY_PORT_ATTEMPTS = 20;
+
+/** Keeps the ports that this process listens on in step with those that the store gives to living workspaces. */
+export class DedicatedPorts {
+  private readonly owners = new Map<number, string>();
+  private readonly turns = new SerialQueue();
+  private timer: NodeJS.Timeout | undefined;
+  private stopped = false;
+
+  constructor(
+    private readonly listener: PortListener,
+    private readonly range: PortRange | undefined,
+    private readonly store: WorkspaceStore,
+    private readonly limits: Limits,
+    private readonly report: ErrorReporter,
+  ) {}
+
+  /** Finds a free port and listens on it. `save` stores the workspace with it, or gives false if it was taken meanwhile. */
+  assign(workspaceId: string, save: (port: number) => Promise<boolean>): Promise<void> {
+    return this.turns.run(async () => {
+      const taken = await this.reconcile();
+      enforce(this.limits, "maxDedicatedPorts", taken.size + 1, "The server would have", { code: "limit_exceeded" });
+      for (const candidate of this.candidates(taken)) {
+        const port = await this.listener.open(candidate, workspaceId).catch(() => undefined);
+        if (port === undefined) continue;
+        let saved = false;
+        try {
+          saved = await save(port);
+        } finally {
+          if (saved) this.owners.set(port, workspaceId);
+          else this.listener.close(port);
+        }
+        if (saved) return void this.sync();
+      }
+      throw new StubwireError(
+        "limit_exceeded",
+        "No port is free to dedicate; widen --workspace-ports, or delete a workspace",
+      );
+    });
+  }
+
+  /** Opens and closes ports as the store says. Never rejects: what fails is tried again. */
+  async sync(): Promise<void> {
+    try {
+      await this.turns.run(() => this.reconcile());
+    } catch (error) {
+      this.report(error, "opening dedicated ports");
+      this.syncIn(RETRY_MS);
+    }
+  }
+
+  async stop(): Promise<void> {
+    this.stopped = true;
+    await this.turns.run(() => clearTimeout(this.timer));
+  }
+
+  private *candidates(taken: ReadonlyMap<number, string>): Iterable<number> {
+    if (!this.range) return yield* Array<number>(ANY_PORT_ATTEMPTS).fill(0);
+    for (let port = this.range.first; port <= this.range.last; port++) if (!taken.has(port)) yield port;
+  }
+
+  private async reconcile(): Promise<Map<number, string>> {
+    if (this.stopped) return new Map();
+    const leases = await this.store.portLeases();
+    const wanted = new Map(leases.map(({ port, id }) => [port, id]));
+    for (const [port, owner] of this.owners) {
+      if (wanted.get(port) === owner) continue;
+      this.listener.close(port);
+      this.owners.delete(port);
+    }
+    let waitMs = leases.reduce((soonest, { expiresAt }) => Math.min(soonest, expiresAt - Date.now()), MAX_TIMER_MS);
+    for (const [port, owner] of wanted) {
+      if (this.owners.has(port)) continue;
+      try {
+        this.owners.set(await this.listener.open(port, owner), owner);
+      } catch (error) {
+        this.report(error, "opening a dedicated port");
+        waitMs = Math.min(waitMs, RETRY_MS);
+      }
+    }
+    this.syncIn(waitMs);
+    return wanted;
+  }
+
+  private syncIn(ms: number): void {
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.sync(), Math.max(ms, 1)).unref();
+  }
+}
