@@ -8,5 +8,19 @@ const cache = join(repoRoot, ".cache");
 export const grpcurlVersions = ["v1.9.3", "v1.8.7"];
 export const grpcurlFolder = (version = grpcurlVersions[0]) => join(cache, `grpcurl-${version}`);
 export const goCommandsFolder = join(cache, "go-clients");
-export const pythonEnvironment = join(cache, "python");
-export const python = join(pythonEnvironment, "bin/python");
+
+function pythonEnvironment(name, requirements) {
+  const folder = join(cache, name);
+  return {
+    folder,
+    python: join(folder, "bin/python"),
+    requirements: join(import.meta.dirname, "python", requirements),
+  };
+}
+
+/** mmar-ptag pins older releases of grpcio and protobuf, so it gets an environment of its own. */
+export const pythonEnvironments = {
+  grpc: pythonEnvironment("python", "requirements.txt"),
+  ptag: pythonEnvironment("python-ptag", "requirements-ptag.txt"),
+};
+export const { python } = pythonEnvironments.grpc;

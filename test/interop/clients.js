@@ -5,7 +5,7 @@
 // any other. Go and Python add `headers` and `trailers`.
 import { delimiter, join } from "node:path";
 import { run } from "../support/process.js";
-import { goCommandsFolder, grpcurlFolder, python } from "./client-paths.js";
+import { goCommandsFolder, grpcurlFolder, pythonEnvironments } from "./client-paths.js";
 import { callWithJsonText, wrapAsStruct } from "./node-client.js";
 
 const metadataFor = (target, metadata) => ({ ...(target.id && { "workspace-id": target.id }), ...metadata });
@@ -32,21 +32,31 @@ export async function curl(url, body) {
   return { status: Number(output.slice(-3)), body: JSON.parse(output.slice(0, -3)) };
 }
 
-/** Runs `grpcurl FLAGS ENDPOINT ARGS` and gives `{code, stdout, stderr}`. */
-export function grpcurl(target, args, { version, flags = [], metadata, input } = {}) {
+/** Runs `grpcurl FLAGS ENDPOINT ARGS` and gives `{code, stdout, stderr}`. `tls` has the flags to use for -plaintext. */
+export function grpcurl(target, args, { version, tls, flags = [], metadata, input } = {}) {
   const binary = join(grpcurlFolder(version), "grpcurl");
-  return run([binary, "-plaintext", ...headerFlags(target, metadata), ...flags, target.endpoint, ...args], { input });
+  const transport = tls ?? ["-plaintext"];
+  return run([binary, ...transport, ...headerFlags(target, metadata), ...flags, target.endpoint, ...args], { input });
 }
 
-export async function grpcurlCall(target, method, request = {}, { flags = [], ...options } = {}) {
+/** Sends `requests` on a call of any kind, and gives `{responses, code, message}`. */
+export async function grpcurlStream(target, method, requests, { flags = [], ...options } = {}) {
   const result = await grpcurl(target, [method.replace(/^\//, "")], {
     ...options,
     flags: ["-format-error", "-d", "@", ...flags],
-    input: JSON.stringify(request),
+    input: requests.map((request) => JSON.stringify(request)).join("\n"),
   });
   // grpcurl exits with 64 plus the code of a failed call.
-  if (result.code > 64) return { response: null, ...JSON.parse(result.stderr) };
-  return { response: JSON.parse(stdoutOf(result)), code: 0, message: "" };
+  const failed = result.code > 64;
+  // It indents what is inside a message, so only a message's own brace starts a line.
+  const printed = (failed ? result.stdout : stdoutOf(result)).split(/^(?=\{)/m).filter(Boolean);
+  const status = failed ? JSON.parse(result.stderr) : { code: 0, message: "" };
+  return { responses: printed.map((text) => JSON.parse(text)), ...status };
+}
+
+export async function grpcurlCall(target, method, request = {}, options = {}) {
+  const { responses, ...status } = await grpcurlStream(target, method, [request], options);
+  return { response: responses[0] ?? null, ...status };
 }
 
 /** Runs the command in go/cmd/`name` and gives the JSON it prints. Its shared flags are in go/internal/client. */
@@ -60,7 +70,8 @@ export function goCall(target, method, request = {}, { flags = [], metadata } = 
 }
 
 /** Runs python/`name`.py and gives the JSON it prints. */
-export async function pythonScript(name, target, { flags = [], metadata, input } = {}) {
+export async function pythonScript(name, target, { environment = "grpc", flags = [], metadata, input } = {}) {
+  const { python } = pythonEnvironments[environment];
   const script = join(import.meta.dirname, "python", `${name}.py`);
   const command = [python, script, "--endpoint", target.endpoint, ...headerFlags(target, metadata)];
   return JSON.parse(stdoutOf(await run([...command, ...flags], { input })));

@@ -1,8 +1,8 @@
 // Installs the real clients into .cache/. Needs Go and Python 3; does next to nothing when they are there.
 import { execFileSync } from "node:child_process";
 import { copyFileSync, existsSync, readFileSync } from "node:fs";
-import { join } from "node:path";
-import { goCommandsFolder, grpcurlFolder, grpcurlVersions, python, pythonEnvironment } from "./client-paths.js";
+import { basename, join } from "node:path";
+import { goCommandsFolder, grpcurlFolder, grpcurlVersions, pythonEnvironments } from "./client-paths.js";
 
 function execute([command, ...args], { env, cwd } = {}) {
   try {
@@ -28,12 +28,11 @@ function installGoCommands() {
   });
 }
 
-function installPythonPackages() {
-  const wanted = join(import.meta.dirname, "python/requirements.txt");
-  const installed = join(pythonEnvironment, "requirements.txt");
+function installPythonPackages({ folder, python, requirements: wanted }) {
+  const installed = join(folder, "requirements.txt");
   if (existsSync(python) && existsSync(installed) && readFileSync(installed).equals(readFileSync(wanted))) return;
-  console.log("Installing the Python packages");
-  execute(["python3", "-m", "venv", "--clear", pythonEnvironment]);
+  console.log(`Installing the Python packages of ${basename(wanted)}`);
+  execute(["python3", "-m", "venv", "--clear", folder]);
   execute([python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--requirement", wanted]);
   // Copied last, so that an interrupted install is made again.
   copyFileSync(wanted, installed);
@@ -41,4 +40,4 @@ function installPythonPackages() {
 
 for (const version of grpcurlVersions) installGrpcurl(version);
 installGoCommands();
-installPythonPackages();
+for (const environment of Object.values(pythonEnvironments)) installPythonPackages(environment);

@@ -9,6 +9,7 @@ import (
 	"os"
 
 	"google.golang.org/grpc"
+	"google.golang.org/grpc/encoding/gzip"
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/types/known/structpb"
 
@@ -17,6 +18,7 @@ import (
 
 func main() {
 	method := flag.String("method", "", "the method, as /pkg.Service/Method")
+	compress := flag.Bool("gzip", false, "compress the request")
 	options := client.ParseFlags()
 
 	request := &structpb.Struct{}
@@ -24,6 +26,9 @@ func main() {
 		log.Fatal(err)
 	}
 	err := options.RunUnary(func(ctx context.Context, conn *grpc.ClientConn, opts ...grpc.CallOption) (proto.Message, error) {
+		if *compress {
+			opts = append(opts, grpc.UseCompressor(gzip.Name))
+		}
 		response := &structpb.Struct{}
 		return response, conn.Invoke(ctx, *method, request, response, opts...)
 	})
