@@ -5,8 +5,8 @@ import { curl, goCall, grpcurl, grpcurlCall, nodeCall, nodeWrappedCall, pythonCa
 const method = "/users.UserService/GetUser";
 const delayMs = 5000;
 
-const clients = [
-  ...grpcurlVersions.map((version) => [`grpcurl ${version}`, (...args) => grpcurlCall(...args, { version })]),
+const clientsWith = (tls) => [
+  ...grpcurlVersions.map((version) => [`grpcurl ${version}`, (...args) => grpcurlCall(...args, { version, tls })]),
   ["Go", goCall],
   ["Python", pythonCall],
   ["Node", nodeCall],
@@ -16,8 +16,12 @@ const clients = [
 const answer = (response) => ({ response, code: 0, message: "" });
 const failure = (code, message) => ({ response: null, code, message });
 
-/** Follows the tutorial top to bottom in one new workspace, with curl and every client, and checks each step. */
-export async function runTutorial({ httpUrl }) {
+/**
+ * Follows the tutorial top to bottom in one new workspace, with curl and every client, and checks each step.
+ * With `tls`, grpcurl uses those flags for -plaintext; the code clients stay in plaintext.
+ */
+export async function runTutorial({ httpUrl }, { tls } = {}) {
+  const clients = clientsWith(tls);
   const created = await curl(`${httpUrl}/api/v1/workspaces`, { name: "Demo", ttl_hours: 24 });
   expect(created).toMatchObject({
     status: 201,
@@ -47,8 +51,8 @@ export async function runTutorial({ httpUrl }) {
   const user = { id: 42, profile: { bio: "x" } };
   const userMock = await createMock({ response: user });
   for (const version of grpcurlVersions) {
-    expect(stdoutOf(await grpcurl(workspace, ["list"], { version })).split("\n")).toContain("users.UserService");
-    expect(stdoutOf(await grpcurl(workspace, ["describe", "users.UserService"], { version }))).toContain(
+    expect(stdoutOf(await grpcurl(workspace, ["list"], { version, tls })).split("\n")).toContain("users.UserService");
+    expect(stdoutOf(await grpcurl(workspace, ["describe", "users.UserService"], { version, tls }))).toContain(
       "rpc GetUser ( .google.protobuf.Struct ) returns ( .google.protobuf.Struct );",
     );
   }
