@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { grpcurlVersions } from "./client-paths.js";
-import { goCommand, grpcurl, stdoutOf } from "./clients.js";
+import { goCommand, grpcurl, grpcurlCall, stdoutOf } from "./clients.js";
 import { apiFiles } from "./google-proto-files.js";
 import { workspaceWithSchema } from "./schema-workspace.js";
 import { sharedServer } from "./shared-server.js";
@@ -105,5 +105,17 @@ describe("Firestore", () => {
     });
 
     expect(await generatedCall(workspace, "RunQuery", request)).toEqual(responses);
+  });
+});
+
+// With its comments, its one file is larger than the 4 MiB that clients accept in a message.
+describe("Compute Engine", () => {
+  const workspace = api("google/cloud/compute/v1");
+
+  test("is called through reflection by grpcurl with its default limits", async () => {
+    const method = "/google.cloud.compute.v1.Zones/Get";
+    await workspace.mock({ method, response: { name: "north" } });
+
+    expect((await grpcurlCall(workspace, method)).response).toEqual({ name: "north" });
   });
 });
