@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { addressesFor } from "./control/addresses.js";
 import { buildControlApp } from "./control/app.js";
@@ -12,8 +13,9 @@ import { hostAndPort, listen, reachableHost } from "./listen.js";
 import { DEFAULT_DRAIN_MS, type ServerOptions } from "./options.js";
 import { REFLECTION_METHODS } from "./reflection/reflection-service.js";
 import { SchemaCatalog } from "./schema/schema-catalog.js";
-import { LogWriter } from "./store/log-writer.js";
 import { migrate } from "./store/migrate.js";
+import { SqlCallLog } from "./store/sql-call-log.js";
+import { SqlStateStore } from "./store/sql-state-store.js";
 import { SqlWorkspaceStore } from "./store/sql-workspace-store.js";
 import { openSqlite } from "./store/sqlite.js";
 
@@ -33,7 +35,8 @@ export async function launchServer(options: ServerOptions, report: ErrorReporter
   const limits = resolveLimits(options);
   const grpc = new GrpcListener((call) => calls.serve(call), options, limits);
   const database = openSqlite(options.db);
-  const log = new LogWriter(database, limits, report);
+  const log = new SqlCallLog(database, limits, report);
+  const states = new SqlStateStore(database);
   const store = new SqlWorkspaceStore(database);
   const ports = new DedicatedPorts(grpc, options.workspacePorts, store, limits, report);
   const workspaces = new Workspaces({
@@ -42,22 +45,27 @@ export async function launchServer(options: ServerOptions, report: ErrorReporter
     limits,
     report,
     loadCatalog: SchemaCatalog.of,
-    onRelease: ({ id }) => log.forget(id),
+    onRelease: ({ id }) => log.writer.forget(id),
   });
   const calls = new CallServer({
     workspaces,
     log,
+    states,
     limits,
     report,
     catalog: SchemaCatalog.EMPTY,
     builtins: REFLECTION_METHODS,
   });
   let grpcPort = 0;
+  const stopping = new AbortController();
+  setMaxListeners(0, stopping.signal);
   let closing: Promise<void> | undefined;
 
   const app = buildControlApp({
     workspaces,
     log,
+    states,
+    closing: stopping.signal,
     limits,
     report,
     addresses: (request, workspace) => addressesFor(request, workspace, options, grpcPort),
@@ -68,6 +76,7 @@ export async function launchServer(options: ServerOptions, report: ErrorReporter
   });
 
   async function shutDown(): Promise<void> {
+    stopping.abort();
     await ports.stop();
     const drained = Promise.all([grpc.drain(), app.close()]);
     const drainFor = (ms: number): Promise<unknown> => Promise.race([drained, sleep(ms, undefined, { ref: false })]);
@@ -77,7 +86,7 @@ export async function launchServer(options: ServerOptions, report: ErrorReporter
     grpc.closeConnections();
     app.server.closeAllConnections();
     await workspaces.close();
-    await log.close();
+    await log.writer.close();
     await database.close();
   }
 

@@ -273,3 +273,15 @@ test("schemas and their mocks are there after a restart, with every digit", asyn
   expect((await workspace.call(GET, {}, ITEM)).response).toEqual({ serial: "18446744073709551615" });
   expect((await workspace.get("/mocks")).text).toContain('"serial":18446744073709551615');
 });
+
+test("reflection replies stay within what clients take", async () => {
+  const workspace = await server.workspace();
+  const commented = (name, megabytes, rest = "") =>
+    proto(`${rest}\n// ${"x".repeat(megabytes * 1e6)}\nmessage ${name} {}`);
+  await upload(
+    { files: { "a.proto": commented("A", 3, 'import "b.proto";'), "b.proto": commented("B", 5) } },
+    workspace,
+  );
+  const { responses } = await reflect(workspace, [{ fileContainingSymbol: "A" }, { fileByFilename: "b.proto" }]);
+  expect(responses.map((response) => filesIn(response).map(({ name }) => name))).toEqual([["a.proto"], ["b.proto"]]);
+});

@@ -2,17 +2,29 @@ import Fastify, { type FastifyRequest } from "fastify";
 import { StubwireError } from "../engine/errors.js";
 import { stringifyJson } from "../engine/json.js";
 import type { App, ControlContext } from "./context.js";
+import { diagnosisRoutes } from "./diagnosis-routes.js";
 import { docsRoutes } from "./docs-routes.js";
 import { healthRoutes } from "./health-routes.js";
 import { compileValidator, NO_QUERY, parseBody } from "./input.js";
+import { liveLogRoute } from "./live-log-route.js";
 import { mockRoutes } from "./mock-routes.js";
 import { sendRefusal } from "./refusals.js";
 import { requestRoutes } from "./request-routes.js";
 import { schemaRoutes } from "./schema-routes.js";
 import { WORKSPACES } from "./shapes.js";
+import { stateRoutes } from "./state-routes.js";
 import { workspaceRoutes } from "./workspace-routes.js";
 
-const API_ROUTES = [workspaceRoutes, mockRoutes, schemaRoutes, requestRoutes, healthRoutes];
+const API_ROUTES = [
+  workspaceRoutes,
+  mockRoutes,
+  schemaRoutes,
+  requestRoutes,
+  liveLogRoute,
+  diagnosisRoutes,
+  stateRoutes,
+  healthRoutes,
+];
 
 /** The HTTP side of the server, not yet listening. */
 export function buildControlApp(context: ControlContext): App {

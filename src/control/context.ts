@@ -11,6 +11,7 @@ import type {
 import type { CallLog } from "../engine/calls/call-log.js";
 import type { ErrorReporter } from "../engine/errors.js";
 import type { Limits } from "../engine/limits.js";
+import type { StateStore } from "../engine/workspaces/state.js";
 import type { WorkspaceRecord } from "../engine/workspaces/store.js";
 import type { Workspaces } from "../engine/workspaces/workspaces.js";
 import type { Addresses } from "./addresses.js";
@@ -19,7 +20,10 @@ import type { Addresses } from "./addresses.js";
 export interface ControlContext {
   readonly workspaces: Workspaces;
   readonly log: CallLog;
+  readonly states: StateStore;
   readonly limits: Limits;
+  /** Aborts when the server begins to stop. */
+  readonly closing: AbortSignal;
   readonly report: ErrorReporter;
   /** The addresses that a reply to this request gives for a workspace. */
   addresses(request: FastifyRequest, workspace: WorkspaceRecord): Addresses;

@@ -138,9 +138,14 @@ export function mockRoutes(app: App, context: ControlContext): void {
     MOCK,
     { schema: { summary: "Delete a mock", tags, params: MockParams, response: { 204: NoContent } } },
     async ({ params }, reply) => {
-      await context.workspaces.change(params.workspace_id, (workspace) => ({
-        deleteMocks: [findMock(workspace, params.mock_id).id],
-      }));
+      await context.workspaces.change(params.workspace_id, (workspace) => {
+        const mock = findMock(workspace, params.mock_id);
+        const name = mock.spec.scenario?.name;
+        const isLastOfScenario =
+          name !== undefined &&
+          ![...workspace.mocks.all()].some((other) => other !== mock && other.spec.scenario?.name === name);
+        return { deleteMocks: [mock.id], deleteScenarios: isLastOfScenario ? [name] : [] };
+      });
       return reply.code(204).send();
     },
   );

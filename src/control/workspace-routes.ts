@@ -15,6 +15,13 @@ const settings = {
 
 const NewWorkspaceBody = Closed({
   ...settings,
+  seed: Type.Optional(
+    Type.Integer({
+      minimum: Number.MIN_SAFE_INTEGER,
+      maximum: Number.MAX_SAFE_INTEGER,
+      description: "Makes probabilities, delays and random values repeatable.",
+    }),
+  ),
   dedicated_port: Type.Optional(
     Type.Boolean({ description: "Give it a gRPC port of its own, where calls need no workspace-id." }),
   ),
@@ -26,6 +33,7 @@ const WorkspaceView = Type.Object({
   grpc_endpoint: Type.String(),
   grpc_tls: Type.Union([Type.Literal("off"), Type.Literal("optional"), Type.Literal("required")]),
   dedicated_port: Type.Boolean(),
+  seed: Type.Union([Type.Integer(), Type.Null()]),
   dashboard_url: Type.String(),
   created_at: Time(),
   expires_at: Time(),
@@ -43,6 +51,7 @@ export function workspaceRoutes(app: App, context: ControlContext): void {
       grpc_endpoint: grpcEndpoint,
       grpc_tls: grpcTls,
       dedicated_port: record.port !== null,
+      seed: record.seed,
       dashboard_url: `${httpUrl}/#/${record.id}`,
       created_at: new Date(record.createdAt).toISOString(),
       expires_at: new Date(record.expiresAt).toISOString(),
@@ -53,11 +62,14 @@ export function workspaceRoutes(app: App, context: ControlContext): void {
     WORKSPACES,
     { schema: { summary: "Create a workspace", tags, body: NewWorkspaceBody, response: { 201: WorkspaceView } } },
     async (request, reply) => {
-      const { name, ttl_hours, dedicated_port } = request.body;
+      const { name, ttl_hours, dedicated_port, seed } = request.body;
       return reply
         .code(201)
         .send(
-          show(request, await context.workspaces.create({ name, ttlHours: ttl_hours, dedicatedPort: dedicated_port })),
+          show(
+            request,
+            await context.workspaces.create({ name, ttlHours: ttl_hours, dedicatedPort: dedicated_port, seed }),
+          ),
         );
     },
   );

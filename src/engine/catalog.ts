@@ -16,6 +16,12 @@ export const streamsResponses = (kind: CallKind): boolean => kind === "server_st
 export interface Shape {
   /** What an absent value reads as: set for a field without presence. */
   readonly zero?: Json;
+  /** Set when the value is known to be a single one. `other` has no order: a bool, bytes, an enum. */
+  readonly scalar?: "integer" | "number" | "string" | "timestamp" | "duration" | "other";
+  /** Set for an Any, whose fields depend on the type that it holds. */
+  readonly isAny?: boolean;
+  /** For a typed message: its fields without presence. */
+  fieldsWithZero?(): readonly { name: string; shape: Shape }[];
   /** Set for metadata, whose value is one text or, when the name repeats, a list of them. */
   readonly repeats?: boolean;
   /** The field that `key` means, under the name that decoded messages give it. An Any reads its type from `siblings`. */
@@ -47,6 +53,7 @@ export interface MethodCodec {
   /** Set when a schema declares the method. */
   readonly kind?: CallKind;
   readonly requestShape: Shape;
+  readonly responseShape: Shape;
   /** Answers calls that no mock takes. */
   readonly fallback?: ReplySpec;
   /** Whether each request names a method of its own. */
@@ -84,6 +91,8 @@ export interface Catalog {
   methods(): Iterable<string>;
   /** Adds the package to a method that has none, if just one declared service has its name. */
   qualify(method: string): string;
+  /** The type of one of an error's details. */
+  detailShape(): Shape;
   encodeDetails(status: Status, details: Json[], pointer: string): EncodedDetails;
   /** Throws if reflection could not describe a mock of this method beside the schemas. */
   checkMockable(method: string, pointer: string): void;

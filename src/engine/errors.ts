@@ -14,6 +14,7 @@ const ERROR_CODES = {
   unsupported_media_type: [415, Code.INVALID_ARGUMENT],
   limit_exceeded: [429, Code.RESOURCE_EXHAUSTED],
   internal: [500, Code.INTERNAL],
+  reply_failed: [500, Code.INTERNAL],
   cannot_start: [500, Code.INTERNAL],
   unavailable: [503, Code.UNAVAILABLE],
 } as const;

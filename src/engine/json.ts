@@ -46,6 +46,15 @@ export function depthOf(value: Json | undefined): number {
   return deepest + 1;
 }
 
+/** About how many steps it takes to go through a value once. */
+export function sizeOf(value: Json | undefined): number {
+  if (typeof value === "string") return 1 + (value.length >> 2);
+  if (typeof value !== "object" || value === null) return 1;
+  let size = 1;
+  for (const child of Object.values(value)) size += 1 + sizeOf(child);
+  return size;
+}
+
 const LONG_INTEGER = /[:,[]-?\d{16}|^-?\d{16}/;
 
 /** JSON text that reads back as the same value: bigints keep every digit, and huge doubles stay doubles. */

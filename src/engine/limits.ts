@@ -14,6 +14,7 @@ export const LIMITS = {
   maxSchemaFiles: { default: 5000, unit: "files", of: "a workspace's schema" },
   maxCompileMs: { default: 20_000, unit: "ms", of: "compiling a schema" },
   maxClientStreamBytes: { default: 16 * MIB, unit: "bytes", of: "a client stream that is matched on its messages" },
+  maxSteps: { default: 5_000_000, unit: "steps", of: "matching and templating for one call" },
   maxLogCalls: { default: 10_000, unit: "calls", of: "a workspace's log" },
   maxLogBytes: { default: 64 * MIB, unit: "bytes", of: "a workspace's log" },
   maxLoggedMessageBytes: { default: 64 * KIB, unit: "bytes", of: "a message in the log" },
@@ -22,6 +23,7 @@ export const LIMITS = {
   maxDelayMs: { default: 600_000, unit: "ms", of: "a delay" },
   maxWorkspaces: { default: 10_000, unit: "workspaces", of: "the server" },
   maxDedicatedPorts: { default: 1000, unit: "dedicated ports", of: "the server" },
+  maxWatchers: { default: 100, unit: "live log readers and waiting verifications", of: "a workspace" },
   maxOpenCalls: { default: 10_000, unit: "open calls", of: "a workspace" },
 } as const;
 

@@ -78,6 +78,7 @@ function valueShape(name: string): Shape {
     throw invalid(`A value of ${name} is text, and has no parts`, pointer);
   };
   const text: Shape = {
+    scalar: "string",
     field: (_key, pointer) => refuse(pointer),
     element: refuse,
     literal: (value, pointer) => metadataValue(name, value, pointer),

@@ -17,8 +17,13 @@ export const AnyObject = (description: string) =>
   Type.Unsafe<JsonObject>(Type.Object({}, { description, additionalProperties: true }));
 
 /** One line of text for people to read. */
-export const Label = (description: string) =>
-  Type.String({ description, maxLength: 200, pattern: "^[^\\u0000-\\u001f\\u007f]*$" });
+export const Label = (description: string, minLength?: number) =>
+  Type.String({
+    description,
+    ...(minLength && { minLength }),
+    maxLength: 200,
+    pattern: "^[^\\u0000-\\u001f\\u007f]*$",
+  });
 
 const checkers = new WeakMap<TSchema, TypeCheck<TSchema>>();
 

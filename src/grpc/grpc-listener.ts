@@ -4,7 +4,7 @@ import type { Call } from "../engine/calls/call.js";
 import type { Limits } from "../engine/limits.js";
 import { listen } from "../listen.js";
 import { catchAllCalls } from "./catch-all.js";
-import { GrpcCall } from "./grpc-call.js";
+import { type CalledPort, GrpcCall } from "./grpc-call.js";
 import { type TlsOptions, tlsCredentials, tlsModeOf } from "./tls.js";
 
 const TLS_HANDSHAKE_BYTE = 0x16;
@@ -12,11 +12,8 @@ const FIRST_BYTE_TIMEOUT_MS = 30_000;
 /** Time for a closing port's last statuses to reach their callers. */
 const LAST_WORDS_MS = 200;
 
-interface OpenPort {
+interface OpenPort extends CalledPort {
   readonly tcp: TcpServer;
-  readonly sockets: Set<Socket>;
-  /** The workspace that it is dedicated to. */
-  readonly owner: string | undefined;
 }
 
 /** Accepts connections on any number of ports, and hands them to one grpc-js server, whose calls go to `serve`. */
@@ -40,8 +37,7 @@ export class GrpcListener {
       "grpc-node.max_session_memory": Number.MAX_SAFE_INTEGER,
     });
     catchAllCalls(this.grpc, (raw) => {
-      const owner = this.ports.get(raw.call.getConnectionInfo().localPort ?? 0)?.owner;
-      serve(new GrpcCall(raw, owner, limits));
+      serve(new GrpcCall(raw, this.ports.get(raw.call.getConnectionInfo().localPort ?? 0), limits));
     });
     this.tls = credentials && this.grpc.createConnectionInjector(credentials);
     if (tlsModeOf(options) !== "required") {

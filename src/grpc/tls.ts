@@ -1,6 +1,5 @@
-import { X509Certificate } from "node:crypto";
+import { createPrivateKey, X509Certificate } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { createSecureContext } from "node:tls";
 import { ServerCredentials } from "@grpc/grpc-js";
 import { messageOf, StubwireError } from "../engine/errors.js";
 
@@ -24,23 +23,34 @@ export function tlsCredentials(options: TlsOptions): ServerCredentials | undefin
   const { tlsCert, tlsKey, tlsClientCa } = options;
   if (tlsModeOf(options) === "off" && !tlsKey) return undefined;
   if (!tlsCert || !tlsKey) throw new StubwireError("cannot_start", "TLS needs both --tls-cert and --tls-key");
-  const cert = using("--tls-cert", () => readCertificate(tlsCert));
-  const key = using("--tls-key", () => readFileSync(tlsKey));
-  const ca = tlsClientCa ? using("--tls-client-ca", () => readCertificate(tlsClientCa)) : null;
-  using("--tls-key with --tls-cert", () => createSecureContext({ cert, key }));
-  return ServerCredentials.createSsl(ca, [{ cert_chain: cert, private_key: key }], ca !== null);
+  const cert = readPem("--tls-cert", tlsCert, "certificate", (pem) => new X509Certificate(pem));
+  const key = readPem("--tls-key", tlsKey, "private key without a passphrase", createPrivateKey);
+  const ca = tlsClientCa
+    ? readPem("--tls-client-ca", tlsClientCa, "certificate", (pem) => new X509Certificate(pem)).pem
+    : null;
+  if (!cert.parsed.checkPrivateKey(key.parsed)) {
+    throw new StubwireError(
+      "cannot_start",
+      `Cannot use --tls-key with --tls-cert: ${tlsKey} is not the key of ${tlsCert}`,
+    );
+  }
+  return ServerCredentials.createSsl(ca, [{ cert_chain: cert.pem, private_key: key.pem }], ca !== null);
 }
 
-function readCertificate(path: string): Buffer {
-  const pem = readFileSync(path);
-  new X509Certificate(pem);
-  return pem;
-}
-
-function using<T>(flag: string, load: () => T): T {
+function readPem<T>(
+  flag: string,
+  path: string,
+  holding: string,
+  parse: (pem: string) => T,
+): { pem: Buffer; parsed: T } {
+  let pem: Buffer | undefined;
   try {
-    return load();
+    pem = readFileSync(path);
+    return { pem, parsed: parse(pem.toString()) };
   } catch (error) {
-    throw new StubwireError("cannot_start", `Cannot use ${flag}: ${messageOf(error)}`);
+    throw new StubwireError(
+      "cannot_start",
+      `Cannot use ${flag}: ${pem ? `${path} holds no PEM ${holding}` : messageOf(error)}`,
+    );
   }
 }

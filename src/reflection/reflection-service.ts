@@ -2,9 +2,12 @@ import type { BuiltinService } from "../engine/calls/call-server.js";
 import { invalid } from "../engine/errors.js";
 import { Code, OK } from "../engine/status.js";
 import { quote } from "../engine/text.js";
-import type { ProtoFile } from "../schema/descriptors.js";
+import { type ProtoFile, withoutSourceInfo } from "../schema/descriptors.js";
 import { type ReflectionRequest, type ReflectionResponse, reflectionMethod } from "./protocol.js";
 import { REFLECTION_SERVICES, WorkspaceDescriptors } from "./workspace-descriptors.js";
+
+/** Clients take 4 MiB. Imports that do not fit they ask for by name; a file that does not fit goes without comments. */
+const MAX_REPLY_BYTES = 4_000_000;
 
 /** Answers each request at once, from the workspace as it then is, and ends when the client does. */
 const serveReflection: BuiltinService = async (channel, currentWorkspace) => {
@@ -41,9 +44,16 @@ function answer(
   /** The file, always and first; then those of its imports that this stream has not had. */
   function fileResponse(file: ProtoFile | undefined, wanted: string): ReflectionResponse {
     if (!file) return failure(Code.NOT_FOUND, `The workspace has no ${wanted}`);
-    const files = pool.withImports([file]).filter((each) => each === file || !sent.has(each));
-    for (const each of files) sent.add(each);
-    return { fileDescriptorResponse: { fileDescriptorProto: files.map(({ bytes }) => bytes) } };
+    const fileDescriptorProto = [file.bytes.length > MAX_REPLY_BYTES ? withoutSourceInfo(file.bytes) : file.bytes];
+    let room = MAX_REPLY_BYTES - file.bytes.length;
+    sent.add(file);
+    for (const imported of pool.withImports([file]).filter((each) => !sent.has(each))) {
+      room -= imported.bytes.length;
+      if (room < 0) break;
+      sent.add(imported);
+      fileDescriptorProto.push(imported.bytes);
+    }
+    return { fileDescriptorResponse: { fileDescriptorProto } };
   }
 
   const { fileByFilename: name, fileContainingSymbol: symbol, allExtensionNumbersOfType: type } = request;
@@ -59,7 +69,7 @@ function answer(
   if (type !== undefined) {
     if (!pool.fileWithSymbol(type)) return failure(Code.NOT_FOUND, `The workspace has no type ${quote(type)}`);
     return {
-      allExtensionNumbersResponse: { baseTypeName: type, extensionNumber: [...pool.extensionsOf(type).keys()] },
+      allExtensionNumbersResponse: { baseTypeName: type, extensionNumber: descriptors.extensionNumbers(type) },
     };
   }
   if (request.listServices === undefined) return failure(Code.INVALID_ARGUMENT, "The request asks for nothing");

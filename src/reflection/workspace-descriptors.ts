@@ -15,6 +15,7 @@ export class WorkspaceDescriptors {
   readonly pool: FilePool;
   readonly structServices: Map<string, StructService>;
   private readonly declaredServices: string[];
+  private readonly catalog: SchemaCatalog;
   private readonly version: number;
 
   static of(workspace: Workspace): WorkspaceDescriptors {
@@ -27,6 +28,7 @@ export class WorkspaceDescriptors {
   private constructor(workspace: Workspace) {
     this.version = workspace.record.version;
     const catalog = workspace.catalog as SchemaCatalog;
+    this.catalog = catalog;
     this.pool = catalog.pool;
     this.declaredServices = [...catalog.services()];
     if (!this.pool.fileWithSymbol(PTAG_SERVICE) && [...workspace.mocks.methods()].some(isPtagFunction)) {
@@ -44,6 +46,14 @@ export class WorkspaceDescriptors {
     return [
       ...new Set([...this.declaredServices, ...this.structServices.keys(), HEALTH_SERVICE, ...REFLECTION_SERVICES]),
     ];
+  }
+
+  /** Leaves out built-in files that the schema does not import: some are in editions that clients cannot load. */
+  extensionNumbers(type: string): number[] {
+    const inUse = new Set(
+      this.catalog.pool.withImports(this.catalog.files.length > 0 ? this.catalog.pool.ownFiles() : []),
+    );
+    return [...this.pool.extensionsOf(type)].flatMap(([number, file]) => (inUse.has(file) ? number : []));
   }
 
   file(name: string): ProtoFile | undefined {

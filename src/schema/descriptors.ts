@@ -69,11 +69,13 @@ const FILE_NAME = 1;
 const FILE_DEPENDENCY = 3;
 const FILE_SOURCE_INFO = 9;
 
-/** Decodes a file but for its comments and positions, which are most of its size. */
+/** A file without its comments and positions, which are most of its size. */
+export function withoutSourceInfo(bytes: Uint8Array): Uint8Array {
+  return Buffer.concat(fieldsOf(bytes).flatMap(({ number, raw }) => (number === FILE_SOURCE_INFO ? [] : [raw])));
+}
+
 export function decodeFile(bytes: Uint8Array): FileDescriptor {
-  const kept = fieldsOf(bytes).filter(({ number }) => number !== FILE_SOURCE_INFO);
-  const descriptor = descriptorTypes().FileDescriptorProto.decode(Buffer.concat(kept.map(({ raw }) => raw)));
-  return descriptor as unknown as FileDescriptor;
+  return descriptorTypes().FileDescriptorProto.decode(withoutSourceInfo(bytes)) as unknown as FileDescriptor;
 }
 
 export function protoFileOf(bytes: Uint8Array): ProtoFile {

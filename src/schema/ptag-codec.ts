@@ -43,6 +43,7 @@ export function ptagCodec(functionName?: string): MethodCodec {
     kind: "unary",
     isEnvelope: functionName === undefined,
     requestShape: JSON_SHAPE,
+    responseShape: JSON_SHAPE,
     emptyResponse: null,
 
     readRequest(bytes, limits) {

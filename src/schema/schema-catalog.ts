@@ -1,4 +1,4 @@
-import type { Catalog, EncodedDetails, MethodCodec, SchemaFile } from "../engine/catalog.js";
+import type { Catalog, EncodedDetails, MethodCodec, SchemaFile, Shape } from "../engine/catalog.js";
 import { invalid } from "../engine/errors.js";
 import { getOwn, type Json, type JsonObject, stringifyJson } from "../engine/json.js";
 import { enclosingNames, isPtagFunction, splitMethod } from "../engine/method-name.js";
@@ -121,6 +121,10 @@ export class SchemaCatalog implements Catalog {
       ? service
       : [...enclosingNames(service), service].find((symbol) => pool.fileWithSymbol(symbol));
     if (taken) throw invalid(`${method} cannot be mocked: the name ${taken} is taken by a schema`, pointer);
+  }
+
+  detailShape(): Shape {
+    return (this.types().find("google.protobuf.Any") as MessageType).value;
   }
 
   encodeDetails({ code, message }: Status, details: Json[], pointer: string): EncodedDetails {

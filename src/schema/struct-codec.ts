@@ -28,6 +28,7 @@ export const STRUCT_SHAPE: Shape = {
 /** The codec of every method that has no schema. */
 export const STRUCT_CODEC: MethodCodec = {
   requestShape: STRUCT_SHAPE,
+  responseShape: STRUCT_SHAPE,
   emptyResponse: {},
 
   readRequest(bytes: Uint8Array, limits: Limits): Request {

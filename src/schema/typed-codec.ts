@@ -23,6 +23,7 @@ export function typedCodec(
   return {
     kind: kindOf(method),
     requestShape: request.value,
+    responseShape: response.value,
     fallback,
     emptyResponse: {},
 

@@ -7,6 +7,8 @@ export interface Sql {
   run(statement: string, params?: readonly SqlValue[]): Promise<number>;
   /** Runs a statement whose parameters are all in one `VALUES (…)` for each of many rows. */
   runForEach(statement: string, rows: readonly (readonly SqlValue[])[]): Promise<void>;
+  /** Holds off, until this transaction ends, every other that locks the same key. */
+  lock(key: string): Promise<void>;
   /** Several statements with no parameters. */
   script(statements: string): Promise<void>;
 }
@@ -28,4 +30,22 @@ export interface Database {
 /** The marks for a list of parameters: `?, ?, ?`. */
 export function marksFor(values: readonly unknown[]): string {
   return values.map(() => "?").join(", ");
+}
+
+const MAX_KEYS_PER_STATEMENT = 1000;
+
+/** Runs a query whose `(*)` stands for any number of keys, which come after its other parameters. */
+export async function selectIn<Row>(
+  sql: Sql,
+  query: string,
+  params: readonly SqlValue[],
+  keys: Iterable<string>,
+): Promise<Row[]> {
+  const distinct = [...new Set(keys)];
+  const rows: Row[] = [];
+  for (let start = 0; start < distinct.length; start += MAX_KEYS_PER_STATEMENT) {
+    const some = distinct.slice(start, start + MAX_KEYS_PER_STATEMENT);
+    rows.push(...(await sql.all<Row>(query.replace("IN (*)", `IN (${marksFor(some)})`), [...params, ...some])));
+  }
+  return rows;
 }

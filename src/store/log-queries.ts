@@ -1,6 +1,7 @@
 import type { LogFilter, LogPage } from "../engine/calls/call-log.js";
+import type { CallOutcome } from "../engine/calls/method-stats.js";
 import type { Limits } from "../engine/limits.js";
-import { marksFor, type Sql, type SqlValue } from "./database.js";
+import { type Sql, type SqlValue, selectIn } from "./database.js";
 
 export interface LogRow {
   readonly id: string;
@@ -13,6 +14,7 @@ export interface LogRow {
   readonly matched: boolean;
   readonly statusCode: number | null;
   readonly entry: string;
+  readonly durationMs: number | null;
 }
 
 /** What one workspace has to write. */
@@ -28,7 +30,7 @@ export interface LogWrite {
 
 export async function writeLog(sql: Sql, writes: readonly LogWrite[]): Promise<void> {
   const ids = writes.map(({ workspaceId }) => workspaceId);
-  const existing = await sql.all<{ id: string }>(`SELECT id FROM workspaces WHERE id IN (${marksFor(ids)})`, ids);
+  const existing = await selectIn<{ id: string }>(sql, "SELECT id FROM workspaces WHERE id IN (*)", [], ids);
   const existingIds = new Set(existing.map(({ id }) => id));
   const inserts: SqlValue[][] = [];
   const updates: SqlValue[][] = [];
@@ -42,14 +44,15 @@ export async function writeLog(sql: Sql, writes: readonly LogWrite[]): Promise<v
     await addDropped(sql, workspaceId, write.dropped);
   }
   await sql.runForEach(
-    `INSERT INTO requests (workspace_id, id, bytes, started_at, method, trace_id, mock_ids, matched, status_code, entry)
-     VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`,
+    `INSERT INTO requests (workspace_id, id, bytes, started_at, method, trace_id, mock_ids, matched, status_code, entry, duration_ms)
+     VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`,
     inserts,
   );
   await sql.runForEach(
     `UPDATE requests SET bytes = CAST(v.column3 AS INTEGER), method = v.column5, mock_ids = v.column7,
-       matched = CAST(v.column8 AS INTEGER), status_code = CAST(v.column9 AS INTEGER), entry = v.column10
-     FROM (VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)) AS v WHERE workspace_id = v.column1 AND id = v.column2`,
+       matched = CAST(v.column8 AS INTEGER), status_code = CAST(v.column9 AS INTEGER), entry = v.column10,
+       duration_ms = CAST(v.column11 AS DOUBLE PRECISION)
+     FROM (VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)) AS v WHERE workspace_id = v.column1 AND id = v.column2`,
     updates,
   );
   await sql.runForEach(
@@ -60,8 +63,8 @@ export async function writeLog(sql: Sql, writes: readonly LogWrite[]): Promise<v
 }
 
 function valuesOf(workspaceId: string, row: LogRow): SqlValue[] {
-  const { id, bytes, startedAt, method, traceId, mockIds, matched, statusCode, entry } = row;
-  return [workspaceId, id, bytes, startedAt, method, traceId, mockIds, matched ? 1 : 0, statusCode, entry];
+  const { id, bytes, startedAt, method, traceId, mockIds, matched, statusCode, entry, durationMs } = row;
+  return [workspaceId, id, bytes, startedAt, method, traceId, mockIds, matched ? 1 : 0, statusCode, entry, durationMs];
 }
 
 async function addDropped(sql: Sql, workspaceId: string, count: number): Promise<void> {
@@ -117,11 +120,22 @@ export async function readLog(sql: Sql, workspaceId: string, filter: LogFilter, 
     `SELECT id AS "requestId", entry AS text FROM requests WHERE ${clauses.join(" AND ")} ORDER BY id DESC LIMIT ?`,
     [...params, limit + 1],
   );
+  return { entries: rows.slice(0, limit), hasMore: rows.length > limit, dropped: await readDropped(sql, workspaceId) };
+}
+
+export async function readDropped(sql: Sql, workspaceId: string): Promise<number> {
   const [workspace] = await sql.all<{ dropped: number }>(
     "SELECT dropped_requests AS dropped FROM workspaces WHERE id = ?",
     [workspaceId],
   );
-  return { entries: rows.slice(0, limit), hasMore: rows.length > limit, dropped: workspace?.dropped ?? 0 };
+  return workspace?.dropped ?? 0;
+}
+
+export function readOutcomes(sql: Sql, workspaceId: string): Promise<CallOutcome[]> {
+  return sql.all(
+    'SELECT method, matched, status_code AS "statusCode", duration_ms AS "durationMs" FROM requests WHERE workspace_id = ?',
+    [workspaceId],
+  );
 }
 
 export async function readCallCounts(
@@ -129,10 +143,11 @@ export async function readCallCounts(
   workspaceId: string,
   mockIds: readonly string[],
 ): Promise<Map<string, number>> {
-  if (mockIds.length === 0) return new Map();
-  const rows = await sql.all<{ id: string; call_count: number }>(
-    `SELECT id, call_count FROM mocks WHERE workspace_id = ? AND id IN (${marksFor(mockIds)})`,
-    [workspaceId, ...mockIds],
+  const rows = await selectIn<{ id: string; call_count: number }>(
+    sql,
+    "SELECT id, call_count FROM mocks WHERE workspace_id = ? AND id IN (*)",
+    [workspaceId],
+    mockIds,
   );
   return new Map(rows.map((row) => [row.id, row.call_count]));
 }

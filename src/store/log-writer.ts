@@ -1,10 +1,9 @@
-import type { CallLog, LogFilter, LogPage } from "../engine/calls/call-log.js";
 import type { CallRecord } from "../engine/calls/call-record.js";
 import type { ErrorReporter } from "../engine/errors.js";
 import type { Limits } from "../engine/limits.js";
 import { SerialQueue } from "../engine/scheduling.js";
 import type { Database } from "./database.js";
-import { clearLog, type LogRow, type LogWrite, readCallCounts, readLog, trimLog, writeLog } from "./log-queries.js";
+import { type LogRow, type LogWrite, trimLog, writeLog } from "./log-queries.js";
 
 const FLUSH_DELAY_MS = 50;
 const RETRY_DELAY_MS = 1000;
@@ -43,7 +42,7 @@ class Backlog {
 }
 
 function rowOf(record: CallRecord): LogRow {
-  const { id, startedAt, method, traceId, matched, status } = record;
+  const { id, startedAt, method, traceId, matched, status, durationMs } = record;
   const entry = record.toText();
   return {
     id,
@@ -55,11 +54,12 @@ function rowOf(record: CallRecord): LogRow {
     matched,
     statusCode: status?.code ?? null,
     entry,
+    durationMs,
   };
 }
 
 /** Keeps SQL off the path of a call: records gather in memory and are written in batches. */
-export class LogWriter implements CallLog {
+export class LogWriter {
   private readonly backlogs = new Map<string, Backlog>();
   /** For each workspace, the share of a cap written since its last trim. */
   private readonly growth = new Map<string, number>();
@@ -71,6 +71,7 @@ export class LogWriter implements CallLog {
     private readonly database: Database,
     private readonly limits: Limits,
     private readonly report: ErrorReporter,
+    private readonly onWritten: (write: LogWrite) => void,
   ) {}
 
   save(record: CallRecord): void {
@@ -79,24 +80,6 @@ export class LogWriter implements CallLog {
 
   count(workspaceId: string, mockId: string): void {
     this.backlogOf(workspaceId).count(mockId, 1);
-  }
-
-  async read(workspaceId: string, filter: LogFilter, limit: number): Promise<LogPage> {
-    await this.flush([workspaceId]);
-    return this.database.transaction("relaxed", async (sql) => {
-      await trimLog(sql, workspaceId, this.limits);
-      return readLog(sql, workspaceId, filter, limit);
-    });
-  }
-
-  async callCounts(workspaceId: string, mockIds: readonly string[]): Promise<Map<string, number>> {
-    await this.flush([workspaceId]);
-    return this.database.transaction("read", (sql) => readCallCounts(sql, workspaceId, mockIds));
-  }
-
-  async clear(workspaceId: string): Promise<void> {
-    await this.flush([workspaceId]);
-    await this.database.transaction("durable", (sql) => clearLog(sql, workspaceId));
   }
 
   /** Frees what is held for a workspace that has left memory. */
@@ -143,7 +126,7 @@ export class LogWriter implements CallLog {
   }
 
   /** Resolves once all that these workspaces had saved is in the database. On a failure it stays in memory. */
-  private flush(workspaceIds: readonly string[]): Promise<void> {
+  flush(workspaceIds: readonly string[]): Promise<void> {
     return this.turns.run(async () => {
       const backlogs = workspaceIds.flatMap((id) => this.backlogs.get(id) ?? []);
       if (backlogs.length === 0) return;
@@ -159,6 +142,7 @@ export class LogWriter implements CallLog {
         throw error;
       }
       for (const { records } of backlogs) for (const record of records) record.stored = true;
+      for (const write of writes) this.onWritten(write);
     });
   }
 

@@ -14,7 +14,7 @@ import type {
 import { parseStoredJson } from "../files/parse-json.js";
 import { type Database, marksFor, type Sql } from "./database.js";
 
-const WORKSPACE_COLUMNS = 'id, name, created_at AS "createdAt", expires_at AS "expiresAt", version, port';
+const WORKSPACE_COLUMNS = 'id, name, created_at AS "createdAt", expires_at AS "expiresAt", version, seed, port';
 const SWEPT_AT_ONCE = 20;
 
 interface MockRow {
@@ -29,7 +29,7 @@ export class SqlWorkspaceStore implements WorkspaceStore {
   constructor(private readonly database: Database) {}
 
   create(record: WorkspaceRecord, maxWorkspaces: number): ReturnType<WorkspaceStore["create"]> {
-    const { id, name, createdAt, expiresAt, version, port } = record;
+    const { id, name, createdAt, expiresAt, version, seed, port } = record;
     return this.database.transaction("durable", async (sql) => {
       const now = Date.now();
       const [alive] = await sql.all<{ count: number }>(
@@ -39,9 +39,9 @@ export class SqlWorkspaceStore implements WorkspaceStore {
       if ((alive?.count ?? 0) >= maxWorkspaces) return "full";
       if (port !== null)
         await sql.run("UPDATE workspaces SET port = NULL WHERE port = ? AND expires_at <= ?", [port, now]);
-      const values = [id, name, createdAt, expiresAt, version, port];
+      const values = [id, name, createdAt, expiresAt, version, seed, port];
       const inserted = await sql.run(
-        `INSERT INTO workspaces (id, name, created_at, expires_at, version, port) VALUES (${marksFor(values)}) ON CONFLICT DO NOTHING`,
+        `INSERT INTO workspaces (id, name, created_at, expires_at, version, seed, port) VALUES (${marksFor(values)}) ON CONFLICT DO NOTHING`,
         values,
       );
       return inserted === 1 ? "created" : "port taken";
@@ -80,6 +80,7 @@ export class SqlWorkspaceStore implements WorkspaceStore {
   commit(record: WorkspaceRecord, change: Change): Promise<boolean> {
     const { id, name, expiresAt, version } = record;
     return this.database.transaction("durable", async (sql) => {
+      await sql.lock(id);
       const updated = await sql.run(
         "UPDATE workspaces SET name = ?, expires_at = ?, version = ? WHERE id = ? AND version = ? AND expires_at > ?",
         [name, expiresAt, version, id, version - 1, Date.now()],
@@ -111,16 +112,23 @@ async function replaceSchemaFiles(sql: Sql, workspaceId: string, files: readonly
   );
 }
 
-async function writeMocks(sql: Sql, workspaceId: string, { deleteMocks = [], putMocks = [] }: Change): Promise<void> {
+async function writeMocks(
+  sql: Sql,
+  workspaceId: string,
+  { deleteMocks = [], deleteScenarios = [], putMocks = [] }: Change,
+): Promise<void> {
   if (deleteMocks === "all") {
-    await sql.run("DELETE FROM mocks WHERE workspace_id = ?", [workspaceId]);
+    for (const table of ["mocks", "scenarios"])
+      await sql.run(`DELETE FROM ${table} WHERE workspace_id = ?`, [workspaceId]);
   } else {
     for (const id of deleteMocks)
       await sql.run("DELETE FROM mocks WHERE workspace_id = ? AND id = ?", [workspaceId, id]);
   }
+  for (const name of deleteScenarios)
+    await sql.run("DELETE FROM scenarios WHERE workspace_id = ? AND name = ?", [workspaceId, name]);
   await sql.runForEach(
     `INSERT INTO mocks (workspace_id, id, position, created_at, kind, spec) VALUES (?, ?, ?, ?, ?, ?)
-     ON CONFLICT (workspace_id, id) DO UPDATE SET kind = excluded.kind, spec = excluded.spec`,
+     ON CONFLICT (workspace_id, id) DO UPDATE SET kind = excluded.kind, spec = excluded.spec, uses = 0, draws = 0`,
     await mapInSlices(putMocks, (mock) => [
       workspaceId,
       mock.id,
@@ -139,7 +147,7 @@ async function deleteSomeExpired(sql: Sql): Promise<boolean> {
   ]);
   for (const { id } of expired) {
     await sql.run("DELETE FROM workspaces WHERE id = ?", [id]);
-    for (const table of ["mocks", "schema_files", "requests"])
+    for (const table of ["mocks", "schema_files", "scenarios", "requests"])
       await sql.run(`DELETE FROM ${table} WHERE workspace_id = ?`, [id]);
     await nextTurn();
   }

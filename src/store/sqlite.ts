@@ -92,6 +92,9 @@ class SqliteDatabase implements Database, Sql {
     await mapInSlices(rows, (row) => void prepared.run(row));
   }
 
+  /** Transactions take turns already. */
+  async lock(): Promise<void> {}
+
   async script(statements: string): Promise<void> {
     this.db.exec(statements);
   }

@@ -27,6 +27,13 @@ export async function startServer(options = {}) {
   };
 }
 
+/** A new workspace with these mocks, whose method is `method` unless they say otherwise. */
+export async function workspaceWithMocks(server, method, mocks, settings) {
+  const workspace = await server.workspace(settings);
+  const created = await workspace.mock(mocks.map((mock) => ({ method, ...mock })));
+  return { ...workspace, mockIds: created.mocks.map(({ mock_id }) => mock_id) };
+}
+
 /** One server for all the tests of a file. */
 export function sharedServer(options) {
   const server = {};

@@ -2,6 +2,7 @@ import type { Metadata } from "../metadata.js";
 import { MAX_TIMER_MS } from "../scheduling.js";
 import { Code, type Status } from "../status.js";
 import type { Call, CallListener } from "./call.js";
+import { WIRE_FAULTS, type WireFault } from "./faults.js";
 
 /** Thrown out of every wait once the call is over, to unwind whatever was serving it. */
 export const CALL_ENDED = Symbol("call ended");
@@ -88,6 +89,15 @@ export class CallChannel implements CallListener {
 
   end(status: Status, trailers?: Metadata): void {
     if (this.settle(status)) this.call.end(status, trailers);
+  }
+
+  endWithFault(fault: WireFault): void {
+    if (this.settle(WIRE_FAULTS[fault])) this.call.endWithFault(fault);
+  }
+
+  /** Rejects when the call ends, and does nothing else. */
+  waitForEnd(): Promise<never> {
+    return new Promise((_resolve, reject) => this.onEnd(() => reject(CALL_ENDED)));
   }
 
   onMessage(message: Uint8Array | undefined): void {

@@ -1,4 +1,6 @@
 import type { CallRecord } from "./call-record.js";
+import type { LogEntry } from "./log-entry.js";
+import type { MethodStats } from "./method-stats.js";
 
 export interface LogFilter {
   readonly requestId?: string;
@@ -26,6 +28,11 @@ export interface CallLog {
   save(record: CallRecord): void;
   count(workspaceId: string, mockId: string): void;
   read(workspaceId: string, filter: LogFilter, limit: number): Promise<LogPage>;
+  /** The newest calls, of one method or all, oldest first. */
+  entries(workspaceId: string, method?: string, limit?: number): Promise<{ entries: LogEntry[]; dropped: number }>;
+  stats(workspaceId: string): Promise<{ methods: MethodStats[]; dropped: number }>;
+  /** Hands over each entry, as JSON text, when it is written or rewritten. Gives the function that stops it. */
+  follow(workspaceId: string, listener: (entries: readonly string[]) => void): () => void;
   callCounts(workspaceId: string, mockIds: readonly string[]): Promise<Map<string, number>>;
   clear(workspaceId: string): Promise<void>;
 }

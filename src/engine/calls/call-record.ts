@@ -1,11 +1,10 @@
 import type { CallKind } from "../catalog.js";
 import { newRequestId } from "../ids.js";
-import { stringifyJson } from "../json.js";
 import type { Limits } from "../limits.js";
-import { type NearMiss, showFailures } from "../matching/near-misses.js";
 import { type Metadata, traceIdOf } from "../metadata.js";
 import { codeName, type Status } from "../status.js";
 import type { Call } from "./call.js";
+import type { Fault } from "./faults.js";
 import { MessageList } from "./message-list.js";
 
 const json = JSON.stringify;
@@ -26,7 +25,8 @@ export class CallRecord {
   readonly mockIds: string[] = [];
   /** Whether a mock, or the server's own reply for the method, took the call, and nothing in it missed. */
   matched = false;
-  nearMisses: readonly NearMiss[] | undefined;
+  nearMissesText: string | undefined;
+  fault: Fault | undefined;
   status: Status | undefined;
   durationMs: number | null = null;
   /** For the log's own use: whether the record waits to be written, and whether it has a row. */
@@ -55,7 +55,7 @@ export class CallRecord {
 
   /** The log entry. Messages are JSON text already, so it is joined rather than stringified. */
   toText(): string {
-    const { kind, requests, responses, nearMisses, headers, trailers } = this;
+    const { kind, requests, responses, nearMissesText, fault, headers, trailers } = this;
     const isStream = kind !== "unary";
     return (
       `{"request_id":"${this.id}","method":${json(this.method)},"kind":"${kind}",` +
@@ -68,7 +68,8 @@ export class CallRecord {
       (kind === "bidi_stream" ? `,"mock_ids":${json(this.mockIds)}` : "") +
       (headers ? `,"headers":${json(headers)}` : "") +
       (trailers ? `,"trailers":${json(trailers)}` : "") +
-      (nearMisses ? `,"near_misses":${stringifyJson(nearMisses.map(showNearMiss))}` : "") +
+      (fault ? `,"fault":"${fault}"` : "") +
+      (nearMissesText ? `,"near_misses":${nearMissesText}` : "") +
       (requests.truncated || responses.truncated ? ',"truncated":true}' : "}")
     );
   }
@@ -78,10 +79,6 @@ function statusText(status: Status | undefined): string {
   if (!status) return "null";
   const { code, message, detailsText } = status;
   return `{"code":${code},"name":"${codeName(code)}","message":${json(message)}${detailsText ? `,"details":${detailsText}` : ""}}`;
-}
-
-function showNearMiss({ mock, failures }: NearMiss): object {
-  return { mock_id: mock.id, name: mock.spec.name, failures: showFailures(failures) };
 }
 
 let lastTime = { ms: 0, text: "" };

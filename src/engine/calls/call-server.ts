@@ -1,43 +1,48 @@
 import type { Catalog } from "../catalog.js";
 import { type ErrorReporter, StubwireError, toRefusal } from "../errors.js";
 import { isWorkspaceId } from "../ids.js";
-import { enforce, type Limits } from "../limits.js";
+import { enforce } from "../limits.js";
 import { WORKSPACE_HEADER } from "../metadata.js";
 import { Workspace } from "../workspaces/workspace.js";
 import type { Workspaces } from "../workspaces/workspaces.js";
 import { answer } from "./answer.js";
 import type { Call } from "./call.js";
 import { CALL_ENDED, CallChannel } from "./call-channel.js";
-import type { CallLog } from "./call-log.js";
-import { Exchange } from "./exchange.js";
+import { type CallServices, Exchange } from "./exchange.js";
 
 /** Serves a method in place of mocks, and is not logged. */
 export type BuiltinService = (channel: CallChannel, workspace: () => Workspace | Promise<Workspace>) => Promise<void>;
 
-export interface CallServerDependencies {
+export interface CallServerDependencies extends CallServices {
   readonly workspaces: Workspaces;
-  readonly log: CallLog;
-  readonly limits: Limits;
   readonly report: ErrorReporter;
   /** What a call that names no workspace can reach: its methods with a fallback. */
   readonly catalog: Catalog;
   readonly builtins: ReadonlyMap<string, BuiltinService>;
 }
 
-const NO_LOG: Pick<CallLog, "save" | "count"> = { save() {}, count() {} };
+const NO_LOG: CallServices["log"] = { save() {}, count() {} };
 
 /** Takes a call from any transport to its workspace, and sees it to its end. */
 export class CallServer {
   private readonly nowhere: Workspace;
 
   constructor(private readonly deps: CallServerDependencies) {
-    const record = { id: "", name: null, createdAt: 0, expiresAt: Number.POSITIVE_INFINITY, version: 0, port: null };
+    const record = {
+      id: "",
+      name: null,
+      createdAt: 0,
+      expiresAt: Number.POSITIVE_INFINITY,
+      version: 0,
+      port: null,
+      seed: null,
+    };
     this.nowhere = new Workspace(record, deps.catalog);
   }
 
   /** Never rejects. */
   async serve(call: Call): Promise<void> {
-    const { builtins, log, limits, report } = this.deps;
+    const { builtins, limits, report } = this.deps;
     const channel = new CallChannel(call);
     try {
       const found = this.workspaceOf(call);
@@ -45,7 +50,7 @@ export class CallServer {
       const builtin = builtins.get(call.method);
       const exchange = builtin
         ? undefined
-        : new Exchange(channel, workspace, workspace === this.nowhere ? NO_LOG : log, limits);
+        : new Exchange(channel, workspace, workspace === this.nowhere ? { ...this.deps, log: NO_LOG } : this.deps);
       workspace.openCalls.set(channel, exchange);
       channel.onEnd(() => workspace.openCalls.delete(channel));
       enforce(limits, "maxOpenCalls", workspace.openCalls.size, "The workspace would have", { code: "limit_exceeded" });

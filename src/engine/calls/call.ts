@@ -1,5 +1,6 @@
 import type { Metadata } from "../metadata.js";
 import type { Status } from "../status.js";
+import type { WireFault } from "./faults.js";
 
 /** One call as every transport presents it, whatever its kind. */
 export interface Call {
@@ -22,6 +23,8 @@ export interface Call {
   /** False when the caller is not keeping up: wait for `onDrain` before sending more. */
   send(message: Uint8Array): boolean;
   end(status: Status, trailers?: Metadata): void;
+  /** Ends the call with a fault, once the messages sent so far are out. */
+  endWithFault(fault: WireFault): void;
 }
 
 export interface CallListener {

@@ -3,14 +3,25 @@ import { invalid, StubwireError } from "../errors.js";
 import { stringifyJson } from "../json.js";
 import type { Limits } from "../limits.js";
 import type { Metadata } from "../metadata.js";
+import { drawDelay } from "../mocks/delay.js";
 import type { Mock } from "../mocks/mock.js";
 import { compileReply, type Reply, type ReplyTarget } from "../mocks/reply.js";
 import type { ReplySpec } from "../mocks/reply-spec.js";
+import type { Random } from "../random.js";
 import { OK, type Status } from "../status.js";
+import type { StateStore } from "../workspaces/state.js";
 import type { Workspace } from "../workspaces/workspace.js";
-import type { CallChannel } from "./call-channel.js";
+import { CALL_ENDED, type CallChannel } from "./call-channel.js";
 import type { CallLog } from "./call-log.js";
 import { CallRecord } from "./call-record.js";
+import { type Fault, MALFORMED_MESSAGE } from "./faults.js";
+
+/** What a call needs beyond its workspace. */
+export interface CallServices {
+  readonly log: Pick<CallLog, "save" | "count">;
+  readonly states: StateStore;
+  readonly limits: Limits;
+}
 
 /** A call inside its workspace: it decodes what comes, plays replies, and logs both. */
 export class Exchange {
@@ -22,9 +33,9 @@ export class Exchange {
   constructor(
     readonly channel: CallChannel,
     readonly workspace: Workspace,
-    private readonly log: Pick<CallLog, "save" | "count">,
-    readonly limits: Limits,
+    readonly services: CallServices,
   ) {
+    const { log, limits } = services;
     const { call, startedAt } = channel;
     const kind = workspace.catalog.codec(call.method).kind ?? workspace.mocks.kindOf(call.method) ?? "unary";
     const record = new CallRecord(workspace.id, call, kind, startedAt, limits);
@@ -44,15 +55,19 @@ export class Exchange {
   /** What a reply made during this call is checked against. */
   get replyTarget(): ReplyTarget {
     const { catalog } = this.workspace;
-    return { kind: this.kind, codec: catalog.codec(this.record.method), catalog, limits: this.limits };
+    return { kind: this.kind, codec: catalog.codec(this.record.method), catalog, limits: this.services.limits };
   }
 
   /** Logs a message, and gives it, or the reason why it cannot be read. */
-  decode(bytes: Uint8Array): Request | StubwireError {
+  decode(bytes: Uint8Array): Request | StubwireError | Promise<Request | StubwireError> {
+    return this.workspace.timeShare.run(() => this.decodeNow(bytes));
+  }
+
+  private decodeNow(bytes: Uint8Array): Request | StubwireError {
     const { record } = this;
-    if (record.requests.hasRoom) this.log.save(record);
+    if (record.requests.hasRoom) this.services.log.save(record);
     try {
-      const request = this.workspace.catalog.codec(this.channel.call.method).readRequest(bytes, this.limits);
+      const request = this.workspace.catalog.codec(this.channel.call.method).readRequest(bytes, this.services.limits);
       this.format = request.format;
       record.method = request.method ?? record.method;
       record.requests.add(record.requests.hasRoom ? stringifyJson(request.json) : "");
@@ -67,27 +82,37 @@ export class Exchange {
   /** Notes who takes the call; no mock means the method's fallback. */
   answeredBy(mock: Mock | undefined): void {
     this.record.matched = true;
-    this.log.save(this.record);
-    if (!mock) return;
-    this.record.addMock(mock.id);
-    this.log.count(this.workspace.id, mock.id);
+    this.services.log.save(this.record);
+    if (mock) this.record.addMock(mock.id);
   }
 
-  /** Sends a reply. An error ends the call; ending it otherwise is for the caller to do. */
-  async play(reply: Reply): Promise<void> {
+  /** Sends a reply. An error or a fault ends the call; ending it otherwise is for the caller to do. */
+  async play(reply: Reply, random: Random): Promise<void> {
     const { channel } = this;
-    if (reply.delayMs > 0) await channel.sleep(reply.delayMs);
+    if (reply.delay !== 0) await channel.sleep(drawDelay(reply.delay, random));
     // A client that waits for the stream to open needs headers; an error alone must come without, or it is not retried.
+    if (channel.status) throw CALL_ENDED;
     if (reply.headers || reply.keepOpen) this.sendHeaders(reply.headers);
     this.trailers = reply.trailers ?? this.trailers;
-    for (const { delayMs, response } of reply.messages) {
-      if (delayMs > 0) await channel.sleep(delayMs);
+    for (const { delay, response } of reply.messages) {
+      if (delay !== 0) await channel.sleep(drawDelay(delay, random));
       const congestion = this.send(response);
       // A single response must be followed by the status at once, or the send route could add a second.
       if (congestion && streamsResponses(this.kind)) await congestion;
       else congestion?.catch(() => {});
     }
     if (reply.error) this.end(reply.error);
+    if (reply.fault) await this.misbehave(reply.fault);
+  }
+
+  private async misbehave(fault: Fault): Promise<void> {
+    const { channel } = this;
+    this.record.fault = fault;
+    this.services.log.save(this.record);
+    if (fault === "hang") return channel.waitForEnd();
+    if (fault !== "malformed_message") return channel.endWithFault(fault);
+    await channel.send(MALFORMED_MESSAGE);
+    this.end(OK);
   }
 
   /** Sends into the open call on behalf of the control API. With neither a response nor an error, ends it. */
@@ -126,7 +151,7 @@ export class Exchange {
     const congestion = this.channel.send(response.bytes(this.format));
     const { record } = this;
     this.headersSent = true;
-    if (record.responses.hasRoom) this.log.save(record);
+    if (record.responses.hasRoom) this.services.log.save(record);
     record.responses.add(response.text);
     return congestion;
   }

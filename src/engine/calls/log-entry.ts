@@ -11,6 +11,16 @@ export const FailureView = Type.Object({
   operator: Type.String(),
   expected: Type.Optional(AnyJson("What the mock asks for.")),
   actual: Type.Optional(AnyJson("What the call had. Left out when it had nothing there.")),
+  suggestion: Type.Optional(
+    Type.String({ description: "A key of the call that may be a misspelling of the absent one." }),
+  ),
+});
+
+export const VerdictView = Type.Object({
+  mock_id: Type.String(),
+  name: Type.Optional(Type.String()),
+  reason: Type.Optional(Type.String({ description: "The first failure, in words." })),
+  failures: Type.Array(FailureView),
 });
 
 /** A call as the log gives it. */
@@ -42,11 +52,8 @@ export const LogEntry = Type.Object({
   matched: Type.Boolean(),
   started_at: Type.String({ format: "date-time" }),
   duration_ms: OrNull(Type.Number()),
-  near_misses: Type.Optional(
-    Type.Array(
-      Type.Object({ mock_id: Type.String(), name: Type.Optional(Type.String()), failures: Type.Array(FailureView) }),
-    ),
-  ),
+  fault: Type.Optional(Type.String()),
+  near_misses: Type.Optional(Type.Array(VerdictView)),
   truncated: Type.Optional(Type.Boolean({ description: "Set when a message was too large to keep whole." })),
 });
 export type LogEntry = Static<typeof LogEntry>;

@@ -1,4 +1,5 @@
-import { getOwn, isJsonObject, type Json, jsonEquals } from "../json.js";
+import type { Budget } from "../budget.js";
+import { getOwn, isJsonObject, type Json, type JsonObject, jsonEquals, sizeOf } from "../json.js";
 
 /** One condition that did not hold. */
 export interface Failure {
@@ -7,15 +8,20 @@ export interface Failure {
   readonly expected: Json | undefined;
   /** Undefined when the value is absent. */
   readonly actual: Json | undefined;
+  /** For an absent field: its name and the object that lacks it, in which a misspelling may be found. */
+  readonly absentFrom?: { readonly name: string; readonly object: JsonObject };
 }
 
 /** One run of conditions against a call. With `failures` it goes on past the first one, and collects them. */
 export class Evaluation {
-  constructor(readonly failures?: Failure[]) {}
+  constructor(
+    readonly budget: Budget,
+    readonly failures?: Failure[],
+  ) {}
 
   /** For trying alternatives, whose failures are not the reason for anything. */
   quietly(): Evaluation {
-    return this.failures ? new Evaluation() : this;
+    return this.failures ? new Evaluation(this.budget) : this;
   }
 
   fail(path: string, operator: string, expected: Json | undefined, actual: Json | undefined): false {
@@ -47,6 +53,11 @@ export function totalWeight(conditions: readonly Condition[]): number {
   return conditions.reduce((sum, condition) => sum + condition.weight, 0);
 }
 
+/** Counting an object's keys is not free, so a comparison costs what the larger side does. */
+export function comparisonSteps(expected: Json | undefined, actual: Json | undefined): number {
+  return typeof expected === "object" && expected !== null ? sizeOf(actual) : sizeOf(expected);
+}
+
 export class Equals implements Condition {
   readonly weight = 1;
 
@@ -56,7 +67,27 @@ export class Equals implements Condition {
   ) {}
 
   holds(value: Json | undefined, evaluation: Evaluation): boolean {
+    evaluation.budget.spend(comparisonSteps(this.expected, value));
     return jsonEquals(this.expected, value) || evaluation.fail(this.path, "$eq", this.expected, value);
+  }
+}
+
+/** Several conditions on one value. */
+export class All implements Condition {
+  readonly weight: number;
+
+  constructor(readonly conditions: readonly Condition[]) {
+    this.weight = totalWeight(conditions);
+  }
+
+  holds(value: Json | undefined, evaluation: Evaluation): boolean {
+    let all = true;
+    for (const condition of this.conditions) {
+      if (condition.holds(value, evaluation)) continue;
+      if (!evaluation.failures) return false;
+      all = false;
+    }
+    return all;
   }
 }
 
@@ -76,12 +107,18 @@ export class Fields implements Condition {
   }
 
   holds(value: Json | undefined, evaluation: Evaluation): boolean {
+    const { budget, failures } = evaluation;
+    budget.spend(1);
     if (this.fields.length === 0) return isJsonObject(value) || evaluation.fail(this.path, "$eq", {}, value);
     let all = true;
     for (const field of this.fields) {
-      if (field.condition.holds(readField(value, field), evaluation)) continue;
-      if (!evaluation.failures) return false;
+      const member = readField(value, field);
+      if (field.condition.holds(member, evaluation)) continue;
+      if (!failures) return false;
       all = false;
+      if (member === undefined && isJsonObject(value)) {
+        failures.push({ ...(failures.pop() as Failure), absentFrom: { name: field.name, object: value } });
+      }
     }
     return all;
   }
@@ -100,6 +137,7 @@ export class Elements implements Condition {
   }
 
   holds(value: Json | undefined, evaluation: Evaluation): boolean {
+    evaluation.budget.spend(1);
     if (!Array.isArray(value) || value.length !== this.elements.length) {
       return evaluation.fail(this.path, "$eq", this.source, value);
     }

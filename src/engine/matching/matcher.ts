@@ -1,9 +1,11 @@
 import { type Static, Type } from "@sinclair/typebox";
 import type { CallKind, Shape } from "../catalog.js";
+import { Expression, ExpressionError } from "../cel/expression.js";
 import { invalid } from "../errors.js";
 import { depthOf, type Json, type JsonObject } from "../json.js";
 import { enforce, type Limits } from "../limits.js";
 import { METADATA_SHAPE, type Metadata } from "../metadata.js";
+import { quote } from "../text.js";
 import { AnyObject } from "../validation.js";
 import { compileCondition } from "./compile-condition.js";
 import { type Condition, Elements, Evaluation, type Failure, totalWeight } from "./condition.js";
@@ -19,6 +21,9 @@ export const MatchSpec = Type.Object({
     Type.Array(AnyObject("Conditions for one message."), {
       description: "For a client stream: every message, in order.",
     }),
+  ),
+  match_expr: Type.Optional(
+    Type.String({ description: "A CEL expression over request, requests, metadata, call_count and now." }),
   ),
 });
 export type MatchSpec = Static<typeof MatchSpec>;
@@ -44,6 +49,9 @@ export class Matcher {
   private readonly stream: Condition | undefined;
   private readonly metadata: Condition | undefined;
   private readonly argumentNames: readonly string[] | undefined;
+  private readonly expression: Expression | undefined;
+  /** With the names of a function's arguments, if the mock gives them. */
+  readonly requestShape: Shape;
   readonly weight: number;
 
   constructor(spec: MatchSpec, { kind, requestShape, isPtag, limits }: MatchTarget) {
@@ -68,11 +76,19 @@ export class Matcher {
         stream,
         stream.map((each, i) => compile(each, shape, `requests[${i}]`, `/match_stream/${i}`)),
       );
-    this.weight = totalWeight([this.body, this.stream, this.metadata].filter((condition) => condition !== undefined));
+    this.requestShape = shape;
+    this.expression = spec.match_expr === undefined ? undefined : compilePredicate(spec.match_expr, shape);
+    this.weight =
+      totalWeight([this.body, this.stream, this.metadata].filter((condition) => condition !== undefined)) +
+      (this.expression ? 1 : 0);
   }
 
   get readsRequest(): boolean {
-    return this.body !== undefined || this.stream !== undefined;
+    return this.body !== undefined || this.stream !== undefined || this.expression?.readsRequest === true;
+  }
+
+  get usesCallCount(): boolean {
+    return this.expression?.usesCallCount === true;
   }
 
   /** A condition that some request, as it was decoded, must meet. */
@@ -80,32 +96,68 @@ export class Matcher {
     return this.argumentNames ? undefined : this.body;
   }
 
-  /** The request as this mock's conditions see it. */
-  view(request: Json | undefined): Json | undefined {
-    return this.argumentNames ? nameArguments(this.argumentNames, request) : request;
+  /** The requests as this mock's conditions and templates see them. */
+  view(requests: Json[]): Json[] {
+    const names = this.argumentNames;
+    return names ? requests.map((request) => nameArguments(names, request)) : requests;
   }
 
+  /** All but an expression that needs the call count, which is left to {@link holdsAtCount}. */
   holds(call: CallFacts, evaluation: Evaluation): boolean {
     const goesOn = evaluation.failures !== undefined;
-    let all = !this.body || this.holdsForSome(this.body, call.requests, evaluation);
+    let all = !this.body || this.holdsForSome(this.body, this.view(call.requests), evaluation);
     if (this.stream && (all || goesOn)) all = this.stream.holds(call.requests, evaluation) && all;
     if (this.metadata && (all || goesOn)) all = this.metadata.holds(call.metadata, evaluation) && all;
-    return all;
+    // An expression may rely on the other conditions, so it runs only once they hold.
+    return all && (this.usesCallCount || this.expressionHolds(call, 0, evaluation));
+  }
+
+  holdsAtCount(call: CallFacts, callCount: number, evaluation: Evaluation): boolean {
+    return !this.usesCallCount || this.expressionHolds(call, callCount, evaluation);
+  }
+
+  private expressionHolds({ requests, metadata }: CallFacts, callCount: number, evaluation: Evaluation): boolean {
+    const { expression } = this;
+    if (!expression) return true;
+    let result: Json;
+    try {
+      result = expression.evaluate({
+        requests: this.view(requests),
+        metadata,
+        callCount,
+        budget: evaluation.budget,
+        random: Math.random,
+      });
+      if (typeof result !== "boolean") result = `it gives ${quote(result)}, not true or false`;
+    } catch (error) {
+      if (!(error instanceof ExpressionError)) throw error;
+      result = error.message;
+    }
+    return result === true || evaluation.fail("match_expr", "match_expr", expression.source, result);
   }
 
   /** When no message meets the condition, the reasons are those of the message that comes closest. */
   private holdsForSome(body: Condition, requests: readonly Json[], evaluation: Evaluation): boolean {
-    if (requests.length === 1) return body.holds(this.view(requests[0]), evaluation);
+    if (requests.length === 1) return body.holds(requests[0], evaluation);
     if (requests.length === 0) return evaluation.fail("requests", "$size", { $gte: 1 }, []);
     let fewest: Failure[] | undefined;
     for (const request of requests) {
-      const attempt = evaluation.failures ? new Evaluation([]) : evaluation;
+      const attempt = evaluation.failures ? new Evaluation(evaluation.budget, []) : evaluation;
       if (body.holds(request, attempt)) return true;
       if (!fewest || (attempt.failures?.length ?? 0) < fewest.length) fewest = attempt.failures;
     }
     for (const failure of fewest ?? []) evaluation.failures?.push(failure);
     return false;
   }
+}
+
+function compilePredicate(source: string, requestShape: Shape): Expression {
+  const pointer = "/match_expr";
+  const expression = new Expression(source, requestShape, pointer);
+  if (expression.type !== "bool" && expression.type !== "dyn")
+    throw invalid(`match_expr must give true or false, not ${expression.type}`, pointer);
+  if (expression.usesChance) throw invalid("match_expr cannot be random; use probability", pointer);
+  return expression;
 }
 
 function isEmpty(object: JsonObject): boolean {

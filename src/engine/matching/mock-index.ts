@@ -1,6 +1,7 @@
+import type { Budget } from "../budget.js";
 import type { Json } from "../json.js";
 import { compareRank, type Mock } from "../mocks/mock.js";
-import { type Condition, Equals, type FieldStep, Fields, readField } from "./condition.js";
+import { All, type Condition, Equals, type FieldStep, Fields, readField } from "./condition.js";
 
 /** Mocks from the lowest rank to the highest, so that the usual addition, a newer mock, is an append. */
 class RankedList {
@@ -40,6 +41,7 @@ function equalitiesOf(condition: Condition | undefined, steps: readonly FieldSte
   if (condition instanceof Fields) {
     return condition.fields.flatMap(({ name, zero, condition }) => equalitiesOf(condition, [...steps, { name, zero }]));
   }
+  if (condition instanceof All) return condition.conditions.flatMap((each) => equalitiesOf(each, steps));
   if (!(condition instanceof Equals)) return [];
   const value = condition.expected;
   if (value === undefined || (typeof value === "object" && value !== null)) return [];
@@ -85,7 +87,7 @@ export class MockIndex {
 
   add(mock: Mock): void {
     this.all.add(mock);
-    if (mock.matcher.readsRequest) this.requestReaders++;
+    if (mock.matcher.readsRequest || mock.replies.readsRequest) this.requestReaders++;
     const equalities = indexedEqualities(mock);
     if (equalities.length === 0) return this.unindexed.add(mock);
     const tableKey = equalities.map(({ key }) => key).join();
@@ -101,7 +103,7 @@ export class MockIndex {
 
   remove(mock: Mock): void {
     this.all.delete(mock);
-    if (mock.matcher.readsRequest) this.requestReaders--;
+    if (mock.matcher.readsRequest || mock.replies.readsRequest) this.requestReaders--;
     const equalities = indexedEqualities(mock);
     if (equalities.length === 0) return this.unindexed.remove(mock);
     const tableKey = equalities.map(({ key }) => key).join();
@@ -116,10 +118,11 @@ export class MockIndex {
   }
 
   /** The highest-ranked mock that `accepts` takes, of those whose equalities some request could meet. */
-  best(requests: readonly Json[], accepts: (mock: Mock) => boolean): Mock | undefined {
+  best(requests: readonly Json[], budget: Budget, accepts: (mock: Mock) => boolean): Mock | undefined {
     let best: Mock | undefined;
     const searched = requests.length > 1 ? new Set<RankedList>() : undefined;
     for (const columns of this.tables.values()) {
+      budget.spend(requests.length * columns.length);
       for (const request of requests) {
         const list = shortestList(columns, request);
         if (!list || searched?.has(list)) continue;

@@ -17,7 +17,7 @@ export function namedArgumentsShape(names: readonly string[], anyJson: Shape): S
   };
 }
 
-export function nameArguments(names: readonly string[], request: Json | undefined): Json | undefined {
+export function nameArguments(names: readonly string[], request: Json): Json {
   if (!isJsonObject(request) || !Array.isArray(request.args)) return request;
   const named = { ...request };
   for (const [index, value] of request.args.slice(0, names.length).entries())

@@ -97,5 +97,5 @@ export class MockBatch {
 function impliedKind(spec: MockSpec): CallKind {
   if (spec.on_open) return "bidi_stream";
   if (spec.match_stream) return "client_stream";
-  return spec.stream || spec.keep_open ? "server_stream" : "unary";
+  return [spec, ...(spec.sequence ?? [])].some((reply) => reply.stream || reply.keep_open) ? "server_stream" : "unary";
 }

@@ -1,5 +1,6 @@
 import type { CallKind } from "../catalog.js";
 import { MockIndex } from "../matching/mock-index.js";
+import { START_STATE } from "../workspaces/state.js";
 import type { Mock } from "./mock.js";
 import { ServiceNames } from "./service-names.js";
 
@@ -36,6 +37,19 @@ export class MockSet {
   kindOf(method: string, exceptId?: string): CallKind | undefined {
     for (const mock of this.byMethod.get(method)?.all ?? []) if (mock.id !== exceptId) return mock.kind;
     return undefined;
+  }
+
+  /** The scenarios that mocks name, each with its states. */
+  scenarios(): Map<string, Set<string>> {
+    const scenarios = new Map<string, Set<string>>();
+    for (const {
+      spec: { scenario },
+    } of this.byId.values()) {
+      if (!scenario) continue;
+      const { name, state = START_STATE, next = START_STATE } = scenario;
+      scenarios.set(name, (scenarios.get(name) ?? new Set([START_STATE])).add(state).add(next));
+    }
+    return scenarios;
   }
 
   put(mock: Mock): void {

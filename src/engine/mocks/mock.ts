@@ -4,7 +4,7 @@ import type { Limits } from "../limits.js";
 import { Matcher } from "../matching/matcher.js";
 import { quote } from "../text.js";
 import type { MockSpec } from "./mock-spec.js";
-import { compileReply, type Reply } from "./reply.js";
+import { planReplies, type ReplyPlan } from "./reply-plan.js";
 
 export const DEFAULT_PRIORITY = 1;
 
@@ -25,7 +25,7 @@ export interface MockRecord {
 export interface Mock extends MockRecord {
   readonly priority: number;
   readonly matcher: Matcher;
-  readonly reply: Reply;
+  readonly replies: ReplyPlan;
 }
 
 export function compileMock(record: MockRecord, catalog: Catalog, limits: Limits): Mock {
@@ -50,7 +50,7 @@ export function compileMock(record: MockRecord, catalog: Catalog, limits: Limits
     bytes,
     priority: spec.priority ?? DEFAULT_PRIORITY,
     matcher,
-    reply: compileReply(spec, { kind, codec, catalog, limits }),
+    replies: planReplies(spec, { kind, codec, catalog, limits }, matcher.requestShape),
   };
 }
 

@@ -1,5 +1,7 @@
 import { type Static, Type } from "@sinclair/typebox";
+import { FAULTS } from "../calls/faults.js";
 import { AnyJson, AnyObject, Closed } from "../validation.js";
+import { DelaySpec } from "./delay.js";
 
 export const ErrorSpec = Closed({
   code: Type.Union([Type.Integer(), Type.String()], { description: "1 to 16, or a name such as NOT_FOUND." }),
@@ -7,8 +9,6 @@ export const ErrorSpec = Closed({
   details: Type.Optional(Type.Array(AnyObject('A message with its "@type". The google.rpc types are built in.'))),
 });
 export type ErrorSpec = Static<typeof ErrorSpec>;
-
-const DelaySpec = Type.Number({ minimum: 0, description: "Wait this long first." });
 
 const StreamItem = Closed({ response: AnyJson("One message."), delay_ms: Type.Optional(DelaySpec) });
 
@@ -20,6 +20,12 @@ export const ReplySpec = Closed({
   headers: Type.Optional(AnyObject("Response metadata: each name has a value or a list of values.")),
   trailers: Type.Optional(AnyObject("Metadata sent with the status.")),
   delay_ms: Type.Optional(DelaySpec),
+  fault: Type.Optional(
+    Type.Union(
+      FAULTS.map((fault) => Type.Literal(fault)),
+      { description: "Misbehave, after any messages." },
+    ),
+  ),
   keep_open: Type.Optional(Type.Boolean({ description: "Hold the call open for the send route." })),
 });
 export type ReplySpec = Static<typeof ReplySpec>;

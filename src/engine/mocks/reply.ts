@@ -1,3 +1,4 @@
+import type { Fault } from "../calls/faults.js";
 import { type CallKind, type Catalog, type MethodCodec, type Response, streamsResponses } from "../catalog.js";
 import { invalid } from "../errors.js";
 import { depthOf, type Json } from "../json.js";
@@ -5,21 +6,23 @@ import { enforce, type Limits } from "../limits.js";
 import type { Metadata } from "../metadata.js";
 import { CODE_NAMES, Code, parseCode, type Status } from "../status.js";
 import { quote, suggest } from "../text.js";
+import { compileDelay, type Delay } from "./delay.js";
 import { compileReplyMetadata, metadataBytes, STATUS_DETAILS_TRAILER } from "./reply-metadata.js";
 import type { ErrorSpec, ReplySpec } from "./reply-spec.js";
 
 export interface ReplyMessage {
-  readonly delayMs: number;
+  readonly delay: Delay;
   readonly response: Response;
 }
 
 /** A reply that is checked and encoded, ready to play. */
 export interface Reply {
-  readonly delayMs: number;
+  readonly delay: Delay;
   readonly headers: Metadata | undefined;
   readonly messages: readonly ReplyMessage[];
   readonly error: Status | undefined;
   readonly trailers: Metadata | undefined;
+  readonly fault: Fault | undefined;
   readonly keepOpen: boolean;
 }
 
@@ -50,42 +53,43 @@ export function compileReply(spec: ReplySpec, target: ReplyTarget): Reply {
     [spec.error?.details ? "/error/details" : "/trailers"]: metadataBytes(trailers),
   });
   return {
-    delayMs: compileDelay(spec.delay_ms, "/delay_ms", target.limits),
+    delay: compileDelay(spec.delay_ms, "/delay_ms", target.limits),
     headers,
     messages: compileMessages(spec, target),
     error,
     trailers,
+    fault: spec.fault,
     keepOpen: spec.keep_open ?? false,
   };
 }
 
-function checkParts({ response, stream, error, keep_open }: ReplySpec, kind: CallKind): void {
+function checkParts({ response, stream, error, fault, keep_open }: ReplySpec, kind: CallKind): void {
   const hasResponse = response !== undefined;
   if (hasResponse && stream) throw invalid("Give response or stream, not both", "/stream");
   if (hasResponse && error) throw invalid("Give response or error, not both; an error can follow a stream", "/error");
   if (keep_open && error) throw invalid("An error ends the call, so it cannot be kept open", "/keep_open");
+  if (fault && (error || keep_open))
+    throw invalid(`Give fault or ${error ? "error" : "keep_open"}, not both`, "/fault");
   if (streamsResponses(kind)) return;
   if (stream) throw invalid(`A ${kind} method answers with one message: give response, not stream`, "/stream");
   if (keep_open && hasResponse)
     throw invalid(`The response ends a ${kind} call, so it cannot be kept open`, "/keep_open");
 }
 
-function compileMessages({ response, stream, error, keep_open }: ReplySpec, target: ReplyTarget): ReplyMessage[] {
+function compileMessages(
+  { response, stream, error, fault, keep_open }: ReplySpec,
+  target: ReplyTarget,
+): ReplyMessage[] {
   if (stream) {
     return stream.map((item, index) => ({
-      delayMs: compileDelay(item.delay_ms, `/stream/${index}/delay_ms`, target.limits),
+      delay: compileDelay(item.delay_ms, `/stream/${index}/delay_ms`, target.limits),
       response: compileResponse(item.response, `/stream/${index}/response`, target),
     }));
   }
-  const owesResponse = !streamsResponses(target.kind) && !error && !keep_open;
+  const owesResponse = !streamsResponses(target.kind) && !error && !fault && !keep_open;
   if (response === undefined && !owesResponse) return [];
   const json = response === undefined ? target.codec.emptyResponse : response;
-  return [{ delayMs: 0, response: compileResponse(json, "/response", target) }];
-}
-
-function compileDelay(delayMs = 0, pointer: string, limits: Limits): number {
-  enforce(limits, "maxDelayMs", delayMs, "The delay is", { pointer });
-  return delayMs;
+  return [{ delay: 0, response: compileResponse(json, "/response", target) }];
 }
 
 function compileResponse(json: Json, pointer: string, { codec, limits }: ReplyTarget): Response {

@@ -6,6 +6,8 @@ export interface WorkspaceRecord {
   readonly name: string | null;
   readonly createdAt: number;
   readonly expiresAt: number;
+  /** Makes chance repeatable. */
+  readonly seed: number | null;
   /** Its dedicated gRPC port. */
   readonly port: number | null;
   /** Goes up by one with each change. */
@@ -18,6 +20,8 @@ export interface Change<M extends MockRecord = MockRecord> {
   /** Replaces all the files. */
   readonly schemaFiles?: readonly SchemaFile[];
   readonly deleteMocks?: readonly string[] | "all";
+  /** Scenarios that no mock will name any more. Deleting all mocks deletes all scenarios. */
+  readonly deleteScenarios?: readonly string[];
   readonly putMocks?: readonly M[];
 }
 

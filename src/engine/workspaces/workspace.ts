@@ -4,6 +4,7 @@ import type { Catalog } from "../catalog.js";
 import type { Mock } from "../mocks/mock.js";
 import { MockSet } from "../mocks/mock-set.js";
 import type { Status } from "../status.js";
+import { TimeShare } from "../time-share.js";
 import type { Change, WorkspaceRecord } from "./store.js";
 
 export interface WorkspaceChange extends Change<Mock> {
@@ -16,6 +17,9 @@ export class Workspace {
   mocks = new MockSet();
   /** Reflection has a channel, but no exchange. */
   readonly openCalls = new Map<CallChannel, Exchange | undefined>();
+  /** Control requests that wait on it. */
+  readonly watchers = new Set<AbortController>();
+  readonly timeShare = new TimeShare();
 
   constructor(
     public record: WorkspaceRecord,
@@ -49,5 +53,6 @@ export class Workspace {
 
   endOpenCalls(status: Status): void {
     for (const call of this.openCalls.keys()) call.end(status);
+    for (const watcher of this.watchers) watcher.abort();
   }
 }

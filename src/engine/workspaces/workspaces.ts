@@ -19,6 +19,7 @@ export interface WorkspaceSettings {
 
 export interface NewWorkspace extends WorkspaceSettings {
   readonly dedicatedPort?: boolean;
+  readonly seed?: number | null;
 }
 
 export interface WorkspacesDependencies {
@@ -50,11 +51,11 @@ export class Workspaces {
 
   constructor(private readonly deps: WorkspacesDependencies) {}
 
-  async create({ name = null, ttlHours, dedicatedPort }: NewWorkspace): Promise<WorkspaceRecord> {
+  async create({ name = null, ttlHours, dedicatedPort, seed = null }: NewWorkspace): Promise<WorkspaceRecord> {
     const { store, ports, limits } = this.deps;
     const createdAt = Date.now();
     const expiresAt = createdAt + this.lifeMs(ttlHours ?? Math.min(DEFAULT_TTL_HOURS, limits.maxTtlHours));
-    let record: WorkspaceRecord = { id: newWorkspaceId(), name, createdAt, expiresAt, version: 0, port: null };
+    let record: WorkspaceRecord = { id: newWorkspaceId(), name, createdAt, expiresAt, version: 0, seed, port: null };
     async function save(port: number | null): Promise<boolean> {
       record = { ...record, port };
       const outcome = await store.create(record, limits.maxWorkspaces);

@@ -85,6 +85,8 @@ export function messageValue(type: protobuf.Type, listFields: () => MessageField
   return protoValue(typeName, {
     toWire,
     fromWire,
+    fieldsWithZero: () =>
+      fields().flatMap(({ name, value }) => (value.zero === undefined ? [] : { name, shape: value })),
     field(key, pointer) {
       const { name, value } = fieldFor(key, pointer);
       return { name, shape: nullMeansAbsent(value) };

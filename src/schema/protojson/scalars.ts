@@ -22,6 +22,7 @@ function integer(typeName: string): ProtoValue {
   const show = bits === 64n ? String : Number;
   return protoValue(typeName, {
     zero: show(0),
+    scalar: "integer",
     toWire(json, pointer) {
       const value = exactInteger(json);
       if (value !== undefined && value >= min && value <= max) return show(value);
@@ -47,6 +48,7 @@ function floating(typeName: "float" | "double"): ProtoValue {
   const show = typeName === "float" ? shortestFloat : Number;
   return protoValue(typeName, {
     zero: 0,
+    scalar: "number",
     toWire(json, pointer) {
       if (NON_FINITE.has(json)) return Number(json);
       const isNumber =
@@ -61,6 +63,7 @@ function floating(typeName: "float" | "double"): ProtoValue {
 function primitive(typeName: string, zero: string | boolean, expected: string): ProtoValue {
   return protoValue(typeName, {
     zero,
+    scalar: typeof zero === "string" ? "string" : "other",
     toWire(json, pointer) {
       if (typeof json !== typeof zero) throw mismatch(expected, json, pointer);
       return json;
@@ -71,6 +74,7 @@ function primitive(typeName: string, zero: string | boolean, expected: string): 
 
 export const BYTES = protoValue("bytes", {
   zero: "",
+  scalar: "other",
   toWire(json, pointer) {
     if (typeof json !== "string" || canonicalBase64(json) === undefined)
       throw mismatch("bytes in base64", json, pointer);
@@ -108,6 +112,7 @@ export function enumValue(type: protobuf.Enum): ProtoValue {
   const fromWire = (wire: unknown): Json => (isNullValue ? null : (names.get(wire as number) ?? (wire as number)));
   return protoValue(typeName, {
     zero: fromWire(0),
+    scalar: "other",
     holdsNull: isNullValue,
     toWire(json, pointer) {
       if (json === null && isNullValue) return 0;

@@ -24,9 +24,9 @@ export function wellKnownValue(type: protobuf.Type, findType: FindType): ProtoVa
   const [, name] = /^\.google\.protobuf\.(\w+)$/.exec(type.fullName) ?? [];
   switch (name) {
     case "Timestamp":
-      return viaLibrary(type, 'a timestamp such as "2030-01-31T12:00:00Z"');
+      return { ...viaLibrary(type, 'a timestamp such as "2030-01-31T12:00:00Z"'), scalar: "timestamp" };
     case "Duration":
-      return viaLibrary(type, 'a duration in seconds, such as "1.5s"');
+      return { ...viaLibrary(type, 'a duration in seconds, such as "1.5s"'), scalar: "duration" };
     case "Struct":
       return { ...viaLibrary(type, "an object"), field: STRUCT_SHAPE.field };
     case "ListValue":
@@ -72,6 +72,7 @@ const toCamelCase = (path: string): string => path.replace(/_([a-z])/g, (_, lett
 
 /** Looser than the library's, which refuses `.proto` spellings: here they are taken anywhere. */
 const FIELD_MASK = protoValue("google.protobuf.FieldMask", {
+  scalar: "string",
   toWire(json, pointer) {
     if (typeof json !== "string") throw mismatch('a field mask such as "name,address.city"', json, pointer);
     return { paths: json === "" ? [] : json.split(",").map((path) => toSnakeCase(path.trim())) };
@@ -128,6 +129,7 @@ function anyValue(findType: FindType): ProtoValue {
   const urlShape = { ...scalarValue("string"), literal: typeUrlIn };
 
   return protoValue("google.protobuf.Any", {
+    isAny: true,
     toWire,
     fromWire,
     field(key, pointer, siblings) {

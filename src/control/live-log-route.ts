@@ -1,0 +1,54 @@
+import { once } from "node:events";
+import type { OutgoingHttpHeaders } from "node:http";
+import { Type } from "@sinclair/typebox";
+import type { App, ControlContext } from "./context.js";
+import { holdOpen } from "./hold-open.js";
+import { WORKSPACE, WorkspaceParams } from "./shapes.js";
+
+/** Keeps proxies from closing a quiet stream. */
+const HEARTBEAT_MS = 15_000;
+/** A reader that falls this far behind is told so and cut off, rather than buffered without end. */
+const MAX_UNREAD_BYTES = 8 * 1024 * 1024;
+
+export function liveLogRoute(app: App, context: ControlContext): void {
+  app.get(
+    `${WORKSPACE}/requests/stream`,
+    {
+      exposeHeadRoute: false,
+      schema: {
+        summary: "Follow the log as server-sent events. A call that stays open comes again each time it changes",
+        tags: ["requests"],
+        params: WorkspaceParams,
+        produces: ["text/event-stream"],
+        response: { 200: Type.String() },
+      },
+    },
+    async ({ params }, reply) => {
+      const workspace = await context.workspaces.get(params.workspace_id);
+      await holdOpen(workspace, reply, context, async (signal) => {
+        const { raw: response } = reply.hijack();
+        const write = (text: string): void => {
+          if (response.writableEnded) return;
+          if (response.writableLength <= MAX_UNREAD_BYTES) response.write(text);
+          else response.end("event: overflow\ndata: {}\n\n");
+        };
+        const unfollow = context.log.follow(workspace.id, (entries) =>
+          write(entries.map((entry) => `data: ${entry}\n\n`).join("")),
+        );
+        const heartbeat = setInterval(write, HEARTBEAT_MS, ":\n\n");
+        response.writeHead(200, {
+          ...(reply.getHeaders() as OutgoingHttpHeaders),
+          "content-type": "text/event-stream",
+          "cache-control": "no-store",
+          connection: "close",
+          "x-accel-buffering": "no",
+        });
+        write(": following\n\n");
+        if (!signal.aborted) await once(signal, "abort");
+        clearInterval(heartbeat);
+        unfollow();
+        response.end();
+      });
+    },
+  );
+}

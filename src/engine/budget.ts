@@ -1,0 +1,27 @@
+import { StubwireError } from "./errors.js";
+import { type Limits, overLimit } from "./limits.js";
+
+/**
+ * Bounds the work that conditions, patterns and expressions may do for one call. It counts steps and not time, so
+ * the verdict is the same on every machine. A step is about what one simple comparison costs.
+ */
+export class Budget {
+  private stepsLeft: number;
+  private refusal: StubwireError | undefined;
+
+  constructor(
+    private readonly limits: Limits,
+    calls = 1,
+  ) {
+    this.stepsLeft = limits.maxSteps * calls;
+  }
+
+  /** Throws once the budget is used up, and on every use after that. */
+  spend(steps: number): void {
+    this.stepsLeft -= steps;
+    if (this.stepsLeft >= 0) return;
+    const subject = "The conditions, patterns and expressions of the mocks need too much work";
+    this.refusal ??= new StubwireError("limit_exceeded", overLimit(this.limits, "maxSteps", subject));
+    throw this.refusal;
+  }
+}

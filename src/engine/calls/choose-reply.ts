@@ -1,0 +1,84 @@
+import { Budget } from "../budget.js";
+import { StubwireError } from "../errors.js";
+import type { Json } from "../json.js";
+import { type Occasion, stateNeeds } from "../matching/eligibility.js";
+import { findNearMisses, type Verdict } from "../matching/near-misses.js";
+import { type Choice, claim, shortlist } from "../matching/selection.js";
+import { describeMock } from "../mocks/mock.js";
+import type { Reply } from "../mocks/reply.js";
+import type { ReplySource } from "../mocks/reply-plan.js";
+import { type Random, seededRandom } from "../random.js";
+import { CALL_ENDED } from "./call-channel.js";
+import type { Exchange } from "./exchange.js";
+
+/** A reply with the source of its random delays; or, when no mock answers, those that came nearest. */
+export type Outcome = { readonly reply: Reply; readonly random: Random } | { readonly nearMisses: readonly Verdict[] };
+
+/** Selects a mock, counts the call for it, and makes its reply. It waits only if state, or fairness, demands it. */
+export function chooseReply(
+  exchange: Exchange,
+  moment: Occasion["moment"],
+  requests: Json[],
+): Outcome | Promise<Outcome> {
+  const { workspace, channel, record, services } = exchange;
+  const { timeShare } = workspace;
+  const occasion: Occasion = {
+    moment,
+    requests,
+    metadata: channel.call.metadata,
+    seed: workspace.record.seed,
+    luck: Math.random(),
+  };
+  const budget = new Budget(services.limits);
+
+  return timeShare.run((): Outcome | Promise<Outcome> => {
+    if (channel.status) throw CALL_ENDED;
+    const index = workspace.mocks.forMethod(record.method);
+    if (!index) return { nearMisses: [] };
+    const { contenders, plain } = shortlist(index, occasion, budget);
+    if (contenders.length === 0) {
+      return plain
+        ? replyOf({ mock: plain })
+        : { nearMisses: findNearMisses(index, occasion, new Budget(services.limits), []) };
+    }
+    let nearMisses: Verdict[] = [];
+    const claimed = services.states.update(workspace.id, stateNeeds(contenders), (state) =>
+      timeShare.runNow(() =>
+        claim(contenders, occasion, budget, state, () => {
+          if (!plain) nearMisses = findNearMisses(index, occasion, new Budget(services.limits), contenders, state);
+        }),
+      ),
+    );
+    return claimed.then((choice) => {
+      const winner = choice ?? (plain && { mock: plain });
+      return winner ? timeShare.run(() => replyOf(winner)) : { nearMisses };
+    });
+  });
+
+  function replyOf({ mock, counters }: Choice): Outcome {
+    exchange.answeredBy(mock);
+    // A stateful mock was counted along with its state.
+    if (!counters) services.log.count(workspace.id, mock.id);
+    const { calls = 1, uses = 1 } = counters ?? {};
+    const random = occasion.seed === null ? Math.random : seededRandom("reply", occasion.seed, mock.position, uses);
+    const { sources } = mock.replies;
+    const source = sources[Math.min(uses, sources.length) - 1] as ReplySource;
+    if (typeof source !== "function") return { reply: source, random };
+    try {
+      const input = {
+        requests: mock.matcher.view(requests),
+        metadata: occasion.metadata,
+        callCount: calls,
+        budget,
+        random,
+      };
+      return { reply: source(input, exchange.replyTarget), random };
+    } catch (error) {
+      if (!(error instanceof StubwireError) || error.code !== "invalid_request") throw error;
+      throw new StubwireError(
+        "reply_failed",
+        `The reply of ${describeMock(mock)} failed at ${error.pointer}: ${error.message}`,
+      );
+    }
+  }
+}

@@ -1,0 +1,106 @@
+import type { Budget } from "../budget.js";
+import type { Shape } from "../catalog.js";
+import { checkPart, invalid, messageOf } from "../errors.js";
+import type { Json } from "../json.js";
+import type { Metadata } from "../metadata.js";
+import type { Random } from "../random.js";
+import { quote, shorten } from "../text.js";
+import { celEnvironments, RANDOM_FUNCTIONS, running } from "./environment.js";
+import { type Metered, meter } from "./meter.js";
+import { fromCel, spendOn, toCel } from "./values.js";
+
+/** What an expression can see. */
+export interface ExpressionInput {
+  readonly requests: readonly Json[];
+  readonly metadata: Metadata;
+  readonly callCount: number;
+  readonly budget: Budget;
+  readonly random: Random;
+}
+
+/** An expression failed for this input, as when it reads a field that the request lacks. */
+export class ExpressionError extends Error {}
+
+const MAX_SOURCE_LENGTH = 2000;
+
+// Many mocks may look at one call, which is converted once.
+const converted = new WeakMap<object, unknown>();
+
+function convert(value: Json | undefined, shape: Shape | undefined, budget: Budget): unknown {
+  if (typeof value !== "object" || value === null) return toCel(value ?? {}, shape);
+  if (!converted.has(value)) converted.set(value, toCel(value, shape));
+  budget.spend(1);
+  return converted.get(value);
+}
+
+const summaryOf = (error: unknown): string => shorten((error as { summary?: string }).summary ?? messageOf(error), 200);
+
+/** A checked CEL expression of bounded cost. It can compute, and do nothing else. */
+export class Expression {
+  readonly type: string;
+  private readonly metered: Metered;
+  private readonly program: (variables: object) => unknown;
+
+  constructor(
+    readonly source: string,
+    private readonly requestShape: Shape,
+    pointer: string,
+  ) {
+    if (source.length > MAX_SOURCE_LENGTH)
+      throw invalid(`An expression can have at most ${MAX_SOURCE_LENGTH} characters`, pointer);
+    const { users, metered } = celEnvironments();
+    const { error, type = "dyn" } = users.check(source);
+    if (error)
+      throw invalid(
+        `The expression ${quote(source)} is invalid at character ${(error.range?.start ?? 0) + 1}: ${summaryOf(error)}`,
+        pointer,
+      );
+    const requests: Shape = { ...requestShape, zero: [], element: () => requestShape };
+    const shapes = new Map([
+      ["request", requestShape],
+      ["requests", requests],
+    ]);
+    this.type = type;
+    this.metered = checkPart("invalid_request", pointer, () => meter(users.parse(source).ast, source, shapes));
+    this.program = metered.parse(this.metered.source);
+  }
+
+  get usesCallCount(): boolean {
+    return this.metered.names.has("call_count");
+  }
+
+  get usesChance(): boolean {
+    return [...RANDOM_FUNCTIONS].some((name) => this.metered.names.has(name));
+  }
+
+  get readsRequest(): boolean {
+    return this.metered.names.has("request") || this.metered.names.has("requests");
+  }
+
+  /** Throws an {@link ExpressionError}, or the budget's refusal. */
+  evaluate({ requests, metadata, callCount, budget, random }: ExpressionInput): Json {
+    const { names, steps } = this.metered;
+    const read = (request: Json | undefined): unknown => convert(request, this.requestShape, budget);
+    budget.spend(steps);
+    Object.assign(running, { budget, random });
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = 0;
+    try {
+      const result = this.program({
+        request: names.has("request") ? read(requests.at(-1)) : null,
+        requests: names.has("requests") ? requests.map(read) : [],
+        metadata: names.has("metadata") ? convert(metadata, undefined, budget) : {},
+        call_count: BigInt(callCount),
+        now: new Date(),
+      });
+      spendOn(result, budget);
+      return fromCel(result);
+    } catch (error) {
+      // CEL wraps errors and may swallow them, so ask the budget itself.
+      budget.spend(0);
+      throw new ExpressionError(summaryOf(error));
+    } finally {
+      Error.stackTraceLimit = stackTraceLimit;
+    }
+  }
+}

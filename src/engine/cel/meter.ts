@@ -1,0 +1,126 @@
+// The CEL library has no cost limit, and runs patterns on JavaScript's backtracking engine. So an expression is
+// rewritten before it runs: every loop and every operation on a value of unknown size first pays from the budget.
+import type { ASTNode } from "@marcbachmann/cel-js";
+import type { Shape } from "../catalog.js";
+import { compilePattern } from "../matching/pattern.js";
+
+export interface Metered {
+  readonly source: string;
+  /** What one run costs, apart from what it pays as it goes. */
+  readonly steps: number;
+  /** The variables and functions that it names. */
+  readonly names: ReadonlySet<string>;
+}
+
+const STEPS_PER_NODE = 10;
+/** `||`, `&&`, `all` and `exists` go on after an error, and making an error is slow. */
+const STEPS_PER_CAUGHT_ERROR = 250;
+const STEPS_PER_TIME_ZONE = 20_000;
+
+const LOOPS = new Set(["all", "exists", "exists_one", "map", "filter"]);
+/** Their cost is the product of two sizes. */
+const SEARCHES = new Set(["contains", "indexOf", "lastIndexOf", "split", "join", "replace"]);
+/** Their cost grows faster than their text. */
+const PARSERS = new Set(["int", "uint", "double", "duration", "timestamp"]);
+
+/** The types of the variables in reach, where they are known. */
+type Scope = ReadonlyMap<string, Shape | undefined>;
+
+interface Piece {
+  readonly text: string;
+  readonly shape?: Shape;
+}
+
+/** Also checks field names against `shapes`, and gives them their `.proto` spelling. */
+export function meter(root: ASTNode, source: string, shapes: Scope): Metered {
+  const names = new Set<string>();
+  let steps = 0;
+
+  function field(parent: Piece, key: string): { name: string; shape?: Shape } {
+    return parent.shape && !parent.shape.isAny ? parent.shape.field(key, "", {}) : { name: key };
+  }
+
+  function rewrite(node: ASTNode, scope: Scope): Piece {
+    const text = (child: ASTNode): string => rewrite(child, scope).text;
+    const read = (child: ASTNode): string => (child.op === "value" ? text(child) : `_read(${text(child)})`);
+    steps += STEPS_PER_NODE;
+    switch (node.op) {
+      case "value": {
+        const literal = source.slice(node.start, node.end);
+        steps += literal.length;
+        return { text: `(${literal})` };
+      }
+      case "id":
+        names.add(node.args);
+        return { text: node.args, shape: scope.get(node.args) };
+      case ".": {
+        const parent = rewrite(node.args[0], scope);
+        const { name, shape } = field(parent, node.args[1]);
+        return { text: `${parent.text}[${JSON.stringify(name)}]`, shape };
+      }
+      case "[]": {
+        const parent = rewrite(node.args[0], scope);
+        return { text: `${parent.text}[${read(node.args[1])}]`, shape: elementShape(parent.shape) };
+      }
+      case "list":
+        return { text: `[${node.args.map(text).join()}]` };
+      case "map":
+        return { text: `dyn({${node.args.map(([key, value]) => `${read(key)}: ${text(value)}`).join()}})` };
+      case "?:":
+        return { text: `(${text(node.args[0])} ? ${text(node.args[1])} : ${text(node.args[2])})` };
+      case "!_":
+      case "-_":
+        return { text: `(${node.op[0]}${text(node.args)})` };
+      case "||":
+      case "&&":
+        steps += STEPS_PER_CAUGHT_ERROR;
+        return { text: `(${node.args.map(text).join(node.op)})` };
+      case "call":
+        return { text: rewriteFunction(node.args[0], node.args[1], scope) };
+      case "rcall":
+        return { text: rewriteMethod(node.args[0], node.args[1], node.args[2], scope) };
+      default:
+        return { text: `(${(node.args as ASTNode[]).map(read).join(` ${node.op} `)})` };
+    }
+  }
+
+  function rewriteFunction(name: string, args: ASTNode[], scope: Scope): string {
+    names.add(name);
+    const [first, second] = args;
+    if (name === "has" && first?.op === ".") {
+      const parent = rewrite(first.args[0], scope);
+      return `_has(${parent.text}, ${JSON.stringify(field(parent, first.args[1]).name)})`;
+    }
+    if (name === "matches" && second?.op === "value") compilePattern(String(second.args));
+    const charge = PARSERS.has(name) ? "_parse" : "_read";
+    return `${name}(${args.map((arg) => `${charge}(${rewrite(arg, scope).text})`).join()})`;
+  }
+
+  function rewriteMethod(name: string, receiver: ASTNode, args: ASTNode[], scope: Scope): string {
+    if (name === "matches") return rewriteFunction(name, [receiver, ...args], scope);
+    const target = rewrite(receiver, scope);
+    const [first, ...rest] = args;
+    const variable = String(first?.args);
+    if (LOOPS.has(name)) {
+      const before = steps;
+      const inner = new Map(scope).set(variable, elementShape(target.shape));
+      const body = rest.map((arg) => rewrite(arg, inner).text);
+      return `_loop(${target.text}, ${steps - before + STEPS_PER_CAUGHT_ERROR}).${name}(${variable}, ${body.join()})`;
+    }
+    if (name === "bind") {
+      const value = rewrite(rest[0] as ASTNode, scope);
+      return `cel.bind(${variable}, ${value.text}, ${rewrite(rest[1] as ASTNode, new Map(scope).set(variable, value.shape)).text})`;
+    }
+    if (name.startsWith("get") && first) steps += STEPS_PER_TIME_ZONE;
+    const given = args.map((arg) => `_read(${rewrite(arg, scope).text})`);
+    if (!SEARCHES.has(name) || !first) return `_read(${target.text}).${name}(${given.join()})`;
+    return `cel.bind(_part, ${given[0]}, _search(${target.text}, _part).${name}(${["_part", ...given.slice(1)].join()}))`;
+  }
+
+  return { source: rewrite(root, shapes).text, steps, names };
+}
+
+/** Undefined for a value that is no list, such as a map, whose keys a loop goes over. */
+function elementShape(shape: Shape | undefined): Shape | undefined {
+  return Array.isArray(shape?.zero) ? shape.element("") : undefined;
+}

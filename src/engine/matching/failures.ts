@@ -1,0 +1,77 @@
+// Failures as people read them.
+import { getOwn, type Json, stringifyJson } from "../json.js";
+import { likelyName, quote, shorten, textDistance } from "../text.js";
+import type { Failure } from "./condition.js";
+import { OPERATORS } from "./operators.js";
+
+const MAX_FAILURES_SHOWN = 10;
+const MAX_SHOWN_VALUE_LENGTH = 1000;
+
+/** The reasons that are not an operator's. */
+const REASONS: Record<string, (failure: Failure) => string> = {
+  match_expr: ({ expected, actual }) => `${quote(expected)} ${actual === false ? "is false" : `failed: ${actual}`}`,
+  times: ({ expected }) => `it is used up (times: ${expected})`,
+  scenario: ({ path, expected, actual }) =>
+    `it needs the scenario ${quote(path)} in the state ${quote(expected)}, not ${quote(actual)}`,
+  probability: ({ expected }) => `chance passed it over (probability: ${expected})`,
+  outranked: ({ actual }) => `it matches, but is outranked by ${actual}`,
+  on_open: () => "it replies only when the call opens",
+  deleted: () => "it was just deleted",
+};
+
+export function describeFailure(failure: Failure): string {
+  const { path, operator, expected, actual } = failure;
+  const reason = getOwn(REASONS, operator);
+  if (reason) return reason(failure);
+  const misspelling = misspellingOf(failure);
+  const hint = misspelling === undefined ? "" : `; the call has ${quote(misspelling)}`;
+  return `${shorten(path, 100) || "the request"} should ${OPERATORS[operator]?.expects(expected)}, but is ${quote(actual)}${hint}`;
+}
+
+function misspellingOf({ absentFrom }: Failure): string | undefined {
+  return absentFrom && likelyName(absentFrom.name, Object.keys(absentFrom.object));
+}
+
+export interface ShownFailure {
+  path: string;
+  operator: string;
+  expected?: Json;
+  actual?: Json;
+  suggestion?: string;
+}
+
+/** Failures as the API gives them, with long values cut. */
+export function showFailures(failures: readonly Failure[]): ShownFailure[] {
+  return failures.slice(0, MAX_FAILURES_SHOWN).map((failure) => ({
+    path: failure.path,
+    operator: failure.operator,
+    expected: showValue(failure.expected),
+    actual: showValue(failure.actual),
+    suggestion: misspellingOf(failure),
+  }));
+}
+
+function showValue(value: Json | undefined): Json | undefined {
+  if (typeof value === "string") return shorten(value, MAX_SHOWN_VALUE_LENGTH);
+  if (typeof value !== "object") return value;
+  const text = stringifyJson(value);
+  return text.length > MAX_SHOWN_VALUE_LENGTH ? shorten(text, MAX_SHOWN_VALUE_LENGTH) : value;
+}
+
+/** How far from matching: the number of failures, less a little where the first one is close. */
+export function distanceOf(failures: readonly Failure[]): number {
+  const [first] = failures;
+  if (!first) return 0;
+  // A mock that only state or chance held back would have matched.
+  const gap = Object.hasOwn(REASONS, first.operator) && first.operator !== "match_expr" ? 0 : gapOf(first);
+  return failures.length - 1 + gap;
+}
+
+/** How far apart the two sides are, above 0 and below 1. */
+function gapOf({ expected, actual }: Failure): number {
+  if (typeof expected === "string" && typeof actual === "string") {
+    return 0.1 + (0.8 * textDistance(expected, actual)) / (Math.max(expected.length, actual.length) + 1);
+  }
+  if (typeof expected === "number" && typeof actual === "number") return 0.9 - 0.8 / (Math.abs(expected - actual) + 1);
+  return 0.9;
+}

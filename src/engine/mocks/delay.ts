@@ -1,0 +1,47 @@
+import { type Static, Type } from "@sinclair/typebox";
+import { invalid } from "../errors.js";
+import { enforce, type Limits } from "../limits.js";
+import type { Random } from "../random.js";
+import { Closed } from "../validation.js";
+
+const Milliseconds = Type.Number({ minimum: 0 });
+const Positive = Type.Number({ exclusiveMinimum: 0 });
+
+export const DelaySpec = Type.Union(
+  [Milliseconds, Closed({ min: Milliseconds, max: Milliseconds }), Closed({ p50: Positive, p99: Positive })],
+  { description: "Wait first: a fixed time, one between min and max, or a log-normal one with these percentiles." },
+);
+export type DelaySpec = Static<typeof DelaySpec>;
+
+/** Milliseconds, or a way to draw them. */
+export type Delay = number | ((random: Random) => number);
+
+/** How many standard deviations the 99th percentile lies above the mean. */
+const Z_99 = 2.326348;
+
+export function compileDelay(spec: DelaySpec | undefined, pointer: string, limits: Limits): Delay {
+  if (typeof spec !== "object") return withinLimit(spec ?? 0);
+  if ("min" in spec) {
+    const { min, max } = spec;
+    if (min > withinLimit(max)) throw invalid("min must not be above max", pointer);
+    return (random) => min + random() * (max - min);
+  }
+  const { p50, p99 } = spec;
+  if (p50 > withinLimit(p99)) throw invalid("p50 must not be above p99", pointer);
+  const sigma = Math.log(p99 / p50) / Z_99;
+  return (random) => Math.min(p50 * Math.exp(sigma * standardNormal(random)), limits.maxDelayMs);
+
+  function withinLimit(ms: number): number {
+    enforce(limits, "maxDelayMs", ms, "The delay is", { pointer });
+    return ms;
+  }
+}
+
+/** The Box-Muller transform. */
+function standardNormal(random: Random): number {
+  return Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
+}
+
+export function drawDelay(delay: Delay, random: Random): number {
+  return typeof delay === "number" ? delay : delay(random);
+}

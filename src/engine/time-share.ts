@@ -1,0 +1,41 @@
+import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
+
+const SLICE_MS = 10;
+
+/**
+ * Keeps one workspace from holding the event loop. After each slice of work it lets the others have a turn, and after
+ * a single long job it rests for as long as that job took.
+ */
+export class TimeShare {
+  private usedMs = 0;
+  private pause: Promise<void> | undefined;
+
+  /** Runs `work` at once, unless the workspace has had its share. */
+  run<T>(work: () => T): T | Promise<Awaited<T>> {
+    return this.pause ? this.runLater(work) : this.runNow(work);
+  }
+
+  /** Runs work that cannot wait, and counts it all the same. */
+  runNow<T>(work: () => T): T {
+    const start = performance.now();
+    try {
+      return work();
+    } finally {
+      this.charge(performance.now() - start);
+    }
+  }
+
+  private async runLater<T>(work: () => T): Promise<Awaited<T>> {
+    while (this.pause) await this.pause;
+    return await this.runNow(work);
+  }
+
+  private charge(ms: number): void {
+    this.usedMs += ms;
+    if (this.usedMs < SLICE_MS) return;
+    this.usedMs = 0;
+    this.pause ??= (ms > 2 * SLICE_MS ? sleep(ms) : nextTurn()).then(() => {
+      this.pause = undefined;
+    });
+  }
+}

@@ -1,0 +1,49 @@
+import { type Static, Type } from "@sinclair/typebox";
+import { FailureView } from "../calls/log-entry.js";
+import { MatchSpec } from "../matching/matcher.js";
+import { Closed } from "../validation.js";
+
+const Count = Type.Optional(Type.Integer({ minimum: 0 }));
+const Timeout = Type.Optional(Type.Number({ minimum: 0, description: "Wait up to this long for it to come true." }));
+
+export const CallPattern = Closed({ method: Type.String(), ...MatchSpec.properties });
+export type CallPattern = Static<typeof CallPattern>;
+
+const CountSpec = Closed(
+  { exactly: Count, at_least: Count, at_most: Count },
+  { description: "The default is at least one." },
+);
+export type CountSpec = Static<typeof CountSpec>;
+
+export const VerifySpec = Type.Union([
+  Closed({ ...CallPattern.properties, count: Type.Optional(CountSpec), timeout_ms: Timeout }),
+  Closed({
+    in_order: Type.Array(CallPattern, {
+      minItems: 1,
+      maxItems: 100,
+      description: "Calls that began in this order; others may come between.",
+    }),
+    timeout_ms: Timeout,
+  }),
+]);
+export type VerifySpec = Static<typeof VerifySpec>;
+
+export const Verification = Type.Object({
+  ok: Type.Boolean(),
+  count: Type.Integer({ description: "Matching calls; with in_order, the steps found." }),
+  message: Type.Optional(Type.String()),
+  uncertain: Type.Optional(
+    Type.Boolean({ description: "Set when calls that the log dropped or cut could change the answer." }),
+  ),
+  near_misses: Type.Optional(
+    Type.Array(
+      Type.Object({
+        request_id: Type.String(),
+        method: Type.String(),
+        reason: Type.String(),
+        failures: Type.Array(FailureView),
+      }),
+    ),
+  ),
+});
+export type Verification = Static<typeof Verification>;
