@@ -3,11 +3,11 @@ import { join } from "node:path";
 import { expect } from "vitest";
 import { repoRoot } from "../support/process.js";
 import { shell, stdoutOf } from "./clients.js";
+import { codeBlocks } from "./markdown.js";
 
 /** The commands on the README's first screen, and the answer it promises. */
 export function readmeCommands(folder = repoRoot) {
-  const fences = readFileSync(join(folder, "README.md"), "utf8").matchAll(/^```(\w*)\n(.*?)^```$/gms);
-  const blocks = Array.from(fences, ([, language, text]) => ({ language, text: text.trim() }));
+  const blocks = codeBlocks(readFileSync(join(folder, "README.md"), "utf8"));
   const [installAndRun, installAndTest, firstCalls] = blocks.filter(({ language }) => language === "sh");
   const answer = blocks.slice(blocks.indexOf(firstCalls)).find(({ language }) => language === "json");
   return {
