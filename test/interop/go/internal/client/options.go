@@ -11,6 +11,7 @@ import (
 
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/connectivity"
+	"google.golang.org/grpc/credentials"
 	"google.golang.org/grpc/credentials/insecure"
 	"google.golang.org/grpc/metadata"
 )
@@ -21,11 +22,13 @@ type Options struct {
 	metadata    metadata.MD
 	timeout     time.Duration
 	cancelAfter time.Duration
+	dialOptions []grpc.DialOption
+	credentials credentials.TransportCredentials
 }
 
 // ParseFlags parses the command line. A command declares its own flags first.
 func ParseFlags() *Options {
-	options := &Options{metadata: metadata.MD{}}
+	options := &Options{metadata: metadata.MD{}, credentials: insecure.NewCredentials()}
 	flag.StringVar(&options.endpoint, "endpoint", "", "the server's host:port")
 	flag.DurationVar(&options.timeout, "timeout", time.Minute, "the call's deadline, from its start")
 	flag.DurationVar(&options.cancelAfter, "cancel-after", 0, "cancel the call this long after its start")
@@ -37,13 +40,22 @@ func ParseFlags() *Options {
 		options.metadata.Append(name, strings.TrimSpace(value))
 		return nil
 	})
+	flag.Func("cacert", "use TLS, and trust the authority in this PEM file", func(path string) (err error) {
+		options.credentials, err = credentials.NewClientTLSFromFile(path, "")
+		return err
+	})
+	flag.Func("service-config", "a gRPC service config as JSON, such as a retry policy", func(config string) error {
+		options.dialOptions = append(options.dialOptions, grpc.WithDefaultServiceConfig(config))
+		return nil
+	})
 	flag.Parse()
 	return options
 }
 
 // Connect waits for the connection, so that a short deadline is spent on the call and not on the handshake.
 func (o *Options) Connect(extra ...grpc.DialOption) (*grpc.ClientConn, error) {
-	conn, err := grpc.NewClient(o.endpoint, append(extra, grpc.WithTransportCredentials(insecure.NewCredentials()))...)
+	extra = append(extra, grpc.WithTransportCredentials(o.credentials))
+	conn, err := grpc.NewClient(o.endpoint, append(extra, o.dialOptions...)...)
 	if err != nil {
 		return nil, err
 	}
