@@ -45,3 +45,8 @@ export function parseCode(value: number | string): number | undefined {
   const code = CODE_NAMES.findIndex((name) => fold(name) === fold(String(value)));
   return code < 0 ? undefined : code;
 }
+
+/** A message as it travels in `grpc-message`. HTTP would trim a space at either end, so those are escaped too. */
+export function encodeStatusMessage(message: string): string {
+  return message.replace(/[^ -$&-~]+|^ | $/g, encodeURIComponent);
+}

@@ -1,30 +1,40 @@
-import { constants, type ServerHttp2Stream } from "node:http2";
-import type { Socket } from "node:net";
-import type { ServerInterceptingCallInterface } from "@grpc/grpc-js";
+import { constants, type IncomingHttpHeaders, type OutgoingHttpHeaders, type ServerHttp2Stream } from "node:http2";
 import { type Call, type CallListener, parseTimeoutMs } from "../engine/calls/call.js";
 import { WIRE_FAULTS, type WireFault } from "../engine/calls/faults.js";
 import { ownStatus } from "../engine/errors.js";
-import { type Limits, overLimit } from "../engine/limits.js";
+import type { Limits } from "../engine/limits.js";
 import { type Metadata, metadataFromHeaders } from "../engine/metadata.js";
 import { Code, type Status } from "../engine/status.js";
 import { quote } from "../engine/text.js";
-import { isMidMessage, type RawCall } from "./catch-all.js";
-import { toGrpcMetadata } from "./grpc-metadata.js";
+import { ACCEPTED_ENCODINGS, MessageReader, MessageWriter } from "./framing.js";
+import { headersOf, trailersOf } from "./grpc-headers.js";
 
-type SendStatus = ServerInterceptingCallInterface["sendStatus"];
-
-const SEND_WINDOW_BYTES = 64 * 1024;
-// What a queued message costs beyond its bytes, so that a run of tiny ones fills the window too.
-const MESSAGE_OVERHEAD_BYTES = 128;
-
-/** The port that a call came in on. */
-export interface CalledPort {
-  /** The workspace that it is dedicated to. */
-  readonly owner: string | undefined;
-  readonly sockets: ReadonlySet<Socket>;
+/** The connection that a call came in on. */
+export interface Connection {
+  /** The workspace that its port is dedicated to. */
+  readonly portOwner: string | undefined;
+  /** Closes the socket with no goodbye. */
+  cut(): void;
 }
 
-/** A grpc-js call as the engine's {@link Call}. */
+const RESPONSE_HEADERS = { ":status": 200, "content-type": "application/grpc" };
+const THEN_TRAILERS = { waitForTrailers: true, sendDate: false };
+const AND_NOTHING_MORE = { endStream: true, sendDate: false };
+
+/** Refuses a stream that is not a gRPC call, and says whether it is one. */
+export function admit(stream: ServerHttp2Stream, headers: IncomingHttpHeaders): boolean {
+  // A failed stream also closes, which is where a call hears of it.
+  stream.on("error", ignore);
+  if (stream.closed) return false;
+  const isGrpc = /^application\/grpc($|[+;])/.test(headers["content-type"] ?? "");
+  if (isGrpc && headers[":method"] === "POST") return true;
+  stream.respond({ ":status": isGrpc ? 405 : 415 }, AND_NOTHING_MORE);
+  return false;
+}
+
+function ignore(): void {}
+
+/** An HTTP/2 stream as the engine's {@link Call}. */
 export class GrpcCall implements Call {
   readonly transport = "grpc";
   readonly method: string;
@@ -32,123 +42,106 @@ export class GrpcCall implements Call {
   readonly authority: string;
   readonly portOwner: string | undefined;
   readonly timeoutMs: number | undefined;
-  private readonly sendStatus: SendStatus;
-  private readonly malformed: Status | undefined;
-  private listener: CallListener | undefined;
-  private unsentBytes = 0;
-  private callerFinished = false;
+  private reader!: MessageReader;
+  private writer!: MessageWriter;
+  private ended = false;
   private pendingFault: WireFault | undefined;
 
   constructor(
-    private readonly raw: RawCall,
-    private readonly port: CalledPort | undefined,
+    private readonly stream: ServerHttp2Stream,
+    private readonly headers: IncomingHttpHeaders,
+    rawHeaders: readonly string[],
+    private readonly connection: Connection,
     private readonly limits: Limits,
   ) {
-    const { call, headers, rawHeaders } = raw;
     this.method = headers[":path"] ?? "";
-    this.portOwner = port?.owner;
-    this.authority = headers[":authority"] ?? headers.host ?? "";
     this.metadata = metadataFromHeaders(rawHeaders);
-    const timeout = headers["grpc-timeout"];
-    const timeoutMs = timeout === undefined ? undefined : parseTimeoutMs(String(timeout));
-    if (Number.isNaN(timeoutMs))
-      this.malformed = ownStatus(Code.INTERNAL, `grpc-timeout ${quote(timeout)} is malformed`);
-    else this.timeoutMs = timeoutMs;
-    // grpc-js ends a call by itself when a message is too large or does not decompress. The engine must log that.
-    this.sendStatus = call.sendStatus;
-    call.sendStatus = ({ code, details }) => this.onRefused(code, details);
+    this.authority = headers[":authority"] ?? headers.host ?? "";
+    this.portOwner = connection.portOwner;
+    this.timeoutMs = parseTimeoutMs(headers["grpc-timeout"] as string | undefined);
   }
 
   start(listener: CallListener): void {
-    this.listener = listener;
-    const { call, stream } = this.raw;
-    if (stream.closed) return listener.onCancel();
-    stream.on("close", dropListeners);
-    call.start(this);
-    if (this.malformed) listener.onBroken(this.malformed);
+    const { stream, headers } = this;
+    this.reader = new MessageReader(stream, headers["grpc-encoding"] as string | undefined, this.limits, listener);
+    this.writer = new MessageWriter(
+      (bytes, done) => this.open() && stream.write(bytes, done),
+      () => (this.pendingFault ? this.endWithFault(this.pendingFault) : listener.onDrain()),
+    );
+    stream.on("data", (chunk: Buffer) => this.ended || this.reader.push(chunk));
+    // Node ends the readable side of a stream that was reset, too.
+    stream.on("end", () => (stream.closed ? listener.onCancel() : this.reader.end()));
+    stream.on("close", () => {
+      listener.onCancel();
+      // Only a full collection frees the stream, and until then it would keep the whole call alive.
+      stream.removeAllListeners();
+    });
+    if (Number.isNaN(this.timeoutMs)) {
+      listener.onBroken(ownStatus(Code.INTERNAL, `grpc-timeout ${quote(headers["grpc-timeout"])} is malformed`));
+    }
   }
 
   read(): void {
-    this.raw.call.startRead();
+    this.reader.read();
   }
 
-  sendHeaders(headers: Metadata): void {
-    this.raw.call.sendMetadata(toGrpcMetadata(headers));
+  sendHeaders(metadata: Metadata): void {
+    this.open({ ...RESPONSE_HEADERS, ...headersOf(metadata) });
   }
 
-  send(message: Uint8Array): boolean {
-    const cost = message.length + MESSAGE_OVERHEAD_BYTES;
-    this.unsentBytes += cost;
-    const bytes = Buffer.isBuffer(message) ? message : Buffer.from(message.buffer, message.byteOffset, message.length);
-    this.raw.call.sendMessage(bytes, () => {
-      this.unsentBytes -= cost;
-      if (this.unsentBytes > 0) return;
-      if (this.pendingFault) this.endWithFault(this.pendingFault);
-      else this.listener?.onDrain();
+  send(message: Uint8Array, more: boolean): boolean {
+    return this.writer.send(message, more);
+  }
+
+  end(status: Status, metadata?: Metadata): void {
+    const { stream } = this;
+    this.ended = true;
+    if (stream.closed || stream.destroyed) return;
+    const trailers = trailersOf(status, metadata);
+    const lastMessages = this.writer.takeHeld();
+    if (!lastMessages && !stream.headersSent) {
+      stream.respond(
+        { ...RESPONSE_HEADERS, "grpc-accept-encoding": ACCEPTED_ENCODINGS, ...trailers },
+        AND_NOTHING_MORE,
+      );
+      return this.stopCaller();
+    }
+    this.open();
+    stream.on("wantTrailers", () => {
+      stream.sendTrailers(trailers);
+      this.stopCaller();
     });
-    return this.unsentBytes < SEND_WINDOW_BYTES;
-  }
-
-  end(status: Status, trailers?: Metadata): void {
-    this.sendStatus.call(this.raw.call, {
-      code: status.code,
-      details: status.message,
-      metadata: trailers && toGrpcMetadata(trailers),
-    });
+    stream.end(lastMessages);
   }
 
   endWithFault(fault: WireFault): void {
+    const { stream, writer } = this;
+    this.ended = true;
     this.pendingFault = fault;
-    if (this.unsentBytes > 0) return;
-    const { stream, call } = this.raw;
-    if (fault === "reset_stream") return void setImmediate(() => stream.close(constants.NGHTTP2_INTERNAL_ERROR));
+    writer.flush();
+    if (writer.unsentBytes > 0) return;
     if (fault === "goaway") {
       // Closing sends GOAWAY, and lets the connection's other calls finish.
       stream.session?.close();
       return this.end(WIRE_FAULTS.goaway);
     }
-    // The session would say goodbye first, so the socket under it is closed instead.
-    const { remoteAddress, remotePort } = call.getConnectionInfo();
-    const socket = [...(this.port?.sockets ?? [])].find(
-      (each) => each.remotePort === remotePort && each.remoteAddress === remoteAddress,
+    setImmediate(() =>
+      fault === "reset_stream" ? stream.close(constants.NGHTTP2_INTERNAL_ERROR) : this.connection.cut(),
     );
-    setImmediate(() => socket?.destroy());
   }
 
-  onReceiveMetadata(): void {}
-
-  onReceiveMessage(message: Buffer): void {
-    this.listener?.onMessage(message);
+  /** Sends the headers unless they are out, and says whether the stream can still be written. */
+  private open(headers: OutgoingHttpHeaders = RESPONSE_HEADERS): boolean {
+    const { stream } = this;
+    if (stream.closed || stream.destroyed) return false;
+    if (!stream.headersSent) stream.respond(headers, THEN_TRAILERS);
+    return true;
   }
 
-  onReceiveHalfClose(): void {
-    this.callerFinished = true;
-    // Node ends the readable side of a stream that was reset, too.
-    if (this.raw.stream.closed) this.listener?.onCancel();
-    else if (!isMidMessage(this.raw.call)) this.listener?.onHalfClose();
-    else this.listener?.onBroken({ code: Code.INTERNAL, message: "The request ended in the middle of a message" });
+  /** Tells a caller that is still sending to stop, once the status is on its way. */
+  private stopCaller(): void {
+    if (this.reader.ended) return;
+    this.stream.resume();
+    setImmediate(() => this.stream.close(constants.NGHTTP2_NO_ERROR));
   }
-
-  /** grpc-js calls this at the end of every call, not only of a cancelled one. */
-  onCancel(): void {
-    this.listener?.onCancel();
-    if (this.callerFinished) return;
-    // Tell a caller that is still sending to stop, once the status is on its way.
-    setImmediate(() => this.raw.stream.close(constants.NGHTTP2_NO_ERROR));
-  }
-
-  private onRefused(code: number, details: string): void {
-    if (this.raw.stream.closed) return this.listener?.onCancel();
-    const tooLarge = code === Code.RESOURCE_EXHAUSTED;
-    const message = tooLarge ? overLimit(this.limits, "maxMessageBytes", "The request is too large") : details;
-    this.listener?.onBroken(ownStatus(code, message));
-  }
-}
-
-/**
- * Only a full collection frees a stream's native handle, and until then it keeps alive all that its listeners reach.
- * Cutting them loose lets the rest of the call die young.
- */
-function dropListeners(this: ServerHttp2Stream): void {
-  this.removeAllListeners();
 }

@@ -1,10 +1,11 @@
+import type { Http2Session } from "node:http2";
 import { createServer, type Socket, type Server as TcpServer } from "node:net";
 import { type ConnectionInjector, Server, ServerCredentials } from "@grpc/grpc-js";
 import type { Call } from "../engine/calls/call.js";
 import type { Limits } from "../engine/limits.js";
 import { listen } from "../listen.js";
-import { catchAllCalls } from "./catch-all.js";
-import { type CalledPort, GrpcCall } from "./grpc-call.js";
+import { catchAllStreams } from "./catch-all.js";
+import { admit, type Connection, GrpcCall } from "./grpc-call.js";
 import { type TlsOptions, tlsCredentials, tlsModeOf } from "./tls.js";
 
 const TLS_HANDSHAKE_BYTE = 0x16;
@@ -12,14 +13,18 @@ const FIRST_BYTE_TIMEOUT_MS = 30_000;
 /** Time for a closing port's last statuses to reach their callers. */
 const LAST_WORDS_MS = 200;
 
-interface OpenPort extends CalledPort {
+interface OpenPort {
   readonly tcp: TcpServer;
+  readonly sockets: Set<Socket>;
+  /** The workspace that it is dedicated to. */
+  readonly owner: string | undefined;
 }
 
 /** Accepts connections on any number of ports, and hands them to one grpc-js server, whose calls go to `serve`. */
 export class GrpcListener {
   private readonly grpc: Server;
   private readonly ports = new Map<number, OpenPort>();
+  private readonly connections = new WeakMap<Http2Session, Connection>();
   private readonly plaintext: ConnectionInjector | undefined;
   private readonly tls: ConnectionInjector | undefined;
 
@@ -31,13 +36,13 @@ export class GrpcListener {
     const credentials = tlsCredentials(options);
     this.grpc = new Server({
       "grpc.enable_channelz": 0,
-      "grpc.max_receive_message_length": limits.maxMessageBytes,
       // Node counts data that waits for a slow reader against this, and past it refuses the connection's other
       // calls. Flow control and the limits on messages and open calls bound memory instead.
       "grpc-node.max_session_memory": Number.MAX_SAFE_INTEGER,
     });
-    catchAllCalls(this.grpc, (raw) => {
-      serve(new GrpcCall(raw, this.ports.get(raw.call.getConnectionInfo().localPort ?? 0), limits));
+    catchAllStreams(this.grpc, (stream, headers, rawHeaders) => {
+      if (admit(stream, headers))
+        serve(new GrpcCall(stream, headers, rawHeaders, this.connectionOf(stream.session as Http2Session), limits));
     });
     this.tls = credentials && this.grpc.createConnectionInjector(credentials);
     if (tlsModeOf(options) !== "required") {
@@ -74,6 +79,20 @@ export class GrpcListener {
 
   closeConnections(): void {
     for (const { sockets } of this.ports.values()) destroyAll(sockets);
+  }
+
+  private connectionOf(session: Http2Session): Connection {
+    let connection = this.connections.get(session);
+    if (!connection) {
+      // A session hides its socket behind a proxy, which tells only the addresses.
+      const { localPort = 0, remoteAddress, remotePort } = session.socket;
+      const port = this.ports.get(localPort);
+      const isOurs = (socket: Socket): boolean =>
+        socket.remotePort === remotePort && socket.remoteAddress === remoteAddress;
+      connection = { portOwner: port?.owner, cut: () => [...(port?.sockets ?? [])].find(isOurs)?.destroy() };
+      this.connections.set(session, connection);
+    }
+    return connection;
   }
 
   /** The first byte tells TLS from plaintext, so both can share a port. */

@@ -57,9 +57,9 @@ export class CallChannel implements CallListener {
   }
 
   /** Gives a promise only when the caller must catch up before the next message. */
-  send(message: Uint8Array): Promise<void> | undefined {
+  send(message: Uint8Array, more = false): Promise<void> | undefined {
     if (this.status) throw CALL_ENDED;
-    if (this.call.send(message)) return undefined;
+    if (this.call.send(message, more)) return undefined;
     return new Promise((resolve, reject) => {
       this.writers ??= [];
       this.writers.push({ resolve, reject });

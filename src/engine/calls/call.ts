@@ -20,8 +20,11 @@ export interface Call {
   read(): void;
   /** At most once, and before any message. */
   sendHeaders(headers: Metadata): void;
-  /** False when the caller is not keeping up: wait for `onDrain` before sending more. */
-  send(message: Uint8Array): boolean;
+  /**
+   * `more` says that another message or the end follows at once. Gives false when the caller is not keeping up: wait
+   * for `onDrain` before the next message.
+   */
+  send(message: Uint8Array, more: boolean): boolean;
   end(status: Status, trailers?: Metadata): void;
   /** Ends the call with a fault, once the messages sent so far are out. */
   endWithFault(fault: WireFault): void;
@@ -40,7 +43,8 @@ export interface CallListener {
 const TIMEOUT_UNIT_MS: Record<string, number> = { H: 3_600_000, M: 60_000, S: 1000, m: 1, u: 1e-3, n: 1e-6 };
 
 /** Reads a `grpc-timeout` header; NaN when it is malformed. */
-export function parseTimeoutMs(header: string): number {
+export function parseTimeoutMs(header: string | undefined): number | undefined {
+  if (header === undefined) return undefined;
   const [, amount, unit = ""] = /^(\d{1,8})([HMSmun])$/.exec(header) ?? [];
   return Number(amount) * (TIMEOUT_UNIT_MS[unit] ?? Number.NaN);
 }

@@ -5,7 +5,7 @@ import type { Limits } from "../limits.js";
 import type { Metadata } from "../metadata.js";
 import { drawDelay } from "../mocks/delay.js";
 import type { Mock } from "../mocks/mock.js";
-import { compileReply, type Reply, type ReplyTarget } from "../mocks/reply.js";
+import { compileReply, type Reply, type ReplyMessage, type ReplyTarget } from "../mocks/reply.js";
 import type { ReplySpec } from "../mocks/reply-spec.js";
 import type { Random } from "../random.js";
 import { OK, type Status } from "../status.js";
@@ -94,9 +94,13 @@ export class Exchange {
     if (channel.status) throw CALL_ENDED;
     if (reply.headers || reply.keepOpen) this.sendHeaders(reply.headers);
     this.trailers = reply.trailers ?? this.trailers;
-    for (const { delay, response } of reply.messages) {
+    const { messages } = reply;
+    const endsAtOnce = reply.error !== undefined || (this.kind !== "bidi_stream" && !reply.keepOpen && !reply.fault);
+    for (let i = 0; i < messages.length; i++) {
+      const { delay, response } = messages[i] as ReplyMessage;
       if (delay !== 0) await channel.sleep(drawDelay(delay, random));
-      const congestion = this.send(response);
+      const next = messages[i + 1];
+      const congestion = this.send(response, next ? next.delay === 0 : endsAtOnce);
       // A single response must be followed by the status at once, or the send route could add a second.
       if (congestion && streamsResponses(this.kind)) await congestion;
       else congestion?.catch(() => {});
@@ -147,8 +151,8 @@ export class Exchange {
     this.channel.call.sendHeaders(headers ?? {});
   }
 
-  private send(response: Response): Promise<void> | undefined {
-    const congestion = this.channel.send(response.bytes(this.format));
+  private send(response: Response, more = false): Promise<void> | undefined {
+    const congestion = this.channel.send(response.bytes(this.format), more);
     const { record } = this;
     this.headersSent = true;
     if (record.responses.hasRoom) this.services.log.save(record);

@@ -4,7 +4,7 @@ import { invalid } from "../errors.js";
 import { depthOf, type Json } from "../json.js";
 import { enforce, type Limits } from "../limits.js";
 import type { Metadata } from "../metadata.js";
-import { CODE_NAMES, Code, parseCode, type Status } from "../status.js";
+import { CODE_NAMES, Code, encodeStatusMessage, parseCode, type Status } from "../status.js";
 import { quote, suggest } from "../text.js";
 import { compileDelay, type Delay } from "./delay.js";
 import { compileReplyMetadata, metadataBytes, STATUS_DETAILS_TRAILER } from "./reply-metadata.js";
@@ -48,7 +48,7 @@ export function compileReply(spec: ReplySpec, target: ReplyTarget): Reply {
     trailers = { ...trailers, [STATUS_DETAILS_TRAILER]: base64 };
   }
   enforceMetadataSize(target.limits, {
-    "/error/message": encodeURI(error?.message ?? "").length,
+    "/error/message": encodeStatusMessage(error?.message ?? "").length,
     "/headers": metadataBytes(headers),
     [spec.error?.details ? "/error/details" : "/trailers"]: metadataBytes(trailers),
   });
