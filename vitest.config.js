@@ -7,6 +7,7 @@ function project(name, include, timeoutMs) {
     test: {
       name,
       include,
+      maxConcurrency: 50,
       testTimeout: timeoutMs,
       hookTimeout: timeoutMs,
       expect: { poll: { timeout: 15_000, interval: 20 } },

@@ -1,8 +1,10 @@
 // Builds dist/: the bundled code, the built-in descriptors and the static pages.
+
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { build } from "esbuild";
 
 process.chdir(join(import.meta.dirname, ".."));
@@ -15,19 +17,57 @@ const installed = (name) => {
 };
 
 async function bundleCode() {
-  // TypeBox is hundreds of small modules; inlining it takes about 0.2 s off every start.
-  const external = Object.keys(manifest.dependencies).filter((name) => name !== "@sinclair/typebox");
   await build({
-    entryPoints: { cli: "src/cli/main.ts", "document-worker": "src/files/document-worker.ts" },
+    entryPoints: {
+      index: "src/sdk/index.ts",
+      cli: "src/cli/main.ts",
+      "document-worker": "src/files/document-worker.ts",
+    },
     outdir: "dist",
     bundle: true,
     splitting: true,
     format: "esm",
     platform: "node",
     target: "node20",
-    external,
+    // TypeBox is hundreds of small modules. It is a development dependency, and so inlined: every start gains 0.2 s.
+    external: Object.keys(manifest.dependencies),
     logLevel: "warning",
   });
+}
+
+/** Only the SDK's public types ship; they refer to nothing else. */
+function writeDeclarations() {
+  const scratch = "dist/declarations";
+  const flags = [
+    "--noEmit",
+    "false",
+    "--noCheck",
+    "--declaration",
+    "--emitDeclarationOnly",
+    "--rootDir",
+    "src",
+    "--outDir",
+    scratch,
+  ];
+  execFileSync(process.execPath, [join(installed("typescript"), "bin/tsc"), ...flags], { stdio: "inherit" });
+  for (const name of ["index", "types", "errors"]) cpSync(`${scratch}/sdk/${name}.d.ts`, `dist/${name}.d.ts`);
+  rmSync(scratch, { recursive: true });
+}
+
+async function writeEditorSchema() {
+  const outfile = "dist/mock-document.js";
+  await build({
+    entryPoints: ["src/files/mock-document.ts"],
+    outfile,
+    bundle: true,
+    format: "esm",
+    platform: "node",
+    packages: "external",
+  });
+  const { MockDocument } = await import(pathToFileURL(outfile));
+  const schema = { $schema: "http://json-schema.org/draft-07/schema#", ...MockDocument };
+  writeFileSync("dist/mock.schema.json", `${JSON.stringify(schema, null, 2)}\n`);
+  rmSync(outfile);
 }
 
 function compileBuiltinProtos() {
@@ -66,5 +106,7 @@ function copyApiDocs() {
 
 rmSync("dist", { recursive: true, force: true });
 await bundleCode();
+writeDeclarations();
+await writeEditorSchema();
 compileBuiltinProtos();
 copyApiDocs();

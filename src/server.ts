@@ -8,6 +8,7 @@ import { resolveLimits } from "./engine/limits.js";
 import { Code } from "./engine/status.js";
 import { DedicatedPorts } from "./engine/workspaces/dedicated-ports.js";
 import { Workspaces } from "./engine/workspaces/workspaces.js";
+import { DefaultWorkspace, type ReloadListener } from "./files/default-workspace.js";
 import { GrpcListener } from "./grpc/grpc-listener.js";
 import { hostAndPort, listen, reachableHost } from "./listen.js";
 import { DEFAULT_DRAIN_MS, type ServerOptions } from "./options.js";
@@ -30,7 +31,11 @@ const SHUTTING_DOWN = { code: Code.UNAVAILABLE, message: "The server is shutting
 const LAST_WORDS_MS = 200;
 
 /** The one place where the parts are wired together. */
-export async function launchServer(options: ServerOptions, report: ErrorReporter): Promise<RunningServer> {
+export async function launchServer(
+  options: ServerOptions,
+  report: ErrorReporter,
+  onReload: ReloadListener = () => {},
+): Promise<RunningServer> {
   const { host } = options;
   const limits = resolveLimits(options);
   const grpc = new GrpcListener((call) => calls.serve(call), options, limits);
@@ -59,6 +64,7 @@ export async function launchServer(options: ServerOptions, report: ErrorReporter
   let grpcPort = 0;
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
+  let watching: Promise<void> | undefined;
   let closing: Promise<void> | undefined;
 
   const app = buildControlApp({
@@ -77,7 +83,7 @@ export async function launchServer(options: ServerOptions, report: ErrorReporter
 
   async function shutDown(): Promise<void> {
     stopping.abort();
-    await ports.stop();
+    await Promise.all([watching, ports.stop()]);
     const drained = Promise.all([grpc.drain(), app.close()]);
     const drainFor = (ms: number): Promise<unknown> => Promise.race([drained, sleep(ms, undefined, { ref: false })]);
     await drainFor(options.drainMs ?? DEFAULT_DRAIN_MS);
@@ -97,6 +103,11 @@ export async function launchServer(options: ServerOptions, report: ErrorReporter
 
   try {
     await migrate(database);
+    if (options.mocks || options.proto) {
+      const files = new DefaultWorkspace(options, workspaces, limits);
+      await files.load();
+      if (options.watch) watching = files.watch(stopping.signal, onReload);
+    } else if (options.watch) throw new StubwireError("cannot_start", "--watch needs --mocks or --proto");
     await ports.sync();
     grpcPort = await grpc.open(options.grpcPort);
     await app.ready();

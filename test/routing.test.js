@@ -1,9 +1,8 @@
 import { once } from "node:events";
 import { createServer } from "node:net";
-import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { databasePath } from "./support/folder.js";
 import { GrpcClient } from "./support/grpc.js";
-import { scratchFolder } from "./support/process.js";
 import { listServices } from "./support/reflection.js";
 import { ownServer, sharedServer, startServer } from "./support/server.js";
 
@@ -47,9 +46,7 @@ test("metadata comes before the port, and the port before the host name", async 
 });
 
 test("a dedicated port is kept across a restart, and freed at expiry", async () => {
-  const folder = scratchFolder();
-  onTestFinished(folder.remove);
-  const db = join(folder.path, "stubwire.db");
+  const db = databasePath();
   const first = await startServer({ db });
   const { id, endpoint } = await named("kept", { dedicated_port: true }, first);
   await first.stop();

@@ -1,9 +1,10 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, test } from "vitest";
+import { databasePath, folderWith } from "./support/folder.js";
 import { BYTES } from "./support/grpc.js";
-import { repoRoot, scratchFolder } from "./support/process.js";
+import { repoRoot } from "./support/process.js";
 import { filesIn, listServices, reflect } from "./support/reflection.js";
 import { ownServer, sharedServer, startServer } from "./support/server.js";
 import { ITEM, PROTOS, SHOP_FILES, shopWorkspace } from "./support/shop.js";
@@ -20,14 +21,8 @@ function formOf(...parts) {
   return form;
 }
 
-function folder() {
-  const scratch = scratchFolder();
-  onTestFinished(scratch.remove);
-  return scratch.path;
-}
-
 function descriptorSet(...flags) {
-  const out = join(folder(), "set.binpb");
+  const out = join(folderWith(), "set.binpb");
   execFileSync(join(repoRoot, "node_modules/.bin/protoc"), [`-I${PROTOS}`, `-o${out}`, ...flags]);
   return readFileSync(out);
 }
@@ -265,7 +260,7 @@ test("reflection keeps comments, and finds custom options", async () => {
 });
 
 test("schemas and their mocks are there after a restart, with every digit", async () => {
-  const db = join(folder(), "stubwire.db");
+  const db = databasePath();
   const first = await startServer({ db });
   const { id } = await shopWorkspace(first, `{"method":"${GET}","response":{"serial":18446744073709551615}}`);
   await first.stop();

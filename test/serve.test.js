@@ -1,17 +1,11 @@
 import { writeFileSync } from "node:fs";
-import { join } from "node:path";
 import Sqlite from "better-sqlite3";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { databasePath } from "./support/folder.js";
 import { GrpcClient } from "./support/grpc.js";
-import { builtCli, run, scratchFolder, spawnServer } from "./support/process.js";
+import { builtCli, run, spawnServer } from "./support/process.js";
 
 const M = "/a.S/M";
-
-function databasePath() {
-  const folder = scratchFolder();
-  onTestFinished(folder.remove);
-  return join(folder.path, "stubwire.db");
-}
 
 async function serve(flags, options) {
   const server = await spawnServer(flags, options);

@@ -1,7 +1,7 @@
-import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { databasePath } from "./support/folder.js";
 import { GrpcClient } from "./support/grpc.js";
-import { scratchFolder, spawnServer } from "./support/process.js";
+import { spawnServer } from "./support/process.js";
 import { sharedServer, workspaceWithMocks } from "./support/server.js";
 
 const server = sharedServer();
@@ -124,10 +124,9 @@ describe("chance", () => {
 });
 
 test("counters and states survive kill -9", async () => {
-  const folder = scratchFolder();
-  onTestFinished(folder.remove);
+  const db = databasePath();
   async function start() {
-    const running = await spawnServer(["--db", join(folder.path, "stubwire.db")]);
+    const running = await spawnServer(["--db", db]);
     const client = new GrpcClient(running.grpcEndpoint);
     onTestFinished(() => running.stop("SIGKILL").then(() => client.close()));
     return { ...running, clientOf: (id) => client.withMetadata({ "workspace-id": id }) };

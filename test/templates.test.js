@@ -66,6 +66,7 @@ test("with a schema, values take their field's type and keep every digit", async
     displayName: "{{ request.count }}",
     price: "{{ request.price }}",
     created_at: "{{ now }}",
+    $unknown: "+AcB",
   };
   const workspace = await shopWorkspace(server, { method: GET, template: true, response });
   const outcome = await workspace.call(GET, { serial: "9007199254740992", price: { cents: "5" } }, ITEM);

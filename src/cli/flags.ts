@@ -1,96 +1,87 @@
-import { type Command, InvalidArgumentError, Option } from "commander";
+import { type Command, Option } from "commander";
+import { DEFAULT_WORKSPACE_ID } from "../engine/ids.js";
 import { flagOf, LIMIT_NAMES, LIMITS } from "../engine/limits.js";
-import type { PortRange } from "../engine/workspaces/dedicated-ports.js";
 import { DEFAULT_DRAIN_MS } from "../options.js";
+import { byteCount, hostAndPort, httpUrl, nonEmpty, port, portRange, wholeNumberFrom } from "./flag-values.js";
 
 /** A flag that can also be set in the environment: `--http-port` as `STUBWIRE_HTTP_PORT`. */
 export function flag(syntax: string, description: string): Option {
   const option = new Option(syntax, description);
-  return option.env(variableFor(`--${option.name()}`));
+  return option.env(`STUBWIRE_${option.name().toUpperCase().replaceAll("-", "_")}`);
 }
 
-function variableFor(flagName: string): string {
-  return `STUBWIRE_${flagName.slice(2).toUpperCase().replaceAll("-", "_")}`;
-}
-
-/** A flag that takes no value. In the environment it is on for 1, true and yes, and off for 0, false and no. */
-export function addSwitch(command: Command, name: string, description: string): Command {
-  const option = new Option(name, `${description} (env: ${variableFor(name)})`);
-  return command.addOption(option).hook("preAction", () => {
-    const text = process.env[variableFor(name)] ?? "";
-    if (/^(1|true|yes)$/i.test(text)) command.setOptionValue(option.attributeName(), true);
-    else if (!/^(0|false|no|)$/i.test(text)) command.error(`${variableFor(name)} must be true or false`);
+/** A flag that may be given several times. In the environment, commas separate its values. */
+function repeatable(syntax: string, description: string, read: (text: string) => string = nonEmpty): Option {
+  const option = flag(syntax, `${description} (repeatable)`);
+  return option.argParser((text: string, earlier: string[] = []) => {
+    const values = text === process.env[option.envVar as string] ? text.split(",").map((part) => part.trim()) : [text];
+    return [...earlier, ...values.map(read)];
   });
 }
 
-function portRange(text: string): PortRange {
-  const [first = 0, last = first, ...rest] = text.split("-").map(port);
-  if (first > 0 && first <= last && rest.length === 0) return { first, last };
-  throw new InvalidArgumentError("Give a range of ports, such as 50100-50199.");
-}
-
-function port(text: string): number {
-  if (/^\d+$/.test(text) && Number(text) <= 65_535) return Number(text);
-  throw new InvalidArgumentError("Give a port from 0 to 65535.");
-}
-
-const BYTE_UNITS: Record<string, number> = { "": 1, kib: 2 ** 10, mib: 2 ** 20, gib: 2 ** 30 };
-
-function byteCount(text: string): number {
-  const [, digits, unit = ""] = /^(\d+) ?([KMG]iB)?$/i.exec(text) ?? [];
-  const bytes = Number(digits) * (BYTE_UNITS[unit.toLowerCase()] as number);
-  if (bytes > 0) return bytes;
-  throw new InvalidArgumentError("Give a size such as 65536, 64KiB or 16MiB.");
-}
-
-function wholeNumberFrom(minimum: number): (text: string) => number {
-  return (text) => {
-    if (/^\d{1,15}$/.test(text) && Number(text) >= minimum) return Number(text);
-    throw new InvalidArgumentError(`Give a whole number of at least ${minimum}.`);
-  };
-}
-
-export function httpUrl(text: string): string {
-  if (/^https?:\/\//.test(text) && URL.canParse(text)) return text;
-  throw new InvalidArgumentError("Give a URL that starts with http:// or https://.");
-}
-
-function hostAndPort(text: string): string {
-  if (/^([\w.-]+|\[[\da-f:.]+\]):\d{1,5}$/i.test(text)) return text;
-  throw new InvalidArgumentError("Give a host and a port, such as mocks.example.com:443.");
-}
-
-function nonEmpty(text: string): string {
-  if (text.trim() !== "") return text;
-  throw new InvalidArgumentError("It must not be empty.");
-}
-
-export function addServerFlags(
-  command: Command,
-  defaults: { httpPort: number; grpcPort: number; db: string },
-): Command {
-  const flags = [
-    flag("--host <address>", "the address to listen on").argParser(nonEmpty).default("127.0.0.1"),
-    flag("--http-port <port>", "the control API's port; 0 picks a free one").argParser(port).default(defaults.httpPort),
-    flag("--grpc-port <port>", "the gRPC port; 0 picks a free one").argParser(port).default(defaults.grpcPort),
-    flag("--db <path>", "a SQLite file, or :memory:").argParser(nonEmpty).default(defaults.db),
-    flag("--public-http-url <url>", "the HTTP address that replies give").argParser(httpUrl),
-    flag("--public-grpc-endpoint <host:port>", "the gRPC address that replies give").argParser(hostAndPort),
-    flag("--workspace-ports <first-last>", "the range that dedicated ports come from").argParser(portRange),
-    flag("--tls-cert <file>", "a PEM certificate chain; TLS and plaintext then share the gRPC ports"),
-    flag("--tls-key <file>", "its PEM private key"),
-    flag("--tls-client-ca <file>", "demand client certificates signed by this authority; implies --tls-only"),
-    flag("--drain-ms <ms>", "how long to wait for open calls when stopping")
-      .argParser(wholeNumberFrom(0))
-      .default(DEFAULT_DRAIN_MS),
-    ...LIMIT_NAMES.map((name) => {
-      const { unit, of, default: value } = LIMITS[name];
-      return flag(`${flagOf(name)} <n>`, `the most ${unit} of ${of}`)
-        .argParser(unit === "bytes" ? byteCount : wholeNumberFrom(1))
-        .default(value)
-        .helpGroup("Limits:");
-    }),
-  ];
+export function addFlags(command: Command, flags: readonly Option[]): Command {
   for (const option of flags) command.addOption(option);
-  return addSwitch(command, "--tls-only", "refuse plaintext on the gRPC ports");
+  // Commander would take a switch's variable as "on" whatever it says.
+  return command.hook("preAction", () => {
+    for (const option of flags.filter((each) => each.isBoolean())) {
+      if (command.getOptionValueSource(option.attributeName()) !== "env") continue;
+      const text = process.env[option.envVar as string] ?? "";
+      if (!/^(1|true|yes|0|false|no|)$/i.test(text)) command.error(`${option.envVar} must be true or false`);
+      command.setOptionValue(option.attributeName(), /^(1|true|yes)$/i.test(text));
+    }
+  });
+}
+
+export const fileFlags = (): Option[] => [
+  repeatable("--mocks <path>", "a JSON or YAML file of mocks, or a folder of them"),
+  repeatable("--proto <path>", "a .proto file, a folder of them, or a descriptor set"),
+];
+
+export const limitFlags = (): Option[] =>
+  LIMIT_NAMES.map((name) => {
+    const { unit, of, default: value } = LIMITS[name];
+    return flag(`${flagOf(name)} <n>`, `the most ${unit} of ${of}`)
+      .argParser(unit === "bytes" ? byteCount : wholeNumberFrom(1))
+      .default(value)
+      .helpGroup("Limits:");
+  });
+
+export const serverFlags = (defaults: { httpPort: number; grpcPort: number; db: string }): Option[] => [
+  flag("--host <address>", "the address to listen on").argParser(nonEmpty).default("127.0.0.1"),
+  flag("--http-port <port>", "the control API's port; 0 picks a free one").argParser(port).default(defaults.httpPort),
+  flag("--grpc-port <port>", "the gRPC port; 0 picks a free one").argParser(port).default(defaults.grpcPort),
+  flag("--db <path>", "a SQLite file, or :memory:").argParser(nonEmpty).default(defaults.db),
+  ...fileFlags(),
+  flag("--watch", "reload --mocks and --proto when they change"),
+  flag("--public-http-url <url>", "the HTTP address that replies give").argParser(httpUrl),
+  flag("--public-grpc-endpoint <host:port>", "the gRPC address that replies give").argParser(hostAndPort),
+  flag("--workspace-ports <first-last>", "the range that dedicated ports come from").argParser(portRange),
+  flag("--tls-cert <file>", "a PEM certificate chain; TLS and plaintext then share the gRPC ports"),
+  flag("--tls-key <file>", "its PEM private key"),
+  flag("--tls-client-ca <file>", "demand client certificates signed by this authority; implies --tls-only"),
+  flag("--tls-only", "refuse plaintext on the gRPC ports"),
+  flag("--drain-ms <ms>", "how long to wait for open calls when stopping")
+    .argParser(wholeNumberFrom(0))
+    .default(DEFAULT_DRAIN_MS),
+  ...limitFlags(),
+];
+
+export const adminTokenFlag = (): Option =>
+  flag("--admin-token <token>", "the server's admin token").argParser(nonEmpty);
+
+/** For commands that read a workspace on a running server. Under `stubwire run`, the defaults are that run's. */
+export interface RemoteOptions {
+  readonly server: string;
+  readonly adminToken?: string;
+}
+
+export const remoteFlags = (): Option[] => [
+  flag("--server <url>", "the server's HTTP address")
+    .argParser(httpUrl)
+    .default(process.env.STUBWIRE_HTTP_URL ?? "http://127.0.0.1:8080"),
+  adminTokenFlag(),
+];
+
+export function workspaceOrDefault(id: string | undefined): string {
+  return id ?? process.env.STUBWIRE_WORKSPACE_ID ?? DEFAULT_WORKSPACE_ID;
 }

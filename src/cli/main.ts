@@ -1,13 +1,24 @@
 #!/usr/bin/env node
-import { Command } from "commander";
+import { Command, type Option } from "commander";
 import { StubwireError } from "../engine/errors.js";
-import type { ServerOptions } from "../options.js";
 import { VERSION } from "../package-files.js";
-import { addServerFlags } from "./flags.js";
+import { ApiError } from "../sdk/errors.js";
+import { httpUrl, wholeNumberFrom } from "./flag-values.js";
+import {
+  addFlags,
+  adminTokenFlag,
+  fileFlags,
+  flag,
+  limitFlags,
+  remoteFlags,
+  serverFlags,
+  workspaceOrDefault,
+} from "./flags.js";
 
 const program = new Command("stubwire")
   .description("A dynamic gRPC mock server.")
   .version(VERSION)
+  .enablePositionalOptions()
   .configureOutput({
     outputError: (text, write) =>
       write(
@@ -18,17 +29,58 @@ const program = new Command("stubwire")
       ),
   });
 
+const WORKSPACE_HELP = "the workspace's id; else STUBWIRE_WORKSPACE_ID, else default";
+
 // Each command loads its code when it runs, so that none pays for the others.
-addServerFlags(program.command("serve").description("start the server"), {
-  httpPort: 8080,
-  grpcPort: 50051,
-  db: "./stubwire.db",
-}).action(async (options: ServerOptions) => (await import("./serve.js")).serve(options));
+function command(name: string, description: string, flags: readonly Option[]): Command {
+  return addFlags(program.command(name).description(description), flags);
+}
+
+command("serve", "start the server", serverFlags({ httpPort: 8080, grpcPort: 50051, db: "./stubwire.db" })).action(
+  async (options) => (await import("./serve.js")).serve(options),
+);
+
+command("run", "run a command beside a throwaway server, and exit with its code", [
+  flag("--strict", "fail the run if a call is unmatched"),
+  flag("--server <url>", "use a fresh workspace on this server instead").argParser(httpUrl).conflicts("watch"),
+  flag("--dedicated-port", "with --server, ask for a port where calls need no workspace-id"),
+  adminTokenFlag(),
+  ...serverFlags({ httpPort: 0, grpcPort: 0, db: ":memory:" }),
+])
+  .usage("[options] -- <command...>")
+  .argument("<command...>")
+  .passThroughOptions()
+  .action(async (commandLine, options) => {
+    process.exitCode = await (await import("./run.js")).run(commandLine, options);
+  });
+
+command("validate", "check mock and schema files without serving them", [...fileFlags(), ...limitFlags()])
+  .argument("[paths...]", "more mock files or folders")
+  .action(async (paths, options) => (await import("./validate.js")).validateFiles(paths, options));
+
+command("tail", "follow a workspace's log", [
+  ...remoteFlags(),
+  flag("--json", "print each finished call as a line of JSON"),
+  flag("--method <method>", "only calls of this method"),
+  flag("--unmatched", "only calls that no mock took"),
+  flag("-n, --lines <n>", "begin with this many earlier calls").argParser(wholeNumberFrom(0)).default(10),
+])
+  .argument("[workspace]", WORKSPACE_HELP)
+  .action(async (id, options) => (await import("./tail.js")).tail(workspaceOrDefault(id), options));
+
+command("types", "write TypeScript interfaces for a workspace's services, or for those in files", [
+  ...remoteFlags(),
+  ...fileFlags(),
+  flag("-o, --out <file>", "write here instead of to standard output"),
+])
+  .argument("[workspace]", WORKSPACE_HELP)
+  .action(async (id, options) => (await import("./types/write-types.js")).writeTypes(workspaceOrDefault(id), options));
 
 try {
   await program.parseAsync();
 } catch (error) {
-  if (!(error instanceof StubwireError)) throw error;
-  console.error(`stubwire: ${error.message}`);
+  if (!(error instanceof StubwireError || error instanceof ApiError)) throw error;
+  // Editors and CI systems link a line that begins with its file.
+  console.error(error.code === "invalid_file" ? error.message : `stubwire: ${error.message}`);
   process.exitCode = 1;
 }

@@ -1,6 +1,9 @@
 import { pino } from "pino";
+import type { ReloadListener } from "../files/default-workspace.js";
+import { tlsModeOf } from "../grpc/tls.js";
 import type { ServerOptions } from "../options.js";
 import { launchServer, type RunningServer } from "../server.js";
+import { shellQuote } from "../shell-quote.js";
 
 /** Runs a server until a signal stops it. */
 export async function serve(options: ServerOptions): Promise<void> {
@@ -8,21 +11,42 @@ export async function serve(options: ServerOptions): Promise<void> {
   const stopRequested = new Promise<void>((resolve) => {
     for (const signal of ["SIGTERM", "SIGINT"]) process.on(signal, () => resolve());
   });
-  const server = await launchServer(options, (error, doing) => logger.error({ err: error }, `failed while ${doing}`));
-  if (process.stdout.isTTY) console.log(welcome(server));
+  const forPeople = process.stdout.isTTY;
+  const onReload: ReloadListener = (outcome) => {
+    if (forPeople)
+      console.log(
+        "mocks" in outcome ? `Reloaded: ${outcome.mocks} mocks.` : `${outcome.problem}\nThe last good files stay.`,
+      );
+    else if ("mocks" in outcome) logger.info(outcome, "reloaded");
+    else logger.error(outcome, "not reloaded; the last good files stay");
+  };
+  const server = await launchServer(
+    options,
+    (error, doing) => logger.error({ err: error }, `failed while ${doing}`),
+    onReload,
+  );
+  if (forPeople) console.log(welcome(server, options));
   else logger.info({ http_url: server.httpUrl, grpc_endpoint: server.grpcEndpoint }, "listening");
   await stopRequested;
   await server.close();
 }
 
-function welcome({ httpUrl, grpcEndpoint }: RunningServer): string {
+function welcome({ httpUrl, grpcEndpoint }: RunningServer, options: ServerOptions): string {
+  const firstStep =
+    options.mocks || options.proto
+      ? `List the services from your files:\n\n  grpcurl ${grpcurlFlags(options)}${shellQuote(grpcEndpoint)} list`
+      : `Create a workspace:\n\n  curl -X POST ${shellQuote(`${httpUrl}/api/v1/workspaces`)}`;
   return `Stubwire is ready.
 
   HTTP  ${httpUrl}  (reference: ${httpUrl}/docs)
   gRPC  ${grpcEndpoint}
 
-Create a workspace:
-
-  curl -X POST '${httpUrl}/api/v1/workspaces'
+${firstStep}
 `;
+}
+
+/** The certificate may well be self-signed, or not for a loopback address. */
+function grpcurlFlags(options: ServerOptions): string {
+  if (tlsModeOf(options) !== "required") return "-plaintext ";
+  return options.tlsClientCa ? "-insecure -cert CLIENT.pem -key CLIENT.key " : "-insecure ";
 }

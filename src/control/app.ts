@@ -13,6 +13,7 @@ import { requestRoutes } from "./request-routes.js";
 import { schemaRoutes } from "./schema-routes.js";
 import { WORKSPACES } from "./shapes.js";
 import { stateRoutes } from "./state-routes.js";
+import { transferRoutes } from "./transfer-routes.js";
 import { workspaceRoutes } from "./workspace-routes.js";
 
 const API_ROUTES = [
@@ -23,6 +24,7 @@ const API_ROUTES = [
   liveLogRoute,
   diagnosisRoutes,
   stateRoutes,
+  transferRoutes,
   healthRoutes,
 ];
 

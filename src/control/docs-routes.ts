@@ -1,3 +1,4 @@
+import { MockDocument } from "../files/mock-document.js";
 import { VERSION } from "../package-files.js";
 import type { App } from "./context.js";
 import { ErrorBody } from "./shapes.js";
@@ -26,6 +27,7 @@ export function docsRoutes(app: App, createApp: () => App, describe: (app: App) 
     document ??= buildDocument();
     return document;
   });
+  app.get("/mock.schema.json", async () => MockDocument);
   app.get("/docs", (request, reply) =>
     request.url.endsWith("/") ? reply.redirect("../docs") : sendPublicFile(reply, "docs/index.html"),
   );

@@ -46,6 +46,10 @@ export const compileValidator: FastifySchemaCompiler<TSchema> = ({ schema, httpP
   };
 };
 
+/** For a route that checks its body itself, and gives the schema only to describe it. */
+export const leaveBodyUnchecked: FastifySchemaCompiler<unknown> = (part) =>
+  part.httpPart === "body" ? () => true : compileValidator(part as Parameters<typeof compileValidator>[0]);
+
 /** Gives the texts of a URL the types that the schema asks for, where they spell one exactly. */
 function fromUrl(schema: TObject, texts: Record<string, unknown>): Record<string, unknown> {
   return mapValues(texts, (text, key) => {

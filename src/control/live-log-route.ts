@@ -3,6 +3,7 @@ import type { OutgoingHttpHeaders } from "node:http";
 import { Type } from "@sinclair/typebox";
 import type { App, ControlContext } from "./context.js";
 import { holdOpen } from "./hold-open.js";
+import { filterOf, LogQuery } from "./log-query.js";
 import { WORKSPACE, WorkspaceParams } from "./shapes.js";
 
 /** Keeps proxies from closing a quiet stream. */
@@ -19,11 +20,13 @@ export function liveLogRoute(app: App, context: ControlContext): void {
         summary: "Follow the log as server-sent events. A call that stays open comes again each time it changes",
         tags: ["requests"],
         params: WorkspaceParams,
+        querystring: Type.Pick(LogQuery, ["method", "matched"]),
         produces: ["text/event-stream"],
         response: { 200: Type.String() },
       },
     },
-    async ({ params }, reply) => {
+    async ({ params, query }, reply) => {
+      const filter = filterOf(query);
       const workspace = await context.workspaces.get(params.workspace_id);
       await holdOpen(workspace, reply, context, async (signal) => {
         const { raw: response } = reply.hijack();
@@ -32,7 +35,7 @@ export function liveLogRoute(app: App, context: ControlContext): void {
           if (response.writableLength <= MAX_UNREAD_BYTES) response.write(text);
           else response.end("event: overflow\ndata: {}\n\n");
         };
-        const unfollow = context.log.follow(workspace.id, (entries) =>
+        const unfollow = context.log.follow(workspace.id, filter, (entries) =>
           write(entries.map((entry) => `data: ${entry}\n\n`).join("")),
         );
         const heartbeat = setInterval(write, HEARTBEAT_MS, ":\n\n");

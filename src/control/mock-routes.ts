@@ -1,5 +1,6 @@
 import { Type } from "@sinclair/typebox";
 import { invalid, StubwireError } from "../engine/errors.js";
+import type { Json } from "../engine/json.js";
 import { type Mock, showMock } from "../engine/mocks/mock.js";
 import { MockBatch } from "../engine/mocks/mock-batch.js";
 import { MockSpec } from "../engine/mocks/mock-spec.js";
@@ -7,6 +8,8 @@ import { mapInSlices } from "../engine/scheduling.js";
 import { quote } from "../engine/text.js";
 import { Closed } from "../engine/validation.js";
 import type { Workspace } from "../engine/workspaces/workspace.js";
+import { planImport } from "../files/import.js";
+import { readMockDocument } from "../files/mock-document.js";
 import type { App, ControlContext } from "./context.js";
 import { NextCursor, NoContent, pageQuery, WORKSPACE, WorkspaceParams } from "./shapes.js";
 
@@ -60,18 +63,14 @@ export function mockRoutes(app: App, context: ControlContext): void {
       },
     },
     async ({ params, body }, reply) => {
-      const [specs, listPointer] = Array.isArray(body)
-        ? [body, ""]
-        : "mocks" in body
-          ? [body.mocks, "/mocks"]
-          : [[body]];
-      const { putMocks } = await context.workspaces.change(params.workspace_id, async ({ mocks, catalog }) => {
-        const batch = new MockBatch(mocks, catalog, context.limits);
-        const pointerOf = (index: number): string => (listPointer === undefined ? "" : `${listPointer}/${index}`);
-        return { putMocks: await mapInSlices(specs, (spec, index) => batch.add(spec, pointerOf(index))) };
-      });
-      const mocks = await mapInSlices(putMocks, (mock) => showMock(mock, 0));
-      return reply.code(201).send(listPointer === undefined ? mocks[0] : { mocks });
+      const bundle = readMockDocument(
+        (Array.isArray(body) || !("mocks" in body) ? body : { mocks: body.mocks }) as Json,
+      );
+      const { added } = await context.workspaces.change(params.workspace_id, (workspace) =>
+        planImport(bundle, workspace, context.limits),
+      );
+      const mocks = await mapInSlices(added, (mock) => showMock(mock, 0));
+      return reply.code(201).send("method" in body ? mocks[0] : { mocks });
     },
   );
 

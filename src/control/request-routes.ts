@@ -1,30 +1,15 @@
-import { type Static, Type } from "@sinclair/typebox";
-import type { LogFilter } from "../engine/calls/call-log.js";
+import { Type } from "@sinclair/typebox";
 import { LogEntry } from "../engine/calls/log-entry.js";
 import { invalid, StubwireError } from "../engine/errors.js";
-import { methodKey } from "../engine/method-name.js";
 import { ErrorSpec } from "../engine/mocks/reply-spec.js";
-import { CODE_NAMES, parseCode } from "../engine/status.js";
-import { quote, suggest } from "../engine/text.js";
+import { quote } from "../engine/text.js";
 import { AnyJson, Closed } from "../engine/validation.js";
 import type { App, ControlContext } from "./context.js";
-import { NextCursor, NoContent, Ok, pageQuery, WORKSPACE, WorkspaceParams } from "./shapes.js";
+import { DEFAULT_PAGE_SIZE, filterOf, LogQuery } from "./log-query.js";
+import { NextCursor, NoContent, Ok, WORKSPACE, WorkspaceParams } from "./shapes.js";
 
 const REQUESTS = `${WORKSPACE}/requests`;
-const DEFAULT_PAGE_SIZE = 100;
 const JSON_TYPE = "application/json; charset=utf-8";
-
-const optionalText = (description: string) => Type.Optional(Type.String({ description }));
-
-const LogQuery = Closed({
-  method: optionalText("In any spelling that a mock takes."),
-  mock_id: optionalText("Calls that this mock answered."),
-  status: optionalText("A code, by number or name."),
-  matched: Type.Optional(Type.Boolean({ description: "false gives the misses." })),
-  trace_id: optionalText("From traceparent or trace_id metadata."),
-  since: optionalText("Calls started at or after this time, such as 2030-01-31T12:00:00Z."),
-  ...pageQuery(DEFAULT_PAGE_SIZE),
-});
 
 const LogPageView = Type.Object({
   requests: Type.Array(LogEntry),
@@ -39,35 +24,6 @@ const SendBody = Closed({
   end: Type.Optional(Type.Literal(true, { description: "End the call with OK." })),
 });
 const tags = ["requests"];
-
-function filterOf({ method, mock_id, status, matched, trace_id, since, cursor }: Static<typeof LogQuery>): LogFilter {
-  if (cursor !== undefined && !cursor.startsWith("req-")) {
-    throw invalid(`cursor must be the next_cursor of a page, but is ${quote(cursor)}`);
-  }
-  return {
-    method: method === undefined ? undefined : methodKey(method, ""),
-    mockId: mock_id,
-    statusCode: status === undefined ? undefined : statusCodeOf(status),
-    matched,
-    traceId: trace_id,
-    sinceMs: since === undefined ? undefined : timeOf(since),
-    before: cursor,
-  };
-}
-
-function statusCodeOf(text: string): number {
-  const code = parseCode(text);
-  if (code !== undefined) return code;
-  throw invalid(`status must be 0 to 16 or the name of a code, but is ${quote(text)}; ${suggest(text, CODE_NAMES)}`);
-}
-
-function timeOf(text: string): number {
-  // A "+" that was not escaped in the URL arrives as a space.
-  const spelled = text.replace(/ (?=\d\d:\d\d$)/, "+");
-  const time = /^\d{4}-\d\d-\d\d(T.*(Z|[+-]\d\d:\d\d))?$/i.test(spelled) ? Date.parse(spelled) : Number.NaN;
-  if (!Number.isNaN(time)) return time;
-  throw invalid(`since must be a time with its zone, such as 2030-01-31T12:00:00Z, but is ${quote(text)}`);
-}
 
 export function requestRoutes(app: App, context: ControlContext): void {
   async function findEntry(workspaceId: string, requestId: string): Promise<string> {

@@ -10,7 +10,7 @@ import { protoFileOf } from "../schema/descriptors.js";
 import type { SchemaCatalog } from "../schema/schema-catalog.js";
 import { kindOf } from "../schema/typed-codec.js";
 import type { App, ControlContext } from "./context.js";
-import { compileValidator } from "./input.js";
+import { leaveBodyUnchecked } from "./input.js";
 import { readUpload, SchemaUpload } from "./schema-upload.js";
 import { NoContent, WORKSPACE, WorkspaceParams } from "./shapes.js";
 
@@ -64,7 +64,7 @@ export function schemaRoutes(app: App, { workspaces, limits }: ControlContext): 
           body: SchemaUpload,
           response: { 201: SchemaView },
         },
-        validatorCompiler: (part) => (part.httpPart === "body" ? () => true : compileValidator(part as never)),
+        validatorCompiler: leaveBodyUnchecked,
       },
       async (request, reply) => {
         const upload = await readUpload(request, (request.body as unknown as Buffer) ?? Buffer.alloc(0), limits);

@@ -2,8 +2,8 @@ import { type Static, Type } from "@sinclair/typebox";
 import type { FastifyRequest } from "fastify";
 import { invalid } from "../engine/errors.js";
 import { quote, suggest } from "../engine/text.js";
-import { Closed, Label } from "../engine/validation.js";
-import type { WorkspaceRecord } from "../engine/workspaces/store.js";
+import { Closed, Label, Seed } from "../engine/validation.js";
+import { NEVER, type WorkspaceRecord } from "../engine/workspaces/store.js";
 import { protoText, structServicesOf } from "../reflection/struct-services.js";
 import type { App, ControlContext } from "./context.js";
 import { NoContent, NullableString, Time, WORKSPACE, WORKSPACES, WorkspaceParams } from "./shapes.js";
@@ -15,13 +15,7 @@ const settings = {
 
 const NewWorkspaceBody = Closed({
   ...settings,
-  seed: Type.Optional(
-    Type.Integer({
-      minimum: Number.MIN_SAFE_INTEGER,
-      maximum: Number.MAX_SAFE_INTEGER,
-      description: "Makes probabilities, delays and random values repeatable.",
-    }),
-  ),
+  seed: Type.Optional(Seed),
   dedicated_port: Type.Optional(
     Type.Boolean({ description: "Give it a gRPC port of its own, where calls need no workspace-id." }),
   ),
@@ -36,7 +30,7 @@ const WorkspaceView = Type.Object({
   seed: Type.Union([Type.Integer(), Type.Null()]),
   dashboard_url: Type.String(),
   created_at: Time(),
-  expires_at: Time(),
+  expires_at: Type.Union([Time(), Type.Null()], { description: "Null for the workspace default." }),
 });
 
 const tags = ["workspaces"];
@@ -54,7 +48,7 @@ export function workspaceRoutes(app: App, context: ControlContext): void {
       seed: record.seed,
       dashboard_url: `${httpUrl}/#/${record.id}`,
       created_at: new Date(record.createdAt).toISOString(),
-      expires_at: new Date(record.expiresAt).toISOString(),
+      expires_at: record.expiresAt === NEVER ? null : new Date(record.expiresAt).toISOString(),
     };
   }
 

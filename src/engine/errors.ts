@@ -7,6 +7,7 @@ const ERROR_CODES = {
   invalid_request: [400, Code.INVALID_ARGUMENT],
   invalid_mock: [400, Code.INVALID_ARGUMENT],
   invalid_schema: [400, Code.INVALID_ARGUMENT],
+  invalid_file: [400, Code.INVALID_ARGUMENT],
   not_found: [404, Code.NOT_FOUND],
   workspace_not_found: [404, Code.FAILED_PRECONDITION],
   conflict: [409, Code.ABORTED],

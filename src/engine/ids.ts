@@ -6,6 +6,9 @@ function randomText(length: number): string {
   return Array.from(randomBytes(length), (byte) => BASE32[byte % BASE32.length]).join("");
 }
 
+/** The workspace that files load into, and that a call gets when it names none. */
+export const DEFAULT_WORKSPACE_ID = "default";
+
 /** 130 random bits, as a valid DNS label. It is the workspace's only key. */
 export function newWorkspaceId(): string {
   return `ws-${randomText(26)}`;

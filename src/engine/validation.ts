@@ -25,6 +25,12 @@ export const Label = (description: string, minLength?: number) =>
     pattern: "^[^\\u0000-\\u001f\\u007f]*$",
   });
 
+export const Seed = Type.Integer({
+  minimum: Number.MIN_SAFE_INTEGER,
+  maximum: Number.MAX_SAFE_INTEGER,
+  description: "Makes probabilities, delays and random values repeatable.",
+});
+
 const checkers = new WeakMap<TSchema, TypeCheck<TSchema>>();
 
 /** Returns `value` if it fits the schema; else throws, saying where it does not and what would. */

@@ -1,7 +1,7 @@
 import { printParseErrorCode, visit } from "jsonc-parser";
 import { type Json, type JsonObject, setOwn } from "../engine/json.js";
 import { quote } from "../engine/text.js";
-import { syntaxError } from "./text.js";
+import { TextError } from "./text.js";
 
 export interface ParseOptions {
   /** The deepest that a message may be. */
@@ -53,17 +53,17 @@ export function parseJson(text: string, options: ParseOptions): Json {
   function begin(container: JsonObject | Json[], offset: number): void {
     put(container);
     const problem = tooDeep(open.push(container), options);
-    if (problem) throw syntaxError(problem, text, offset);
+    if (problem) throw new TextError(problem, text, offset);
   }
 
   function checked(value: string, offset: number): string {
-    if (!value.isWellFormed()) throw syntaxError("A string holds half of a surrogate pair", text, offset);
+    if (!value.isWellFormed()) throw new TextError("A string holds half of a surrogate pair", text, offset);
     return value;
   }
 
   function exactNumber(value: number, offset: number, length: number): Json {
     if (Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value;
-    if (!Number.isFinite(value)) throw syntaxError("A number is too large; quote it", text, offset);
+    if (!Number.isFinite(value)) throw new TextError("A number is too large; quote it", text, offset);
     const literal = text.slice(offset, offset + length);
     return /^-?\d+$/.test(literal) ? BigInt(literal) : value;
   }
@@ -78,17 +78,17 @@ export function parseJson(text: string, options: ParseOptions): Json {
       onObjectProperty(name, offset) {
         key = checked(name, offset);
         if (Object.hasOwn(open.at(-1) as object, key))
-          throw syntaxError(`The key ${quote(key)} is repeated`, text, offset);
+          throw new TextError(`The key ${quote(key)} is repeated`, text, offset);
       },
       onLiteralValue(value, offset, length) {
         if (typeof value === "number") put(exactNumber(value, offset, length));
         else put(typeof value === "string" ? checked(value, offset) : value);
       },
       onError(code, offset) {
-        throw syntaxError(`Invalid JSON: ${PROBLEMS[printParseErrorCode(code)] ?? "a broken number"}`, text, offset);
+        throw new TextError(`Invalid JSON: ${PROBLEMS[printParseErrorCode(code)] ?? "a broken number"}`, text, offset);
       },
     },
-    { disallowComments: !options.lenient, allowTrailingComma: options.lenient },
+    { disallowComments: !options.lenient, allowTrailingComma: options.lenient, allowEmptyContent: options.lenient },
   );
   return root;
 }

@@ -2,7 +2,7 @@ import { parseAllDocuments, visit } from "yaml";
 import { messageOf, StubwireError } from "../engine/errors.js";
 import { type Json, type JsonObject, mapValues } from "../engine/json.js";
 import { type ParseOptions, tooDeep } from "./parse-json.js";
-import { syntaxError } from "./text.js";
+import { TextError } from "./text.js";
 
 /** YAML 1.2 as the JSON it stands for. Several documents make one list. */
 export function parseYaml(source: string, options: ParseOptions): Json {
@@ -10,13 +10,13 @@ export function parseYaml(source: string, options: ParseOptions): Json {
   const documents = parseAllDocuments(text, { intAsBigInt: true, merge: true, stringKeys: true, prettyErrors: false });
   const values = documents.map((document) => {
     const [problem] = [...document.errors, ...document.warnings];
-    if (problem) throw syntaxError(`Invalid YAML: ${problem.message}`, text, problem.pos[0]);
+    if (problem) throw new TextError(`Invalid YAML: ${problem.message}`, text, problem.pos[0]);
     visit(document, {
       Scalar(_key, { value, source = "", range }) {
         // A leading zero marks a code, such as a postcode, that a number would change.
         const hasLeadingZero = typeof value === "bigint" && /^[+-]?0\d/.test(source);
         const isMisread = hasLeadingZero || (typeof value === "number" && !Number.isFinite(value));
-        if (isMisread) throw syntaxError(`${source} is not a JSON number; quote it`, text, range?.[0] ?? 0);
+        if (isMisread) throw new TextError(`${source} is not a JSON number; quote it`, text, range?.[0] ?? 0);
       },
     });
     try {

@@ -2,9 +2,20 @@ import { StubwireError } from "../engine/errors.js";
 import { quote } from "../engine/text.js";
 
 /** Says where in a text something is wrong. */
-export function syntaxError(problem: string, text: string, offset: number): StubwireError {
-  const { line, column } = positionAt(text, offset);
-  return new StubwireError("invalid_body", `${problem} at line ${line}, column ${column}`);
+export class TextError extends StubwireError {
+  readonly line: number;
+  readonly column: number;
+
+  constructor(
+    readonly problem: string,
+    text: string,
+    offset: number,
+  ) {
+    const { line, column } = positionAt(text, offset);
+    super("invalid_body", `${problem} at line ${line}, column ${column}`);
+    this.line = line;
+    this.column = column;
+  }
 }
 
 export function positionAt(text: string, offset: number): { line: number; column: number } {
@@ -23,7 +34,7 @@ export function decodeText(bytes: Uint8Array, declaredCharset?: string): string 
     if (error instanceof RangeError) throw new StubwireError("invalid_body", `Unknown charset ${quote(encoding)}`);
     const lossy = new TextDecoder(encoding).decode(bytes);
     const problem = `Save the text as UTF-8: it has a byte that is not valid ${encoding.toUpperCase()}`;
-    throw syntaxError(problem, lossy, lossy.indexOf("\uFFFD"));
+    throw new TextError(problem, lossy, lossy.indexOf("\uFFFD"));
   }
 }
 

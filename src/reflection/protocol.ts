@@ -1,6 +1,9 @@
 import type { MethodDefinition, ServiceDefinition } from "@grpc/grpc-js";
 import { loadSync } from "../package-files.js";
 
+/** The newer first. */
+export const REFLECTION_SERVICES = ["grpc.reflection.v1.ServerReflection", "grpc.reflection.v1alpha.ServerReflection"];
+
 export interface ReflectionRequest {
   host?: string;
   fileByFilename?: string;
@@ -12,7 +15,8 @@ export interface ReflectionRequest {
 
 export interface ReflectionResponse {
   originalRequest?: ReflectionRequest;
-  fileDescriptorResponse?: { fileDescriptorProto: Uint8Array[] };
+  /** Written from bytes, but read as base64. */
+  fileDescriptorResponse?: { fileDescriptorProto: Uint8Array[] | string[] };
   allExtensionNumbersResponse?: { baseTypeName: string; extensionNumber: number[] };
   listServicesResponse?: { service: { name: string }[] };
   errorResponse?: { errorCode: number; errorMessage: string };

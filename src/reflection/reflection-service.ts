@@ -3,8 +3,8 @@ import { invalid } from "../engine/errors.js";
 import { Code, OK } from "../engine/status.js";
 import { quote } from "../engine/text.js";
 import { type ProtoFile, withoutSourceInfo } from "../schema/descriptors.js";
-import { type ReflectionRequest, type ReflectionResponse, reflectionMethod } from "./protocol.js";
-import { REFLECTION_SERVICES, WorkspaceDescriptors } from "./workspace-descriptors.js";
+import { REFLECTION_SERVICES, type ReflectionRequest, type ReflectionResponse, reflectionMethod } from "./protocol.js";
+import { WorkspaceDescriptors } from "./workspace-descriptors.js";
 
 /** Clients take 4 MiB. Imports that do not fit they ask for by name; a file that does not fit goes without comments. */
 const MAX_REPLY_BYTES = 4_000_000;

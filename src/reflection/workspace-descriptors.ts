@@ -4,9 +4,8 @@ import type { ProtoFile } from "../schema/descriptors.js";
 import { FilePool } from "../schema/file-pool.js";
 import { PTAG_SERVICE, ptagFile } from "../schema/ptag-codec.js";
 import { HEALTH_SERVICE, type SchemaCatalog } from "../schema/schema-catalog.js";
+import { REFLECTION_SERVICES } from "./protocol.js";
 import { type StructService, serviceOfFileName, structServiceFile, structServicesOf } from "./struct-services.js";
-
-export const REFLECTION_SERVICES = ["grpc.reflection.v1.ServerReflection", "grpc.reflection.v1alpha.ServerReflection"];
 
 const cache = new WeakMap<Workspace, WorkspaceDescriptors>();
 

@@ -127,6 +127,19 @@ export class SchemaCatalog implements Catalog {
     return (this.types().find("google.protobuf.Any") as MessageType).value;
   }
 
+  /** The details in a `grpc-status-details-bin` trailer; none if it cannot be read. */
+  decodeDetails(base64: string): JsonObject[] {
+    const type = this.types().find("google.rpc.Status") as MessageType;
+    try {
+      const { details = [] } = type.value.fromWire(type.decode(Buffer.from(base64, "base64"))) as {
+        details?: JsonObject[];
+      };
+      return details;
+    } catch {
+      return [];
+    }
+  }
+
   encodeDetails({ code, message }: Status, details: Json[], pointer: string): EncodedDetails {
     const type = this.types().find("google.rpc.Status") as MessageType;
     const wire = type.value.toWire({ code, message, details }, pointer);

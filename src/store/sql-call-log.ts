@@ -8,7 +8,16 @@ import type { Limits } from "../engine/limits.js";
 import { mapInSlices } from "../engine/scheduling.js";
 import { parseStoredJson } from "../files/parse-json.js";
 import type { Database, Sql } from "./database.js";
-import { clearLog, type LogWrite, readCallCounts, readDropped, readLog, readOutcomes, trimLog } from "./log-queries.js";
+import {
+  clearLog,
+  type LogRow,
+  type LogWrite,
+  readCallCounts,
+  readDropped,
+  readLog,
+  readOutcomes,
+  trimLog,
+} from "./log-queries.js";
 import { LogWriter } from "./log-writer.js";
 
 /** The call log in a database. Every read first writes what is waiting, and so sees every call before it. */
@@ -51,9 +60,19 @@ export class SqlCallLog implements CallLog {
     }));
   }
 
-  follow(workspaceId: string, listener: (entries: readonly string[]) => void): () => void {
-    this.followers.on(workspaceId, listener);
-    return () => this.followers.off(workspaceId, listener);
+  follow(
+    workspaceId: string,
+    { method, matched }: LogFilter,
+    listener: (entries: readonly string[]) => void,
+  ): () => void {
+    const onRows = (rows: readonly LogRow[]): void => {
+      const wanted = rows.filter(
+        (row) => (method ?? row.method) === row.method && (matched ?? row.matched) === row.matched,
+      );
+      if (wanted.length > 0) listener(wanted.map(({ entry }) => entry));
+    };
+    this.followers.on(workspaceId, onRows);
+    return () => this.followers.off(workspaceId, onRows);
   }
 
   async callCounts(workspaceId: string, mockIds: readonly string[]): Promise<Map<string, number>> {
@@ -76,9 +95,6 @@ export class SqlCallLog implements CallLog {
 
   private tellFollowers({ workspaceId, updates, inserts }: LogWrite): void {
     if (this.followers.listenerCount(workspaceId) === 0) return;
-    this.followers.emit(
-      workspaceId,
-      [...updates, ...inserts].map(({ entry }) => entry),
-    );
+    this.followers.emit(workspaceId, [...updates, ...inserts]);
   }
 }

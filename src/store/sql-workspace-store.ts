@@ -44,7 +44,7 @@ export class SqlWorkspaceStore implements WorkspaceStore {
         `INSERT INTO workspaces (id, name, created_at, expires_at, version, seed, port) VALUES (${marksFor(values)}) ON CONFLICT DO NOTHING`,
         values,
       );
-      return inserted === 1 ? "created" : "port taken";
+      return inserted === 1 ? "created" : "taken";
     });
   }
 
@@ -78,12 +78,12 @@ export class SqlWorkspaceStore implements WorkspaceStore {
   }
 
   commit(record: WorkspaceRecord, change: Change): Promise<boolean> {
-    const { id, name, expiresAt, version } = record;
+    const { id, name, expiresAt, seed, version } = record;
     return this.database.transaction("durable", async (sql) => {
       await sql.lock(id);
       const updated = await sql.run(
-        "UPDATE workspaces SET name = ?, expires_at = ?, version = ? WHERE id = ? AND version = ? AND expires_at > ?",
-        [name, expiresAt, version, id, version - 1, Date.now()],
+        "UPDATE workspaces SET name = ?, expires_at = ?, seed = ?, version = ? WHERE id = ? AND version = ? AND expires_at > ?",
+        [name, expiresAt, seed, version, id, version - 1, Date.now()],
       );
       if (updated === 0) return false;
       if (change.schemaFiles) await replaceSchemaFiles(sql, id, change.schemaFiles);

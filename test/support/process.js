@@ -16,12 +16,13 @@ export function scratchFolder() {
 }
 
 /** Runs a command to its end and gives `{code, signal, stdout, stderr}`. */
-export async function run([command, ...args], { input, env, ...options } = {}) {
+export async function run([command, ...args], { input, env, onOutput, ...options } = {}) {
   const child = spawn(command, args, { env: { ...process.env, ...env }, ...options });
   const output = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"]) {
     child[name].setEncoding("utf8").on("data", (text) => {
       output[name] += text;
+      onOutput?.(output.stdout);
     });
   }
   child.stdin.on("error", () => {}).end(input);

@@ -32,7 +32,11 @@ export interface CallLog {
   entries(workspaceId: string, method?: string, limit?: number): Promise<{ entries: LogEntry[]; dropped: number }>;
   stats(workspaceId: string): Promise<{ methods: MethodStats[]; dropped: number }>;
   /** Hands over each entry, as JSON text, when it is written or rewritten. Gives the function that stops it. */
-  follow(workspaceId: string, listener: (entries: readonly string[]) => void): () => void;
+  follow(
+    workspaceId: string,
+    filter: Pick<LogFilter, "method" | "matched">,
+    listener: (entries: readonly string[]) => void,
+  ): () => void;
   callCounts(workspaceId: string, mockIds: readonly string[]): Promise<Map<string, number>>;
   clear(workspaceId: string): Promise<void>;
 }

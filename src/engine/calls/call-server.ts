@@ -1,6 +1,6 @@
 import type { Catalog } from "../catalog.js";
 import { type ErrorReporter, StubwireError, toRefusal } from "../errors.js";
-import { isWorkspaceId } from "../ids.js";
+import { DEFAULT_WORKSPACE_ID, isWorkspaceId } from "../ids.js";
 import { enforce } from "../limits.js";
 import { WORKSPACE_HEADER } from "../metadata.js";
 import { Workspace } from "../workspaces/workspace.js";
@@ -61,8 +61,9 @@ export class CallServer {
   }
 
   private workspaceOf(call: Call): Workspace | Promise<Workspace> {
+    const { workspaces } = this.deps;
     const id = idInMetadata(call) || call.portOwner || idInHost(call.authority);
-    if (id) return this.deps.workspaces.get(id);
+    if (id || workspaces.hasDefault) return workspaces.get(id ?? DEFAULT_WORKSPACE_ID);
     if (this.nowhere.catalog.codec(call.method).fallback) return this.nowhere;
     throw new StubwireError(
       "workspace_not_found",

@@ -1,6 +1,9 @@
 import type { SchemaFile } from "../catalog.js";
 import type { MockRecord } from "../mocks/mock.js";
 
+/** The expiry of a workspace that has none. */
+export const NEVER = Number.MAX_SAFE_INTEGER;
+
 export interface WorkspaceRecord {
   readonly id: string;
   readonly name: string | null;
@@ -16,7 +19,7 @@ export interface WorkspaceRecord {
 
 /** One atomic write to a workspace. Its parts apply in the order listed. */
 export interface Change<M extends MockRecord = MockRecord> {
-  readonly settings?: Partial<Pick<WorkspaceRecord, "name" | "expiresAt">>;
+  readonly settings?: Partial<Pick<WorkspaceRecord, "name" | "expiresAt" | "seed">>;
   /** Replaces all the files. */
   readonly schemaFiles?: readonly SchemaFile[];
   readonly deleteMocks?: readonly string[] | "all";
@@ -39,8 +42,8 @@ export interface PortLease {
 
 /** Where workspaces are kept. A write that has resolved is on disk. */
 export interface WorkspaceStore {
-  /** `full` when `maxWorkspaces` are alive already. */
-  create(record: WorkspaceRecord, maxWorkspaces: number): Promise<"created" | "full" | "port taken">;
+  /** `full` when `maxWorkspaces` are alive already; `taken` when its id or port is. */
+  create(record: WorkspaceRecord, maxWorkspaces: number): Promise<"created" | "full" | "taken">;
   /** The living workspaces that have a dedicated port. */
   portLeases(): Promise<PortLease[]>;
   /** Undefined for a workspace that is unknown or has expired. */

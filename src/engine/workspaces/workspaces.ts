@@ -1,12 +1,12 @@
 import type { Catalog, SchemaFile } from "../catalog.js";
 import { type ErrorReporter, StubwireError } from "../errors.js";
-import { isWorkspaceId, newWorkspaceId } from "../ids.js";
+import { DEFAULT_WORKSPACE_ID, isWorkspaceId, newWorkspaceId } from "../ids.js";
 import { enforce, type Limits, NO_LIMITS, overLimit } from "../limits.js";
 import { compileMock } from "../mocks/mock.js";
 import { KeyedQueue, MAX_TIMER_MS, mapInSlices, SerialQueue } from "../scheduling.js";
 import type { Status } from "../status.js";
 import type { DedicatedPorts } from "./dedicated-ports.js";
-import type { WorkspaceRecord, WorkspaceStore } from "./store.js";
+import { NEVER, type WorkspaceRecord, type WorkspaceStore } from "./store.js";
 import { Workspace, type WorkspaceChange } from "./workspace.js";
 
 const DEFAULT_TTL_HOURS = 24;
@@ -48,6 +48,7 @@ export class Workspaces {
   private readonly turns = new KeyedQueue();
   private readonly sweeps = new SerialQueue();
   private readonly sweepTimer = setInterval(() => this.sweep(), SWEEP_INTERVAL_MS).unref();
+  hasDefault = false;
 
   constructor(private readonly deps: WorkspacesDependencies) {}
 
@@ -66,6 +67,21 @@ export class Workspaces {
     return record;
   }
 
+  /** Makes the workspace `default` exist. Without this, one left in the database by an earlier run stays hidden. */
+  async openDefault(): Promise<void> {
+    const record = {
+      id: DEFAULT_WORKSPACE_ID,
+      name: null,
+      createdAt: Date.now(),
+      expiresAt: NEVER,
+      version: 0,
+      seed: null,
+      port: null,
+    };
+    await this.deps.store.create(record, Number.POSITIVE_INFINITY);
+    this.hasDefault = true;
+  }
+
   /** The workspace as of its latest acknowledged change. Throws if there is none. */
   get(id: string): Workspace | Promise<Workspace> {
     const workspace = this.loaded.get(id);
@@ -77,6 +93,12 @@ export class Workspaces {
     return this.turns.run(id, async () => {
       const workspace = await this.load(id);
       const change = await plan(workspace);
+      if (id === DEFAULT_WORKSPACE_ID && change.settings?.expiresAt !== undefined) {
+        throw new StubwireError(
+          "conflict",
+          "The workspace default comes from files: it does not expire, and cannot be deleted",
+        );
+      }
       const record = { ...workspace.record, ...change.settings, version: workspace.record.version + 1 };
       if (!(await this.deps.store.commit(record, change))) throw workspaceGone();
       workspace.apply(record, change);
@@ -122,7 +144,10 @@ export class Workspaces {
   private async load(id: string): Promise<Workspace> {
     const held = this.loaded.get(id);
     if (held && !held.expired) return held;
-    const stored = isWorkspaceId(id) ? await this.deps.store.load(id) : undefined;
+    const stored =
+      isWorkspaceId(id) || (id === DEFAULT_WORKSPACE_ID && this.hasDefault)
+        ? await this.deps.store.load(id)
+        : undefined;
     if (!stored) throw workspaceGone();
     const workspace = new Workspace(stored.record, await this.deps.loadCatalog(stored.schemaFiles));
     await mapInSlices(stored.mocks, (mock) => workspace.mocks.put(compileMock(mock, workspace.catalog, NO_LIMITS)));

@@ -20,6 +20,7 @@ export async function compileSchema(
   limits: Limits,
 ): Promise<SchemaFile[]> {
   const files = merge(existing, upload);
+  if (files.length === 0) return [];
   const bytes = files.reduce(
     (sum, file) => sum + (file.source === null ? file.descriptor.length : Buffer.byteLength(file.source)),
     0,

@@ -1,6 +1,6 @@
 import { messageOf, StubwireError } from "../../engine/errors.js";
 import { decodeText } from "../../files/text.js";
-import { type ProtoFile, splitDescriptorSet } from "../descriptors.js";
+import { joinDescriptorSet, type ProtoFile, splitDescriptorSet } from "../descriptors.js";
 import { checkFileName } from "./file-names.js";
 
 /** A file as it arrives: `.proto` text, or compiled. */
@@ -13,6 +13,13 @@ export function sourceFile(name: string, text: string): UploadedFile {
     throw new StubwireError("invalid_schema", `${name} is not .proto text: it holds a NUL character`);
   // protoc ends a comment only at LF.
   return { name: checkFileName(name), source: text.replace(/^\uFEFF/, "").replace(/\r\n?/g, "\n") };
+}
+
+export function compiledFile(name: string, descriptor: Uint8Array): UploadedFile {
+  const [file] = filesOfDescriptorSet(joinDescriptorSet([{ name, bytes: descriptor, imports: [] }]));
+  if (file?.name !== name)
+    throw new StubwireError("invalid_schema", `The descriptor of ${name} has another name inside`);
+  return file;
 }
 
 export function filesOfDescriptorSet(bytes: Uint8Array): UploadedFile[] {

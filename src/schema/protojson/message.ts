@@ -88,6 +88,7 @@ export function messageValue(type: protobuf.Type, listFields: () => MessageField
     fieldsWithZero: () =>
       fields().flatMap(({ name, value }) => (value.zero === undefined ? [] : { name, shape: value })),
     field(key, pointer) {
+      if (key === UNKNOWN_FIELDS) return { name: key, shape: BYTES };
       const { name, value } = fieldFor(key, pointer);
       return { name, shape: nullMeansAbsent(value) };
     },

@@ -6,6 +6,7 @@ import {
   type FileDescriptor,
   loadProtobuf,
   type MessageDescriptor,
+  type ProtoFile,
 } from "../descriptors.js";
 import type { FilePool } from "../file-pool.js";
 import { listValue, mapValue, withPresence } from "./collections.js";
@@ -24,7 +25,10 @@ export class TypeRegistry {
     pool: FilePool,
     private readonly parent?: () => TypeRegistry,
   ) {
-    const file = pool.withImports(pool.ownFiles()).map(({ bytes }) => withSafeNames(decodeFile(bytes)));
+    // Status is always in reach, so that an error's details can hold the pool's own types.
+    const file = pool
+      .withImports([...pool.ownFiles(), pool.fileWithSymbol("google.rpc.Status") as ProtoFile])
+      .map(({ bytes }) => withSafeNames(decodeFile(bytes)));
     this.root = (this.protobuf.Root as unknown as RootFromDescriptor).fromDescriptor({ file });
   }
 
@@ -41,6 +45,7 @@ export class TypeRegistry {
     if (known) return known;
     const special = wellKnownValue(type, (name) => this.find(name));
     const message: MessageType = {
+      type,
       name: type.fullName.slice(1),
       value: special ?? messageValue(type, () => type.fieldsArray.map((field) => this.messageField(field))),
       isWellKnown: special !== undefined,

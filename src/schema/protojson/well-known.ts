@@ -9,6 +9,7 @@ import { BYTES, scalarValue } from "./scalars.js";
 
 /** A message type with its conversions. */
 export interface MessageType {
+  readonly type: protobuf.Type;
   readonly name: string;
   readonly value: ProtoValue;
   /** Whether its JSON form is not simply an object of its fields. */

@@ -1,0 +1,106 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import { once } from "node:events";
+import { constants } from "node:os";
+import { messageOf } from "../engine/errors.js";
+import { DEFAULT_WORKSPACE_ID } from "../engine/ids.js";
+import { resolveLimits } from "../engine/limits.js";
+import type { ServerOptions } from "../options.js";
+import { ControlClient, workspacePath } from "../sdk/control-client.js";
+import type { WorkspaceView } from "../sdk/remote-workspace.js";
+import { watchRun } from "./run-report.js";
+
+export interface RunOptions extends ServerOptions {
+  readonly server?: string;
+  readonly adminToken?: string;
+  readonly dedicatedPort?: boolean;
+  readonly strict?: boolean;
+}
+
+interface Stage {
+  readonly control: ControlClient;
+  readonly workspace: WorkspaceView;
+  close(): Promise<void>;
+}
+
+const FORWARDED_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"] as const;
+const exitCodeFor = (signal: NodeJS.Signals): number => 128 + constants.signals[signal];
+
+/** Runs a command beside a workspace that lasts as long as it does, and gives the code to exit with. */
+export async function run([command = "", ...args]: readonly string[], options: RunOptions): Promise<number> {
+  let child: ChildProcess | undefined;
+  let earlySignal: NodeJS.Signals | undefined;
+  for (const signal of FORWARDED_SIGNALS) {
+    process.on(signal, () => {
+      if (!child) earlySignal = signal;
+      // A terminal has sent its Ctrl-C to the command too, and a second one often means "skip the clean-up".
+      else if (signal !== "SIGINT" || !process.stdin.isTTY) child.kill(signal);
+    });
+  }
+
+  const stage = await (options.server ? onSharedServer(options.server, options) : onOwnServer(options));
+  try {
+    const { control, workspace } = stage;
+    const finishWatching = await watchRun(control, workspace.workspace_id);
+    const env = {
+      ...process.env,
+      STUBWIRE_GRPC_ENDPOINT: workspace.grpc_endpoint,
+      STUBWIRE_HTTP_URL: control.url,
+      STUBWIRE_WORKSPACE_ID: workspace.workspace_id,
+    };
+    child = earlySignal ? undefined : spawn(command, args, { stdio: "inherit", env });
+    const code = child ? await exitCodeOf(child, command) : exitCodeFor(earlySignal as NodeJS.Signals);
+    const report = await finishWatching().catch((error) => ({
+      missCount: Number.NaN,
+      text: `stubwire: cannot report on the calls: ${messageOf(error)}\n`,
+    }));
+    process.stderr.write(report.text);
+    return code === 0 && options.strict && report.missCount !== 0 ? 1 : code;
+  } finally {
+    await stage.close().catch((error) => console.error(`stubwire: cannot clean up: ${messageOf(error)}`));
+  }
+}
+
+async function exitCodeOf(child: ChildProcess, command: string): Promise<number> {
+  try {
+    const [code, signal] = await once(child, "exit");
+    return code ?? exitCodeFor(signal);
+  } catch (error) {
+    const notFound = (error as NodeJS.ErrnoException).code === "ENOENT";
+    console.error(`stubwire: cannot run ${command}: ${notFound ? "command not found" : messageOf(error)}`);
+    return notFound ? 127 : 126;
+  }
+}
+
+async function onOwnServer(options: RunOptions): Promise<Stage> {
+  const { launchServer } = await import("../server.js");
+  const running = await launchServer(
+    { ...options, mocks: options.mocks ?? [], drainMs: 0 },
+    (error, doing) => console.error(`stubwire: failed while ${doing}:`, error),
+    (outcome) => "problem" in outcome && console.error(outcome.problem),
+  );
+  const control = new ControlClient(running.httpUrl, options.adminToken);
+  return { control, workspace: await control.send("GET", workspacePath(DEFAULT_WORKSPACE_ID)), close: running.close };
+}
+
+async function onSharedServer(url: string, options: RunOptions): Promise<Stage> {
+  const [{ loadFiles }, { writeMockDocument }] = await Promise.all([
+    import("../files/load-files.js"),
+    import("../files/mock-document.js"),
+  ]);
+  // Checked here first, where an error can name its file and line.
+  const { bundle } = await loadFiles(options, resolveLimits(options));
+  const control = new ControlClient(url, options.adminToken);
+  const workspace = await control.send<WorkspaceView>("POST", "/api/v1/workspaces", {
+    name: "stubwire run",
+    dedicated_port: options.dedicatedPort,
+  });
+  const path = workspacePath(workspace.workspace_id);
+  const close = (): Promise<void> => control.send("DELETE", path);
+  try {
+    await control.send("POST", `${path}/import`, writeMockDocument(bundle));
+  } catch (error) {
+    await close();
+    throw error;
+  }
+  return { control, workspace, close };
+}

@@ -1,0 +1,45 @@
+import { styleText } from "node:util";
+import { stringifyJson } from "../engine/json.js";
+import { shorten } from "../engine/text.js";
+import type { LoggedCall } from "../sdk/types.js";
+
+/** Escapes what a terminal would act on, so that a caller's text stays text. */
+export function printable(text: string): string {
+  return text.replace(
+    /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
+/** A call that no mock took, and that its caller did not just give up on. */
+export function isMiss({ matched, status }: LoggedCall): boolean {
+  return !matched && status !== null && status.name !== "CANCELLED" && status.name !== "DEADLINE_EXCEEDED";
+}
+
+const MAX_MESSAGES_SHOWN = 5;
+const MAX_MESSAGE_LENGTH = 300;
+
+export function formatCall(call: LoggedCall, useColour: boolean): string {
+  const paint = (style: Parameters<typeof styleText>[0], text: string): string =>
+    useColour ? styleText(style, text) : text;
+  const { status, duration_ms: durationMs } = call;
+  const outcome = status
+    ? paint(status.code === 0 ? "green" : isMiss(call) ? "red" : "yellow", status.name)
+    : paint("cyan", "open");
+  const notes = [durationMs === null ? "" : `${durationMs.toFixed(1)} ms`, call.mock_id ?? "", call.fault ?? ""]
+    .filter(Boolean)
+    .join("  ");
+  const messageLines = (arrow: string, messages: unknown[], count = messages.length): string[] => [
+    ...messages
+      .slice(0, MAX_MESSAGES_SHOWN)
+      .map((message) => `  ${paint("dim", arrow)} ${printable(shorten(stringifyJson(message), MAX_MESSAGE_LENGTH))}`),
+    ...(count > MAX_MESSAGES_SHOWN ? [paint("dim", `  ${arrow} and ${count - MAX_MESSAGES_SHOWN} more`)] : []),
+  ];
+  const single = (message: unknown): unknown[] => (message === null ? [] : [message]);
+  return [
+    `${paint("dim", new Date(call.started_at).toTimeString().slice(0, 8))}  ${outcome}  ${printable(call.method)}  ${paint("dim", notes)}`,
+    ...messageLines("→", call.requests ?? single(call.request), call.request_count),
+    ...messageLines("←", call.responses ?? single(call.response), call.response_count),
+    ...(status?.message ? [`  ${printable(status.message)}`] : []),
+  ].join("\n");
+}

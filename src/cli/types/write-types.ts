@@ -1,0 +1,91 @@
+import { mkdir, writeFile } from "node:fs/promises";
+import { dirname } from "node:path";
+import { type CallKind, streamsRequests, streamsResponses } from "../../engine/catalog.js";
+import { messageOf, StubwireError } from "../../engine/errors.js";
+import { NO_LIMITS, resolveLimits } from "../../engine/limits.js";
+import { isPtagFunction, splitMethod } from "../../engine/method-name.js";
+import { type Contents, planImport } from "../../files/import.js";
+import { type FileOptions, loadFiles } from "../../files/load-files.js";
+import { readMockDocument } from "../../files/mock-document.js";
+import type { MessageType } from "../../schema/protojson/well-known.js";
+import type { SchemaCatalog } from "../../schema/schema-catalog.js";
+import { ControlClient, workspacePath } from "../../sdk/control-client.js";
+import type { RemoteOptions } from "../flags.js";
+import { requestType, responseType } from "./inferred-types.js";
+import { SchemaTypes } from "./schema-types.js";
+import { propertyName, TypeNames } from "./type-names.js";
+
+export interface TypesOptions extends RemoteOptions, FileOptions {
+  readonly out?: string;
+}
+
+const LIMITS = { ...NO_LIMITS, maxCompileMs: resolveLimits().maxCompileMs };
+
+/** Writes an interface for each service, from files if any are given, and else from a workspace. */
+export async function writeTypes(workspaceId: string, options: TypesOptions): Promise<void> {
+  const text = typesOf(await contentsOf(workspaceId, options));
+  if (!options.out) return void process.stdout.write(text);
+  try {
+    await mkdir(dirname(options.out), { recursive: true });
+    await writeFile(options.out, text);
+  } catch (error) {
+    throw new StubwireError("invalid_request", `Cannot write ${options.out}: ${messageOf(error)}`);
+  }
+}
+
+async function contentsOf(workspaceId: string, options: TypesOptions): Promise<Contents> {
+  if (options.mocks || options.proto) return (await loadFiles(options, LIMITS)).change.rebuilt;
+  const control = new ControlClient(options.server, options.adminToken);
+  const bundle = readMockDocument(await control.send("GET", `${workspacePath(workspaceId)}/export`));
+  return (await planImport(bundle, undefined, LIMITS)).rebuilt as Contents;
+}
+
+function typesOf({ catalog: anyCatalog, mocks }: Contents): string {
+  const catalog = anyCatalog as SchemaCatalog;
+  const paths = [...new Set([...catalog.methods(), ...mocks.methods()])].filter((path) => !isPtagFunction(path));
+  const services = new Map(paths.map((path) => [splitMethod(path).service, [] as string[]]));
+  const names = new TypeNames();
+  // Services get the first choice of names.
+  for (const service of services.keys()) names.of(service);
+  const schemaTypes = new SchemaTypes(names);
+  const inferred: string[] = [];
+
+  function messageTypesOf(path: string): string[] {
+    const declared = catalog.declared(path);
+    if (declared)
+      return [declared.inputType, declared.outputType].map((name) =>
+        schemaTypes.declare((catalog.types().find(name) as MessageType).type),
+      );
+    const specs = Array.from(mocks.forMethod(path)?.all ?? [], ({ spec }) => spec);
+    return Object.entries({ Request: requestType(specs), Response: responseType(specs) }).map(([role, type]) => {
+      const name = names.of(`${path.replaceAll("/", ".")}${role}`);
+      inferred.push(`export type ${name} = ${type};\n`);
+      return name;
+    });
+  }
+
+  for (const path of paths) {
+    const { service, name } = splitMethod(path);
+    const [request = "", response = ""] = messageTypesOf(path);
+    services
+      .get(service)
+      ?.push(signature(name, catalog.codec(path).kind ?? mocks.kindOf(path) ?? "unary", request, response));
+  }
+  return [
+    '// Written by `stubwire types`. Run it again rather than edit this file.\nimport type { CallOptions } from "stubwire";\n',
+    ...Array.from(
+      services,
+      ([service, methods]) =>
+        `/** \`workspace.client<${names.of(service)}>("${service}")\` */\nexport interface ${names.of(service)} {\n${methods.join("")}}\n`,
+    ),
+    ...inferred,
+    ...schemaTypes.declarations,
+  ].join("\n");
+}
+
+function signature(name: string, kind: CallKind, request: string, response: string): string {
+  const input = streamsRequests(kind)
+    ? `requests: Iterable<${request}> | AsyncIterable<${request}>`
+    : `request: ${request}`;
+  return `  ${propertyName(name)}(${input}, options?: CallOptions): ${streamsResponses(kind) ? "AsyncIterable" : "Promise"}<${response}>;\n`;
+}

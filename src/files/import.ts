@@ -1,0 +1,60 @@
+import type { Catalog } from "../engine/catalog.js";
+import { StubwireError } from "../engine/errors.js";
+import type { Limits } from "../engine/limits.js";
+import type { Mock } from "../engine/mocks/mock.js";
+import { MockBatch } from "../engine/mocks/mock-batch.js";
+import { MockSet } from "../engine/mocks/mock-set.js";
+import { mapInSlices } from "../engine/scheduling.js";
+import type { WorkspaceChange } from "../engine/workspaces/workspace.js";
+import { planSchemaChange } from "../schema/compile/schema-change.js";
+import { SchemaCatalog } from "../schema/schema-catalog.js";
+import type { Bundle } from "./mock-document.js";
+
+export interface Contents {
+  readonly catalog: Catalog;
+  readonly mocks: MockSet;
+}
+
+export interface ImportChange extends WorkspaceChange {
+  readonly added: readonly Mock[];
+}
+
+/** Hears of a mock that is refused, by its place in the bundle. The import goes on without it, unless this throws. */
+export type OnRefused = (error: StubwireError, index: number) => void;
+
+function rethrow(error: StubwireError): never {
+  throw error;
+}
+
+/** The change that adds a bundle to a workspace's contents or, if none are given, puts it in their place. */
+export async function planImport(
+  bundle: Bundle,
+  existing: Contents | undefined,
+  limits: Limits,
+  onRefused: OnRefused = rethrow,
+): Promise<ImportChange> {
+  const before = existing ?? { catalog: SchemaCatalog.EMPTY, mocks: new MockSet() };
+  const keepsSchema = existing && bundle.schemas.length === 0;
+  const schemaChange = keepsSchema
+    ? undefined
+    : await planSchemaChange(before.catalog.files, bundle.schemas, before.mocks, limits);
+  const { catalog, mocks } = schemaChange?.rebuilt ?? before;
+  const batch = new MockBatch(mocks, catalog, limits);
+  const added: Mock[] = [];
+  await mapInSlices(bundle.mocks, ({ spec, pointer }, index) => {
+    try {
+      added.push(batch.add(spec, pointer));
+    } catch (error) {
+      if (!(error instanceof StubwireError) || error.code !== "invalid_mock") throw error;
+      onRefused(error, index);
+    }
+  });
+  if (schemaChange) await mapInSlices(added, (mock) => mocks.put(mock));
+  return {
+    ...schemaChange,
+    settings: bundle.seed === undefined ? undefined : { seed: bundle.seed },
+    deleteMocks: existing ? undefined : "all",
+    putMocks: [...(schemaChange?.putMocks ?? []), ...added],
+    added,
+  };
+}

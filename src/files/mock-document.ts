@@ -1,0 +1,105 @@
+// The one reader and writer of mock files and exports.
+import { type Static, Type } from "@sinclair/typebox";
+import { checkPart, StubwireError } from "../engine/errors.js";
+import { isJsonObject, type Json, pointerTo } from "../engine/json.js";
+import { canonicalBase64 } from "../engine/metadata.js";
+import { MockSpec } from "../engine/mocks/mock-spec.js";
+import { Closed, Seed, validate } from "../engine/validation.js";
+import type { Workspace } from "../engine/workspaces/workspace.js";
+import { compiledFile, sourceFile, type UploadedFile } from "../schema/compile/uploaded-file.js";
+
+/** Goes up when a document needs a newer reader. Every earlier version stays readable. */
+const FORMAT_VERSION = 1;
+
+const TextByName = (description: string) =>
+  Type.Optional(
+    Type.Unsafe<Record<string, string>>(Type.Object({}, { additionalProperties: Type.String(), description })),
+  );
+
+const editorHint = { $schema: Type.Optional(Type.String({ description: "For editors; Stubwire ignores it." })) };
+
+export const ExportDocument = Closed({
+  ...editorHint,
+  format_version: Type.Optional(Type.Integer({ minimum: 1, maximum: FORMAT_VERSION })),
+  seed: Type.Optional(Seed),
+  schemas: Type.Optional(
+    Closed({
+      files: TextByName("The text of each .proto file, by its path."),
+      descriptors: TextByName("Files that came compiled: a FileDescriptorProto in base64, by its path."),
+    }),
+  ),
+  mocks: Type.Array(MockSpec),
+  next_cursor: Type.Optional(Type.Null({ description: "So that a whole page of mocks can be saved as it is." })),
+});
+export type ExportDocument = Static<typeof ExportDocument>;
+
+export const MockDocument = Type.Union(
+  [Closed({ ...editorHint, ...MockSpec.properties }), Type.Array(MockSpec), ExportDocument],
+  {
+    title: "Stubwire mocks",
+    description: "One mock, a list of mocks, or an export.",
+  },
+);
+
+/** What one or more documents hold. */
+export interface Bundle {
+  /** Each with its place in its document. */
+  readonly mocks: readonly { readonly spec: MockSpec; readonly pointer: string }[];
+  readonly schemas: readonly UploadedFile[];
+  readonly seed?: number;
+}
+
+export function readMockDocument(json: Json | undefined): Bundle {
+  const version = isJsonObject(json) ? json.format_version : undefined;
+  if (typeof version === "number" && version > FORMAT_VERSION) {
+    const message = `The document has format ${version}, and this Stubwire reads up to ${FORMAT_VERSION}; upgrade Stubwire`;
+    throw new StubwireError("invalid_request", message, "/format_version");
+  }
+  const document = validate(MockDocument, json, "invalid_mock");
+  const placed = (specs: MockSpec[], parent: string): Bundle["mocks"] =>
+    specs.map((spec, index) => ({ spec, pointer: pointerTo(parent, index) }));
+  if (Array.isArray(document)) return { mocks: placed(document, ""), schemas: [] };
+  if ("mocks" in document)
+    return { mocks: placed(document.mocks, "/mocks"), schemas: schemasOf(document), seed: document.seed };
+  const { $schema: _hint, ...spec } = document;
+  return { mocks: [{ spec, pointer: "" }], schemas: [] };
+}
+
+function schemasOf({ schemas = {} }: ExportDocument): UploadedFile[] {
+  const read = (key: keyof typeof schemas, toFile: (name: string, text: string) => UploadedFile): UploadedFile[] =>
+    Object.entries(schemas[key] ?? {}).map(([name, text]) =>
+      checkPart("invalid_schema", pointerTo(`/schemas/${key}`, name), () => toFile(name, text)),
+    );
+  return [
+    ...read("files", sourceFile),
+    ...read("descriptors", (name, base64) => compiledFile(name, Buffer.from(canonicalBase64(base64) ?? "", "base64"))),
+  ];
+}
+
+export function writeMockDocument({ mocks, schemas, seed }: Bundle): ExportDocument {
+  const files = Object.fromEntries(schemas.flatMap(({ name, source }) => (source === null ? [] : [[name, source]])));
+  const descriptors = Object.fromEntries(
+    schemas.flatMap((file) =>
+      file.source === null ? [[file.name, Buffer.from(file.descriptor).toString("base64")]] : [],
+    ),
+  );
+  return {
+    format_version: FORMAT_VERSION,
+    seed,
+    schemas: { files, descriptors },
+    mocks: mocks.map(({ spec }) => spec),
+  };
+}
+
+/** All that defines a workspace's answers, and nothing that changes as it is called. */
+export function bundleOf({ mocks, catalog, record }: Workspace): Bundle {
+  return {
+    seed: record.seed ?? undefined,
+    schemas: catalog.files.toSorted((left, right) => (left.name < right.name ? -1 : 1)) as UploadedFile[],
+    mocks: Array.from(mocks.all(), ({ spec, kind }) => {
+      // The kind may have come from a mock that has since been deleted.
+      const needsKind = kind !== "unary" && !catalog.codec(spec.method).kind;
+      return { spec: needsKind ? { ...spec, kind } : spec, pointer: "" };
+    }),
+  };
+}

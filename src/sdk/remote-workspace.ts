@@ -1,0 +1,127 @@
+import { quote } from "../engine/text.js";
+import { type ControlClient, workspacePath } from "./control-client.js";
+import { ApiError, VerifyError } from "./errors.js";
+import { ServiceClient, type Target } from "./service-client.js";
+import type { ClientOptions, Expectation, LogFilter, LoggedCall, Mock, StoredMock, Workspace } from "./types.js";
+
+export interface WorkspaceView {
+  workspace_id: string;
+  grpc_endpoint: string;
+  grpc_tls: string;
+  dashboard_url: string;
+}
+
+interface Verification {
+  ok: boolean;
+  count: number;
+  message: string;
+  near_misses: VerifyError["nearMisses"];
+}
+
+export class RemoteWorkspace implements Workspace {
+  readonly id: string;
+  readonly grpcEndpoint: string;
+  readonly dashboardUrl: string;
+  readonly #control: ControlClient;
+  readonly #path: string;
+  readonly #target: Target;
+  readonly #clients: ServiceClient[] = [];
+  readonly #isOwned: boolean;
+  readonly #onClose: () => void;
+  #closing: Promise<void> | undefined;
+
+  constructor(control: ControlClient, view: WorkspaceView, isOwned: boolean, onClose: () => void) {
+    this.id = view.workspace_id;
+    this.grpcEndpoint = view.grpc_endpoint;
+    this.dashboardUrl = view.dashboard_url;
+    this.#control = control;
+    this.#path = workspacePath(this.id);
+    this.#target = { endpoint: view.grpc_endpoint, workspaceId: this.id, needsTls: view.grpc_tls === "required" };
+    this.#isOwned = isOwned;
+    this.#onClose = onClose;
+  }
+
+  mock(mock: Mock): Promise<StoredMock>;
+  mock(mocks: readonly Mock[]): Promise<StoredMock[]>;
+  async mock(given: Mock | readonly Mock[]): Promise<StoredMock | StoredMock[]> {
+    const created = await this.#control.send<StoredMock | { mocks: StoredMock[] }>(
+      "POST",
+      `${this.#path}/mocks`,
+      given,
+    );
+    return "mocks" in created ? created.mocks : created;
+  }
+
+  async schema(source: Parameters<Workspace["schema"]>[0]): Promise<void> {
+    if (typeof source === "object" && "files" in source)
+      await this.#control.send("POST", `${this.#path}/schemas`, source);
+    else await this.#control.send("POST", `${this.#path}/import`, await documentOfSchemas([source].flat()));
+    for (const client of this.#clients) client.forgetSchema();
+  }
+
+  async requests({ limit = Number.POSITIVE_INFINITY, ...filter }: LogFilter = {}): Promise<LoggedCall[]> {
+    const calls: LoggedCall[] = [];
+    for await (const call of this.#control.list<LoggedCall>(`${this.#path}/requests`, "requests", {
+      ...filter,
+      limit: Math.min(limit, 1000),
+    })) {
+      if (calls.push(call) === limit) break;
+    }
+    return calls;
+  }
+
+  async verify(expectation: Expectation): Promise<number> {
+    const result = await this.#control.send<Verification>("POST", `${this.#path}/verify`, expectation);
+    if (result.ok) return result.count;
+    throw new VerifyError(layOut(result), result.count, result.near_misses);
+  }
+
+  async reset(): Promise<void> {
+    await this.#control.send("POST", `${this.#path}/reset`);
+  }
+
+  client<Service extends object>(service: string, options: ClientOptions = {}): Service {
+    const client = new ServiceClient(this.#target, service, options);
+    this.#clients.push(client);
+    return client.methods as Service;
+  }
+
+  close(): Promise<void> {
+    this.#closing ??= this.#close();
+    return this.#closing;
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  async #close(): Promise<void> {
+    this.#onClose();
+    await Promise.all(this.#clients.map((client) => client.close()));
+    if (!this.#isOwned) return;
+    await this.#control.send("DELETE", this.#path).catch((error) => {
+      if (!(error instanceof ApiError && error.code === "workspace_not_found")) throw error;
+    });
+  }
+}
+
+async function documentOfSchemas(paths: readonly string[]): Promise<object> {
+  const [{ readProtoFiles }, { writeMockDocument }] = await Promise.all([
+    import("../files/proto-files.js"),
+    import("../files/mock-document.js"),
+  ]);
+  const { files } = await readProtoFiles(paths);
+  if (files.length === 0) throw new TypeError(`There is no .proto file or descriptor set in ${paths.join(", ")}`);
+  return writeMockDocument({ mocks: [], schemas: files });
+}
+
+function layOut({ message, near_misses }: Verification): string {
+  const calls = near_misses.flatMap(({ method, request_id, failures }) => [
+    `  ${method} (${request_id})`,
+    ...failures.map(({ path, operator, expected, actual, suggestion }) => {
+      const hint = suggestion === undefined ? "" : ` (the call has ${quote(suggestion)})`;
+      return `    ${path}: expected ${operator === "$eq" ? "" : `${operator} `}${quote(expected)}, actual ${quote(actual)}${hint}`;
+    }),
+  ]);
+  return calls.length === 0 ? message : [message, "", "Nearest calls:", ...calls].join("\n");
+}

@@ -1,0 +1,184 @@
+import { type ChannelCredentials, Client, credentials, type ServiceError, type StatusObject } from "@grpc/grpc-js";
+import { StubwireError } from "../engine/errors.js";
+import type { Json } from "../engine/json.js";
+import { METADATA_SHAPE, type Metadata, valuesOf, WORKSPACE_HEADER } from "../engine/metadata.js";
+import { STATUS_DETAILS_TRAILER } from "../engine/mocks/reply-metadata.js";
+import { Code, codeName } from "../engine/status.js";
+import { fromGrpcMetadata, toGrpcMetadata } from "../grpc/client-metadata.js";
+import { asIs, type ByteStream, messagesOf, statusOf, writeAll } from "../grpc/client-stream.js";
+import { ReflectionClient } from "../reflection/reflection-client.js";
+import type { MethodDescriptor } from "../schema/descriptors.js";
+import type { MessageType } from "../schema/protojson/well-known.js";
+import { SchemaCatalog } from "../schema/schema-catalog.js";
+import { CallError } from "./errors.js";
+import type { Target } from "./service-client.js";
+import { toJson } from "./to-json.js";
+import type { CallOptions, ClientOptions } from "./types.js";
+
+const STRUCT = "google.protobuf.Struct";
+/** A method that reflection does not know is called all the same, so that the server logs and explains the miss. */
+const UNKNOWN_METHOD: MethodDescriptor = {
+  name: "",
+  inputType: STRUCT,
+  outputType: STRUCT,
+  clientStreaming: false,
+  serverStreaming: false,
+};
+const DETAILS_LOOKUP_MS = 5000;
+
+export interface StartedCall {
+  readonly isStream: boolean;
+  readonly responses: AsyncIterable<Json>;
+}
+
+/** Calls the methods of one service, with the types that reflection gives. */
+export class ServiceConnection {
+  private readonly client: Client;
+  private readonly open = new Set<ByteStream>();
+  private catalog = SchemaCatalog.EMPTY;
+
+  constructor(
+    private readonly target: Target,
+    private readonly service: string,
+    { tls = target.needsTls }: ClientOptions,
+  ) {
+    this.client = new Client(target.endpoint, credentialsFor(tls), {
+      "grpc.max_receive_message_length": -1,
+      "grpc.use_local_subchannel_pool": 1,
+    });
+  }
+
+  forgetSchema(): void {
+    this.catalog = SchemaCatalog.EMPTY;
+  }
+
+  close(): void {
+    for (const stream of this.open) stream.cancel();
+    this.client.close();
+  }
+
+  async start(
+    name: string,
+    input: unknown,
+    { timeoutMs = Number.POSITIVE_INFINITY, metadata = {}, signal }: CallOptions,
+  ): Promise<StartedCall> {
+    const deadline = Date.now() + timeoutMs;
+    const path = `/${this.service}/${name}`;
+    const catalog = await this.catalogWith(path, deadline);
+    const method = catalog.declared(path) ?? UNKNOWN_METHOD;
+    const [requestType, responseType] = [method.inputType, method.outputType].map((type) =>
+      catalog.types().find(type),
+    ) as [MessageType, MessageType];
+    const encode = (message: unknown): Buffer =>
+      checked(() => Buffer.from(requestType.encode(requestType.value.toWire(toJson(message), ""))));
+    const requests = method.clientStreaming ? encodeEach(iterableOf(input ?? [], path), encode) : [encode(input ?? {})];
+    const sent = checked(
+      () => METADATA_SHAPE.literal({ [WORKSPACE_HEADER]: this.target.workspaceId, ...metadata }, "") as Metadata,
+    );
+
+    const stream: ByteStream = this.client.makeBidiStreamRequest(path, asIs, asIs, toGrpcMetadata(sent), { deadline });
+    const cancel = (): void => stream.cancel();
+    const status = statusOf(stream);
+    this.open.add(stream);
+    signal?.addEventListener("abort", cancel);
+    if (signal?.aborted) cancel();
+    status.then(() => {
+      this.open.delete(stream);
+      signal?.removeEventListener("abort", cancel);
+    });
+    let inputFailure: { error: unknown } | undefined;
+    writeAll(stream, requests).catch((error) => {
+      inputFailure = { error };
+      cancel();
+    });
+
+    const toError = (failed: StatusObject): Promise<CallError> => this.toCallError(failed);
+    async function* responses(): AsyncIterable<Json> {
+      try {
+        for await (const bytes of messagesOf(stream))
+          yield responseType.value.fromWire(decodeResponse(responseType, bytes));
+        const outcome = await status;
+        if (inputFailure) throw inputFailure.error;
+        if (outcome.code !== Code.OK) throw await toError(outcome);
+      } finally {
+        cancel();
+      }
+    }
+    return { isStream: method.serverStreaming, responses: responses() };
+  }
+
+  /** A schema is kept. A Struct service changes with its mocks, and is small, so it is looked up for each call. */
+  private async catalogWith(path: string, deadline: number): Promise<SchemaCatalog> {
+    const kept = this.catalog.declared(path);
+    if (kept && !kept.file.name.startsWith("stubwire/")) return this.catalog;
+    try {
+      this.catalog = await this.reflect([this.service], deadline);
+      return this.catalog;
+    } catch (error) {
+      throw "details" in (error as object) ? await this.toCallError(error as ServiceError) : error;
+    }
+  }
+
+  private async reflect(symbols: readonly string[], deadline: number): Promise<SchemaCatalog> {
+    const reflection = new ReflectionClient(
+      this.client,
+      toGrpcMetadata({ [WORKSPACE_HEADER]: this.target.workspaceId }),
+    );
+    for (const symbol of symbols) await reflection.fetchSymbol(symbol, deadline);
+    return SchemaCatalog.of(
+      Array.from(reflection.files.values(), ({ name, bytes }) => ({ name, source: null, descriptor: bytes })),
+    );
+  }
+
+  private async toCallError({ code, details: message, metadata }: StatusObject): Promise<CallError> {
+    const { [STATUS_DETAILS_TRAILER]: packed, ...trailers } = fromGrpcMetadata(metadata);
+    const [base64] = valuesOf(packed);
+    let details = base64 === undefined ? [] : this.catalog.decodeDetails(base64);
+    if (base64 !== undefined && details.some((detail) => "@value" in detail)) {
+      const symbols = details.map((detail) => String(detail["@type"]).replace(/.*\//, ""));
+      details = (await this.reflect(symbols, Date.now() + DETAILS_LOOKUP_MS).catch(() => this.catalog)).decodeDetails(
+        base64,
+      );
+    }
+    return new CallError(message, code, codeName(code), details, trailers);
+  }
+}
+
+function credentialsFor(tls: NonNullable<ClientOptions["tls"]>): ChannelCredentials {
+  if (tls === false) return credentials.createInsecure();
+  const { ca, key, cert } = tls === true ? {} : tls;
+  const [caBytes, keyBytes, certBytes] = [ca, key, cert].map((pem) => (pem ? Buffer.from(pem) : null));
+  return credentials.createSsl(caBytes, keyBytes, certBytes);
+}
+
+/** What the program passed is wrong, which is not the server's error. */
+function checked<T>(convert: () => T): T {
+  try {
+    return convert();
+  } catch (error) {
+    throw error instanceof StubwireError
+      ? new TypeError(`${error.message}${error.pointer ? ` (at ${error.pointer})` : ""}`)
+      : error;
+  }
+}
+
+function decodeResponse(type: MessageType, bytes: Buffer): unknown {
+  try {
+    return type.decode(bytes);
+  } catch {
+    throw new CallError(`The response is not a valid ${type.name}`, Code.INTERNAL, codeName(Code.INTERNAL), [], {});
+  }
+}
+
+function iterableOf(input: unknown, path: string): AsyncIterable<unknown> {
+  if (typeof input === "object" && (Symbol.iterator in (input as object) || Symbol.asyncIterator in (input as object)))
+    return input as AsyncIterable<unknown>;
+  throw new TypeError(`${path} takes a stream: pass an array or an async iterable of messages`);
+}
+
+async function* encodeEach(
+  messages: AsyncIterable<unknown>,
+  encode: (message: unknown) => Buffer,
+): AsyncIterable<Buffer> {
+  for await (const message of messages) yield encode(message);
+}
