@@ -14,13 +14,14 @@ function pythonEnvironment(name, requirements) {
   return {
     folder,
     python: join(folder, "bin/python"),
-    requirements: join(import.meta.dirname, "python", requirements),
+    requirements: join(repoRoot, requirements),
   };
 }
 
 /** mmar-ptag pins older releases of grpcio and protobuf, so it gets an environment of its own. */
 export const pythonEnvironments = {
-  grpc: pythonEnvironment("python", "requirements.txt"),
-  ptag: pythonEnvironment("python-ptag", "requirements-ptag.txt"),
+  grpc: pythonEnvironment("python", "test/interop/python/requirements.txt"),
+  ptag: pythonEnvironment("python-ptag", "test/interop/python/requirements-ptag.txt"),
+  pytest: pythonEnvironment("python-pytest", "examples/pytest/requirements.txt"),
 };
 export const { python } = pythonEnvironments.grpc;

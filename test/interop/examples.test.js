@@ -1,4 +1,4 @@
-import { cpSync, readdirSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { repoRoot, scratchFolder } from "../support/process.js";
@@ -7,9 +7,7 @@ import { sharedServer } from "./shared-server.js";
 
 const server = sharedServer();
 const examples = join(repoRoot, "examples");
-const recipes = readdirSync(examples, { withFileTypes: true })
-  .filter((entry) => entry.isDirectory())
-  .map(({ name }) => name);
+const recipes = readdirSync(examples).filter((name) => existsSync(join(examples, name, "run.sh")));
 
 const runRecipe = (cwd, name) => shell(`${name}/run.sh`, { cwd, env: { STUBWIRE_HTTP_URL: server.httpUrl } });
 

@@ -1,7 +1,8 @@
 // Installs the real clients into .cache/. Needs Go and Python 3; does next to nothing when they are there.
 import { execFileSync } from "node:child_process";
 import { copyFileSync, existsSync, readFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { join, relative } from "node:path";
+import { repoRoot } from "../support/process.js";
 import { goCommandsFolder, grpcurlFolder, grpcurlVersions, pythonEnvironments } from "./client-paths.js";
 
 function execute([command, ...args], { env, cwd } = {}) {
@@ -31,7 +32,7 @@ function installGoCommands() {
 function installPythonPackages({ folder, python, requirements: wanted }) {
   const installed = join(folder, "requirements.txt");
   if (existsSync(python) && existsSync(installed) && readFileSync(installed).equals(readFileSync(wanted))) return;
-  console.log(`Installing the Python packages of ${basename(wanted)}`);
+  console.log(`Installing the Python packages of ${relative(repoRoot, wanted)}`);
   execute(["python3", "-m", "venv", "--clear", folder]);
   execute([python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--requirement", wanted]);
   // Copied last, so that an interrupted install is made again.

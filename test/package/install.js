@@ -29,6 +29,12 @@ export async function cloneInto(folder) {
   return folder;
 }
 
+export async function tarballOf(clone, env) {
+  await runAsUser(["npm", "ci"], { cwd: clone, env });
+  const output = await runAsUser(["npm", "pack"], { cwd: clone, env });
+  return join(clone, output.trim().split("\n").at(-1));
+}
+
 /**
  * Packs the checkout's better-sqlite3 addon into `folder` as a prebuilt binary, and gives the environment that points
  * its installer there. Every install script still runs, but none spends minutes compiling SQLite again.

@@ -4,13 +4,7 @@ import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { runTutorial } from "../interop/tutorial.js";
 import { scratchFolder, spawnServer } from "../support/process.js";
-import { cloneInto, offerCompiledSqlite, runAsUser, userEnvironment } from "./install.js";
-
-async function tarballOf(clone, env) {
-  await runAsUser(["npm", "ci"], { cwd: clone, env });
-  const output = await runAsUser(["npm", "pack"], { cwd: clone, env });
-  return join(clone, output.trim().split("\n").at(-1));
-}
+import { cloneInto, offerCompiledSqlite, runAsUser, tarballOf, userEnvironment } from "./install.js";
 
 const gitUrlOf = (clone) => `git+${pathToFileURL(clone)}`;
 

@@ -1,0 +1,77 @@
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { join } from "node:path";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { pythonEnvironments } from "../interop/client-paths.js";
+import { folderWith } from "../support/folder.js";
+import { run, scratchFolder } from "../support/process.js";
+import { cloneInto, offerCompiledSqlite, runAsUser, tarballOf, userEnvironment } from "./install.js";
+
+const scratch = scratchFolder();
+afterAll(scratch.remove);
+const clone = join(scratch.path, "clone");
+const project = join(scratch.path, "project");
+
+beforeAll(async () => {
+  const env = await offerCompiledSqlite(scratch.path);
+  const tarball = await tarballOf(await cloneInto(clone), env);
+  // Outside the clone, whose node_modules would hide a dependency that the package lacks.
+  cpSync(join(clone, "examples/typescript"), project, { recursive: true });
+  await runAsUser(["npm", "install", "--save-dev", tarball], { cwd: project, env });
+});
+
+test("the schema for editors resolves by the package's name", () => {
+  const require = createRequire(join(project, "package.json"));
+
+  expect(require("stubwire/mock.schema.json").title).toBe("Stubwire mocks");
+});
+
+describe("in TypeScript", () => {
+  const npmRun = (script) => runAsUser(["npm", "run", script], { cwd: project, env: { NO_COLOR: "1" } });
+
+  beforeAll(() => npmRun("build"));
+
+  test("the Vitest example passes", async () => {
+    expect(await npmRun("test:vitest")).toMatch(/Tests +2 passed/);
+  });
+
+  test("the node:test example passes", async () => {
+    expect(await npmRun("test:node")).toMatch(/ pass 1$/m);
+  });
+
+  test("a field that the schema lacks does not compile", async ({ onTestFinished }) => {
+    const file = join(project, "vitest/users.test.ts");
+    const original = readFileSync(file, "utf8");
+    onTestFinished(() => writeFileSync(file, original));
+    writeFileSync(file, original.replace("user.name", "user.nickname"));
+
+    await expect(npmRun("build")).rejects.toThrow("Property 'nickname' does not exist on type 'User'");
+  });
+});
+
+describe.each([
+  ["pytest", [pythonEnvironments.pytest.python, "-m", "pytest"], /2 passed/],
+  ["go-test", ["go", "test", "-count=1", "./..."], /^ok\s+example\.com\/users/m],
+])("under stubwire run, the %s example", (name, command, passed) => {
+  const cli = join(project, "node_modules/.bin/stubwire");
+  const runWith = (mocks) =>
+    run([cli, "run", "--strict", "--mocks", mocks, "--", ...command], {
+      cwd: join(clone, "examples", name),
+      env: userEnvironment,
+    });
+
+  test("passes, and uses every mock", async () => {
+    const { code, stdout, stderr } = await runWith("mocks.yaml");
+
+    expect(code, stdout + stderr).toBe(0);
+    expect(stdout).toMatch(passed);
+    expect(stderr).not.toContain("stubwire:");
+  });
+
+  test("fails without its mocks, and the report says why", async () => {
+    expect(await runWith(folderWith())).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining("stubwire: 2 unmatched calls"),
+    });
+  });
+});
