@@ -1,6 +1,8 @@
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { status } from "@grpc/grpc-js";
-import { afterAll, describe, expect, test } from "vitest";
+import { afterAll, describe, expect, onTestFinished, test } from "vitest";
+import { connect } from "../../dist/index.js";
 import { builtCli, run, scratchFolder } from "../support/process.js";
 import { makeCertificates } from "./certificates.js";
 import { goCall, grpcurl, grpcurlCall, nodeCall } from "./clients.js";
@@ -29,6 +31,18 @@ async function echo(server, dedicated_port) {
   return { workspace, target: dedicated_port ? { endpoint: workspace.endpoint } : workspace };
 }
 
+const pem = (path) => readFileSync(path, "utf8");
+const sdkTls = { ca: pem(authority.cert) };
+const sdkTlsAs = ({ cert, key }) => ({ ...sdkTls, cert: pem(cert), key: pem(key) });
+const unavailable = { name: "CallError", code: status.UNAVAILABLE };
+
+/** Calls `method` with the SDK's client, whose reflection goes over the same connection. */
+async function sdkCall(server, { id }, clientOptions) {
+  const stubwire = await connect(server.httpUrl);
+  onTestFinished(() => stubwire.close());
+  return (await stubwire.workspace(id)).client("Echo", clientOptions).Say({});
+}
+
 describe("with a certificate", () => {
   const server = sharedServer(serverFlags);
 
@@ -39,6 +53,14 @@ describe("with a certificate", () => {
 
     expect(await grpcurlCall(target, method, {}, { tls })).toMatchObject(answered);
     expect(await goCall(target, method)).toMatchObject(answered);
+  });
+
+  test("the SDK's client uses plaintext, or TLS when asked", async () => {
+    const { workspace } = await echo(server, false);
+
+    expect(await sdkCall(server, workspace)).toEqual(answered.response);
+    expect(await sdkCall(server, workspace, { tls: sdkTls })).toEqual(answered.response);
+    await expect(sdkCall(server, workspace, { tls: true })).rejects.toMatchObject(unavailable);
   });
 
   test("a host name under a wildcard certificate picks the workspace", async () => {
@@ -59,6 +81,14 @@ describe("with --tls-only", () => {
     expect(await grpcurlCall(target, method, {}, { tls })).toMatchObject(answered);
     expect(await workspace.requests()).toHaveLength(1);
   });
+
+  test.each(ports)("on %s, the SDK's client uses TLS unasked and checks the certificate", async (_, dedicated) => {
+    const { workspace } = await echo(server, dedicated);
+
+    await expect(sdkCall(server, workspace)).rejects.toThrow(/certificate/);
+    await expect(sdkCall(server, workspace, { tls: false })).rejects.toMatchObject(unavailable);
+    expect(await sdkCall(server, workspace, { tls: sdkTls })).toEqual(answered.response);
+  });
 });
 
 describe("with --tls-client-ca", () => {
@@ -75,6 +105,15 @@ describe("with --tls-client-ca", () => {
     }
     expect(await grpcurlCall(target, method, {}, { tls: tlsAs(client) })).toMatchObject(answered);
     expect(await workspace.requests()).toHaveLength(1);
+  });
+
+  test.each(ports)("on %s, the SDK's client gets in with a signed certificate alone", async (_, dedicated) => {
+    const { workspace } = await echo(server, dedicated);
+
+    for (const refused of [sdkTls, sdkTlsAs(stranger)]) {
+      await expect(sdkCall(server, workspace, { tls: refused })).rejects.toMatchObject(unavailable);
+    }
+    expect(await sdkCall(server, workspace, { tls: sdkTlsAs(client) })).toEqual(answered.response);
   });
 });
 
