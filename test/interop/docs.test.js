@@ -1,5 +1,7 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
-import { builtCli, run } from "../support/process.js";
+import { builtCli, repoRoot, run } from "../support/process.js";
 import { stdoutOf } from "./clients.js";
 import { codeBlocks, docPages, readDocPage } from "./markdown.js";
 import { sharedServer } from "./shared-server.js";
@@ -31,4 +33,15 @@ test("server.md names every flag of serve", async () => {
 
   expect(flags).toContain("--host");
   expect(flags.filter((flag) => !page.includes(`\`${flag}\``))).toEqual([]);
+});
+
+test.each([
+  "typescript/vitest/users.test.ts",
+  "typescript/node-test/users.test.ts",
+  "pytest/mocks.yaml",
+  "pytest/test_users.py",
+  "go-test/mocks.yaml",
+  "go-test/users_test.go",
+])("ci.md shows examples/%s as it is", (path) => {
+  expect(readDocPage("ci.md")).toContain(readFileSync(join(repoRoot, "examples", path), "utf8"));
 });
