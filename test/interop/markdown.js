@@ -17,5 +17,10 @@ export function codeBlocks(markdown) {
 export function tableUnder(heading, markdown) {
   const [table] = markdown.split(`# ${heading}\n`)[1].match(/(^\|.*\n)+/m);
   const rows = table.replaceAll("`", "").trim().split("\n").slice(2);
-  return rows.map((row) => row.slice(2, -2).split(" | "));
+  return rows.map((row) =>
+    row
+      .slice(1, -1)
+      .trim()
+      .split(/ +\| +/),
+  );
 }
