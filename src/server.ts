@@ -1,28 +1,32 @@
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { addressesFor } from "./control/addresses.js";
+import { ConnectionGate } from "./connection-gate.js";
 import { buildControlApp } from "./control/app.js";
 import { CallServer } from "./engine/calls/call-server.js";
+import { callSender } from "./engine/calls/send-into-call.js";
 import { type ErrorReporter, StubwireError } from "./engine/errors.js";
 import { resolveLimits } from "./engine/limits.js";
 import { Code } from "./engine/status.js";
 import { DedicatedPorts } from "./engine/workspaces/dedicated-ports.js";
 import { Workspaces } from "./engine/workspaces/workspaces.js";
-import { DefaultWorkspace, type ReloadListener } from "./files/default-workspace.js";
+import type { ReloadListener } from "./files/default-workspace.js";
 import { GrpcListener } from "./grpc/grpc-listener.js";
+import { tlsCredentials } from "./grpc/tls.js";
+import { addressMatcher } from "./ip-addresses.js";
 import { hostAndPort, listen, reachableHost } from "./listen.js";
+import { Metrics } from "./metrics.js";
 import { DEFAULT_DRAIN_MS, type ServerOptions } from "./options.js";
 import { REFLECTION_METHODS } from "./reflection/reflection-service.js";
 import { SchemaCatalog } from "./schema/schema-catalog.js";
-import { migrate } from "./store/migrate.js";
+import { openStorage } from "./store/open-storage.js";
 import { SqlCallLog } from "./store/sql-call-log.js";
 import { SqlStateStore } from "./store/sql-state-store.js";
 import { SqlWorkspaceStore } from "./store/sql-workspace-store.js";
-import { openSqlite } from "./store/sqlite.js";
 
 export interface RunningServer {
   readonly httpUrl: string;
   readonly grpcEndpoint: string;
+  readonly metrics: Metrics;
   /** Lets open calls finish, writes the log out, and frees everything. */
   close(): Promise<void>;
 }
@@ -33,20 +37,35 @@ const LAST_WORDS_MS = 200;
 /** The one place where the parts are wired together. */
 export async function launchServer(
   options: ServerOptions,
-  report: ErrorReporter,
+  onError: ErrorReporter,
   onReload: ReloadListener = () => {},
 ): Promise<RunningServer> {
   const { host } = options;
   const limits = resolveLimits(options);
-  const grpc = new GrpcListener((call) => calls.serve(call), options, limits);
-  const database = openSqlite(options.db);
-  const log = new SqlCallLog(database, limits, report);
+  const credentials = tlsCredentials(options);
+  const hasFiles = options.mocks !== undefined || options.proto !== undefined;
+  if (options.watch && !hasFiles) throw new StubwireError("cannot_start", "--watch needs --mocks or --proto");
+  const metrics = new Metrics();
+  const report: ErrorReporter = (error, doing) => {
+    metrics.errors++;
+    onError(error, doing);
+  };
+  const isTrustedProxy = addressMatcher(options.trustProxy ?? []);
+  const gate = new ConnectionGate(limits, isTrustedProxy);
+  const stopping = new AbortController();
+  setMaxListeners(0, stopping.signal);
+
+  const storage = await openStorage(options.db, report);
+  const { database, peers } = storage;
+  const log = new SqlCallLog(database, peers, limits, report);
   const states = new SqlStateStore(database);
   const store = new SqlWorkspaceStore(database);
+  const grpc = new GrpcListener((call) => calls.serve(call), { options, credentials, gate, limits });
   const ports = new DedicatedPorts(grpc, options.workspacePorts, store, limits, report);
   const workspaces = new Workspaces({
     store,
     ports,
+    peers,
     limits,
     report,
     loadCatalog: SchemaCatalog.of,
@@ -57,34 +76,38 @@ export async function launchServer(
     log,
     states,
     limits,
+    metrics,
     report,
     catalog: SchemaCatalog.EMPTY,
     builtins: REFLECTION_METHODS,
   });
+
   let grpcPort = 0;
-  const stopping = new AbortController();
-  setMaxListeners(0, stopping.signal);
   let watching: Promise<void> | undefined;
   let closing: Promise<void> | undefined;
-
   const app = buildControlApp({
+    options,
     workspaces,
     log,
     states,
-    closing: stopping.signal,
     limits,
+    metrics,
+    gate,
     report,
-    addresses: (request, workspace) => addressesFor(request, workspace, options, grpcPort),
-    async checkReady() {
-      if (closing) throw new StubwireError("unavailable", SHUTTING_DOWN.message);
-      await database.transaction("read", (sql) => sql.all("SELECT 1 FROM migrations"));
-    },
+    isTrustedProxy,
+    closing: stopping.signal,
+    sendIntoCall: callSender(workspaces, peers),
+    grpcPort: () => grpcPort,
+    checkReady: () =>
+      closing ? Promise.reject(new StubwireError("unavailable", SHUTTING_DOWN.message)) : storage.checkReady(),
   });
 
-  async function shutDown(): Promise<void> {
+  async function shutDown(delayMs = 0): Promise<void> {
+    // Time for a load balancer to see that /readyz fails.
+    await sleep(delayMs);
     stopping.abort();
     await Promise.all([watching, ports.stop()]);
-    const drained = Promise.all([grpc.drain(), app.close()]);
+    const drained = Promise.all([grpc.drain(), app.close(), new Promise((resolve) => app.server.close(resolve))]);
     const drainFor = (ms: number): Promise<unknown> => Promise.race([drained, sleep(ms, undefined, { ref: false })]);
     await drainFor(options.drainMs ?? DEFAULT_DRAIN_MS);
     workspaces.endOpenCalls(SHUTTING_DOWN);
@@ -92,22 +115,17 @@ export async function launchServer(
     grpc.closeConnections();
     app.server.closeAllConnections();
     await workspaces.close();
-    await log.writer.close();
-    await database.close();
-  }
-
-  function close(): Promise<void> {
-    closing ??= shutDown();
-    return closing;
+    await log.close();
+    await storage.close();
   }
 
   try {
-    await migrate(database);
-    if (options.mocks || options.proto) {
-      const files = new DefaultWorkspace(options, workspaces, limits);
+    await storage.join();
+    if (hasFiles) {
+      const files = new (await import("./files/default-workspace.js")).DefaultWorkspace(options, workspaces, limits);
       await files.load();
       if (options.watch) watching = files.watch(stopping.signal, onReload);
-    } else if (options.watch) throw new StubwireError("cannot_start", "--watch needs --mocks or --proto");
+    }
     await ports.sync();
     grpcPort = await grpc.open(options.grpcPort);
     await app.ready();
@@ -116,10 +134,14 @@ export async function launchServer(
     return {
       httpUrl: `http://${hostAndPort(reachableHost(host), httpPort)}`,
       grpcEndpoint: hostAndPort(reachableHost(host), grpcPort),
-      close,
+      metrics,
+      close() {
+        closing ??= shutDown(options.drainDelayMs);
+        return closing;
+      },
     };
   } catch (error) {
-    await close();
+    await shutDown();
     throw error;
   }
 }

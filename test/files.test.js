@@ -120,9 +120,14 @@ describe("validate", () => {
   test.each([
     [["--proto", "api"], /^api\/x\/a\.proto:2:13: "Nope" is not defined/],
     [["missing.json"], /^missing\.json: there is no such file/],
+    [["api"], /^api: .* give it with --proto/],
+    [["t.yaml"], /^t\.yaml:2:\d+: .*a template needs quotes/],
     [[], /nothing to check/],
   ])("%j fails", async (args, message) => {
-    const cwd = folderWith({ "api/x/a.proto": 'syntax = "proto3";\nmessage A { Nope n = 1; }' });
+    const cwd = folderWith({
+      "api/x/a.proto": 'syntax = "proto3";\nmessage A { Nope n = 1; }',
+      "t.yaml": "method: a.S/M\nresponse: {a: {{ now }} }",
+    });
     expect(await validate(cwd, ...args)).toMatchObject({ code: 1, stderr: expect.stringMatching(message) });
   });
 });

@@ -20,6 +20,7 @@ test("messages come out whole and in order, wherever the bytes are cut and whene
         await new Promise((onHalfClose, onBroken) => {
           const onMessage = (bytes) => received.push(bytes) && queueMicrotask(() => reader.read());
           const reader = new MessageReader({ pause() {}, resume() {} }, "gzip", resolveLimits(), {
+            onIncoming() {},
             onMessage,
             onHalfClose,
             onBroken,

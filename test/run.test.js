@@ -36,7 +36,7 @@ describe.each([
   test("the command gets its mocks, and misses and unused mocks are reported", async () => {
     const { code, stdout, stderr } = await stubwireRun(
       [],
-      script("console.log(await client.Used()); await client.Usd().catch(() => {})"),
+      script("console.log(await client.Used()); await workspace.reset(); await client.Usd().catch(() => {})"),
     );
     expect({ code, stdout }).toEqual({ code: 0, stdout: "{ ok: true }\n" });
     expect(stderr).toBe(
@@ -72,6 +72,7 @@ test.each([
   [["sh", "-c", "exit 7"], 7],
   [["sh", "-c", "kill -9 $$"], 137],
   [["no-such-command"], 127],
+  [[""], 1],
   [["echo", "--strict", "--help"], 0],
 ])("%j exits with %i", async (command, code) => {
   expect((await run([...builtCli, "run", "--", ...command])).code).toBe(code);
@@ -94,3 +95,19 @@ test.each(["SIGTERM", "SIGINT"])("%s reaches the command, which can still use th
   child.kill(signal);
   expect((await once(child, "exit"))[0]).toBe(5);
 });
+
+test("--strict fails on a call that names a workspace that does not exist", async () => {
+  const body = 'await client.Used({}, { metadata: { "workspace-id": "ws-old" } }).catch(() => {})';
+  const outcome = await run([...builtCli, "run", "--strict", "--", ...script(body)]);
+  expect(outcome).toMatchObject({ code: 1, stderr: expect.stringContaining("a workspace that does not exist") });
+});
+
+test.each([[["--server", "http://127.0.0.1:1", "--tls-only"]], [["--dedicated-port"]]])(
+  "%j is refused, not ignored",
+  async (flags) => {
+    expect(await run([...builtCli, "run", ...flags, "--", "true"])).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining(flags.at(-1)),
+    });
+  },
+);

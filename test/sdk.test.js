@@ -39,6 +39,8 @@ describe.each(["embedded", "remote"])("%s", (where) => {
     ]);
     expect(await workspace.verify({ method: GET_USER, count: { exactly: 1 } })).toBe(1);
     await workspace.reset();
+    expect(`${workspace.client("users.UserService")}`).toBe("[object Object]");
+    await expect(workspace.client("users.UserService").GetUser({}, { deadline: 1 })).rejects.toThrow("timeoutMs");
     expect(await workspace.requests()).toEqual([]);
   });
 
@@ -173,7 +175,7 @@ describe("a process", () => {
     const mocks = folderWith({ "a.json": { method: "a.S/Watch", response: { n: 1 }, keep_open: true } });
     const script = `
       import { connect, startServer } from "stubwire";
-      const server = await startServer({ mocks: [${JSON.stringify(mocks)}] });
+      const server = await startServer({ mocks: ${JSON.stringify(mocks)} });
       const remote = await connect(server.httpUrl);
       await remote.createWorkspace({ dedicated_port: true });
       const stream = (await remote.workspace("default")).client("a.S").Watch();

@@ -1,6 +1,8 @@
 // Readers of the values that flags take.
+
 import { InvalidArgumentError } from "commander";
 import type { PortRange } from "../engine/workspaces/dedicated-ports.js";
+import { addressMatcher } from "../ip-addresses.js";
 
 export function portRange(text: string): PortRange {
   const [first = 0, last = first, ...rest] = text.split("-").map(port);
@@ -42,4 +44,20 @@ export function hostAndPort(text: string): string {
 export function nonEmpty(text: string): string {
   if (text.trim() !== "") return text;
   throw new InvalidArgumentError("It must not be empty.");
+}
+
+export function origin(text: string): string {
+  if (text === "*") return text;
+  const url = new URL(httpUrl(text));
+  if (url.pathname === "/") return url.origin;
+  throw new InvalidArgumentError("Give an origin with no path, such as https://app.example.com.");
+}
+
+export function addressRange(text: string): string {
+  try {
+    addressMatcher([text]);
+    return text;
+  } catch {
+    throw new InvalidArgumentError("Give an IP address, or a range such as 10.0.0.0/8.");
+  }
 }

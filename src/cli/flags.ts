@@ -2,7 +2,17 @@ import { type Command, Option } from "commander";
 import { DEFAULT_WORKSPACE_ID } from "../engine/ids.js";
 import { flagOf, LIMIT_NAMES, LIMITS } from "../engine/limits.js";
 import { DEFAULT_DRAIN_MS } from "../options.js";
-import { byteCount, hostAndPort, httpUrl, nonEmpty, port, portRange, wholeNumberFrom } from "./flag-values.js";
+import {
+  addressRange,
+  byteCount,
+  hostAndPort,
+  httpUrl,
+  nonEmpty,
+  origin,
+  port,
+  portRange,
+  wholeNumberFrom,
+} from "./flag-values.js";
 
 /** A flag that can also be set in the environment: `--http-port` as `STUBWIRE_HTTP_PORT`. */
 export function flag(syntax: string, description: string): Option {
@@ -50,24 +60,31 @@ export const serverFlags = (defaults: { httpPort: number; grpcPort: number; db: 
   flag("--host <address>", "the address to listen on").argParser(nonEmpty).default("127.0.0.1"),
   flag("--http-port <port>", "the control API's port; 0 picks a free one").argParser(port).default(defaults.httpPort),
   flag("--grpc-port <port>", "the gRPC port; 0 picks a free one").argParser(port).default(defaults.grpcPort),
-  flag("--db <path>", "a SQLite file, or :memory:").argParser(nonEmpty).default(defaults.db),
+  flag("--db <location>", "a SQLite file, :memory:, or a postgres:// URL").argParser(nonEmpty).default(defaults.db),
   ...fileFlags(),
   flag("--watch", "reload --mocks and --proto when they change"),
   flag("--public-http-url <url>", "the HTTP address that replies give").argParser(httpUrl),
   flag("--public-grpc-endpoint <host:port>", "the gRPC address that replies give").argParser(hostAndPort),
+  flag("--public-grpc-tls", "say in replies that a proxy puts TLS in front of that address"),
+  flag(
+    "--admin-token <token>",
+    "demand it to create or list workspaces, to control default, and to read metrics",
+  ).argParser(nonEmpty),
+  repeatable("--cors-origin <origin>", "a foreign origin that may use the control API and call default", origin),
+  repeatable("--trust-proxy <address[/bits]>", "a proxy whose X-Forwarded- headers are believed", addressRange),
   flag("--workspace-ports <first-last>", "the range that dedicated ports come from").argParser(portRange),
   flag("--tls-cert <file>", "a PEM certificate chain; TLS and plaintext then share the gRPC ports"),
   flag("--tls-key <file>", "its PEM private key"),
   flag("--tls-client-ca <file>", "demand client certificates signed by this authority; implies --tls-only"),
   flag("--tls-only", "refuse plaintext on the gRPC ports"),
+  flag("--drain-delay-ms <ms>", "how long to go on serving, with /readyz failing, before stopping").argParser(
+    wholeNumberFrom(0),
+  ),
   flag("--drain-ms <ms>", "how long to wait for open calls when stopping")
     .argParser(wholeNumberFrom(0))
     .default(DEFAULT_DRAIN_MS),
   ...limitFlags(),
 ];
-
-export const adminTokenFlag = (): Option =>
-  flag("--admin-token <token>", "the server's admin token").argParser(nonEmpty);
 
 /** For commands that read a workspace on a running server. Under `stubwire run`, the defaults are that run's. */
 export interface RemoteOptions {
@@ -79,7 +96,7 @@ export const remoteFlags = (): Option[] => [
   flag("--server <url>", "the server's HTTP address")
     .argParser(httpUrl)
     .default(process.env.STUBWIRE_HTTP_URL ?? "http://127.0.0.1:8080"),
-  adminTokenFlag(),
+  flag("--admin-token <token>", "the server's admin token").argParser(nonEmpty),
 ];
 
 export function workspaceOrDefault(id: string | undefined): string {

@@ -4,16 +4,7 @@ import { StubwireError } from "../engine/errors.js";
 import { VERSION } from "../package-files.js";
 import { ApiError } from "../sdk/errors.js";
 import { httpUrl, wholeNumberFrom } from "./flag-values.js";
-import {
-  addFlags,
-  adminTokenFlag,
-  fileFlags,
-  flag,
-  limitFlags,
-  remoteFlags,
-  serverFlags,
-  workspaceOrDefault,
-} from "./flags.js";
+import { addFlags, fileFlags, flag, limitFlags, remoteFlags, serverFlags, workspaceOrDefault } from "./flags.js";
 
 const program = new Command("stubwire")
   .description("A dynamic gRPC mock server.")
@@ -40,11 +31,14 @@ command("serve", "start the server", serverFlags({ httpPort: 8080, grpcPort: 500
   async (options) => (await import("./serve.js")).serve(options),
 );
 
+const OWN_SERVER_ONLY = serverFlags({ httpPort: 0, grpcPort: 0, db: "" })
+  .map((option) => option.attributeName())
+  .filter((name) => !/^(mocks|proto|adminToken|max[A-Z].*)$/.test(name));
+
 command("run", "run a command beside a throwaway server, and exit with its code", [
   flag("--strict", "fail the run if a call is unmatched"),
-  flag("--server <url>", "use a fresh workspace on this server instead").argParser(httpUrl).conflicts("watch"),
+  flag("--server <url>", "use a fresh workspace on this server instead").argParser(httpUrl).conflicts(OWN_SERVER_ONLY),
   flag("--dedicated-port", "with --server, ask for a port where calls need no workspace-id"),
-  adminTokenFlag(),
   ...serverFlags({ httpPort: 0, grpcPort: 0, db: ":memory:" }),
 ])
   .usage("[options] -- <command...>")

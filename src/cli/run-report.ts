@@ -10,13 +10,18 @@ export interface RunReport {
 }
 
 /**
- * Starts noting a workspace's misses, and gives the function that stops and reports. It follows them live, since a
- * test may clear the log.
+ * Starts noting a workspace's calls, and gives the function that stops and reports. It follows them live, since a
+ * test may reset the log and the counters.
  */
-export async function watchRun(control: ControlClient, workspaceId: string): Promise<() => Promise<RunReport>> {
+export async function watchRun(
+  control: ControlClient,
+  workspaceId: string,
+): Promise<(unrouted: number) => Promise<RunReport>> {
   const missed = new Set<string>();
+  const used = new Set<string | null>();
   const countByReason = new Map<string, number>();
   function note(call: LoggedCall): void {
+    for (const id of call.mock_ids ?? [call.mock_id]) used.add(id);
     if (!isMiss(call) || missed.has(call.request_id)) return;
     missed.add(call.request_id);
     const message = call.status?.message ?? "";
@@ -25,27 +30,29 @@ export async function watchRun(control: ControlClient, workspaceId: string): Pro
   }
 
   const stop = new AbortController();
-  const live = await control.follow(workspaceId, { matched: false }, stop.signal);
+  const live = await control.follow(workspaceId, {}, stop.signal);
   const following = (async () => {
     for await (const call of live) note(call);
   })();
 
-  return async () => {
+  return async (unrouted) => {
+    if (unrouted > 0) countByReason.set("The call named a workspace that does not exist", unrouted);
     const path = workspacePath(workspaceId);
     const unused: string[] = [];
     try {
       for await (const call of control.list<LoggedCall>(`${path}/requests`, "requests", { matched: false })) note(call);
       for await (const { call_count, method, name, mock_id } of control.list<StoredMock>(`${path}/mocks`, "mocks")) {
-        if (call_count === 0) unused.push(`${method} ${name ? JSON.stringify(name) : mock_id}`);
+        if (call_count === 0 && !used.has(mock_id)) unused.push(`${method} ${name ? JSON.stringify(name) : mock_id}`);
       }
     } finally {
       stop.abort();
       await following;
     }
     const reasons = Array.from(countByReason, ([reason, count]) => (count > 1 ? `${reason} (${count} times)` : reason));
+    const missCount = missed.size + unrouted;
     return {
-      missCount: missed.size,
-      text: section(missed.size, "unmatched call", reasons) + section(unused.length, "unused mock", unused),
+      missCount,
+      text: section(missCount, "unmatched call", reasons) + section(unused.length, "unused mock", unused),
     };
   };
 }

@@ -1,7 +1,7 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
 import { constants } from "node:os";
-import { messageOf } from "../engine/errors.js";
+import { invalid, messageOf } from "../engine/errors.js";
 import { DEFAULT_WORKSPACE_ID } from "../engine/ids.js";
 import { resolveLimits } from "../engine/limits.js";
 import type { ServerOptions } from "../options.js";
@@ -11,7 +11,6 @@ import { watchRun } from "./run-report.js";
 
 export interface RunOptions extends ServerOptions {
   readonly server?: string;
-  readonly adminToken?: string;
   readonly dedicatedPort?: boolean;
   readonly strict?: boolean;
 }
@@ -19,6 +18,8 @@ export interface RunOptions extends ServerOptions {
 interface Stage {
   readonly control: ControlClient;
   readonly workspace: WorkspaceView;
+  /** Calls that reached no workspace, and so no log. Only a server of the run's own can tell. */
+  unroutedCalls(): number;
   close(): Promise<void>;
 }
 
@@ -27,6 +28,9 @@ const exitCodeFor = (signal: NodeJS.Signals): number => 128 + constants.signals[
 
 /** Runs a command beside a workspace that lasts as long as it does, and gives the code to exit with. */
 export async function run([command = "", ...args]: readonly string[], options: RunOptions): Promise<number> {
+  if (command === "") throw invalid("The command to run is empty");
+  if (options.dedicatedPort && !options.server)
+    throw invalid("--dedicated-port is for --server; on the run's own server, calls need no header");
   let child: ChildProcess | undefined;
   let earlySignal: NodeJS.Signals | undefined;
   for (const signal of FORWARDED_SIGNALS) {
@@ -49,7 +53,7 @@ export async function run([command = "", ...args]: readonly string[], options: R
     };
     child = earlySignal ? undefined : spawn(command, args, { stdio: "inherit", env });
     const code = child ? await exitCodeOf(child, command) : exitCodeFor(earlySignal as NodeJS.Signals);
-    const report = await finishWatching().catch((error) => ({
+    const report = await finishWatching(stage.unroutedCalls()).catch((error) => ({
       missCount: Number.NaN,
       text: `stubwire: cannot report on the calls: ${messageOf(error)}\n`,
     }));
@@ -79,7 +83,12 @@ async function onOwnServer(options: RunOptions): Promise<Stage> {
     (outcome) => "problem" in outcome && console.error(outcome.problem),
   );
   const control = new ControlClient(running.httpUrl, options.adminToken);
-  return { control, workspace: await control.send("GET", workspacePath(DEFAULT_WORKSPACE_ID)), close: running.close };
+  return {
+    control,
+    workspace: await control.send("GET", workspacePath(DEFAULT_WORKSPACE_ID)),
+    unroutedCalls: () => running.metrics.unroutedCalls,
+    close: running.close,
+  };
 }
 
 async function onSharedServer(url: string, options: RunOptions): Promise<Stage> {
@@ -102,5 +111,5 @@ async function onSharedServer(url: string, options: RunOptions): Promise<Stage> 
     await close();
     throw error;
   }
-  return { control, workspace, close };
+  return { control, workspace, unroutedCalls: () => 0, close };
 }

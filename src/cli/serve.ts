@@ -1,4 +1,5 @@
 import { pino } from "pino";
+import { StubwireError } from "../engine/errors.js";
 import type { ReloadListener } from "../files/default-workspace.js";
 import { tlsModeOf } from "../grpc/tls.js";
 import type { ServerOptions } from "../options.js";
@@ -22,7 +23,7 @@ export async function serve(options: ServerOptions): Promise<void> {
   };
   const server = await launchServer(
     options,
-    (error, doing) => logger.error({ err: error }, `failed while ${doing}`),
+    (error, doing) => logger.error({ error: forLog(error) }, `failed while ${doing}`),
     onReload,
   );
   if (forPeople) console.log(welcome(server, options));
@@ -31,11 +32,17 @@ export async function serve(options: ServerOptions): Promise<void> {
   await server.close();
 }
 
+/** Only the stack, since an error's other properties can hold rows and headers; and no workspace id, which is a key. */
+function forLog(error: unknown): string {
+  const text = error instanceof StubwireError ? error.message : String((error as Error)?.stack ?? error);
+  return text.replace(/ws-[a-z0-9]{26}/g, "ws-…");
+}
+
 function welcome({ httpUrl, grpcEndpoint }: RunningServer, options: ServerOptions): string {
   const firstStep =
     options.mocks || options.proto
       ? `List the services from your files:\n\n  grpcurl ${grpcurlFlags(options)}${shellQuote(grpcEndpoint)} list`
-      : `Create a workspace:\n\n  curl -X POST ${shellQuote(`${httpUrl}/api/v1/workspaces`)}`;
+      : `Create a workspace:\n\n  curl -X POST ${options.adminToken ? '-H "Authorization: Bearer $STUBWIRE_ADMIN_TOKEN" ' : ""}${shellQuote(`${httpUrl}/api/v1/workspaces`)}`;
   return `Stubwire is ready.
 
   HTTP  ${httpUrl}  (reference: ${httpUrl}/docs)

@@ -1,13 +1,17 @@
+import type { Readable } from "node:stream";
 import Fastify, { type FastifyRequest } from "fastify";
 import { StubwireError } from "../engine/errors.js";
 import { stringifyJson } from "../engine/json.js";
 import type { App, ControlContext } from "./context.js";
 import { diagnosisRoutes } from "./diagnosis-routes.js";
 import { docsRoutes } from "./docs-routes.js";
+import { guard } from "./guard.js";
 import { healthRoutes } from "./health-routes.js";
+import { createHttpServer, refuseBrokenRequest } from "./http-server.js";
 import { compileValidator, NO_QUERY, parseBody } from "./input.js";
 import { liveLogRoute } from "./live-log-route.js";
 import { mockRoutes } from "./mock-routes.js";
+import { BodyReader } from "./read-body.js";
 import { sendRefusal } from "./refusals.js";
 import { requestRoutes } from "./request-routes.js";
 import { schemaRoutes } from "./schema-routes.js";
@@ -40,29 +44,38 @@ export function buildControlApp(context: ControlContext): App {
 }
 
 function createApp(context: ControlContext): App {
+  const { limits, report, metrics } = context;
   const app: App = Fastify({
     // URLs hold workspace ids, which must stay out of the server's log.
     logger: false,
-    bodyLimit: context.limits.maxBodyBytes,
-    routerOptions: { ignoreTrailingSlash: true, maxParamLength: 1000 },
-    frameworkErrors: (error, _request, reply) => sendRefusal(reply, error, context),
+    serverFactory: (handler) => createHttpServer(handler, context.gate, limits),
+    clientErrorHandler: (error, socket) => refuseBrokenRequest(error, socket, limits),
+    trustProxy: context.isTrustedProxy,
+    return503OnClosing: false,
+    routerOptions: { ignoreTrailingSlash: true, maxParamLength: 2000 },
+    frameworkErrors: (error, _request, reply) => sendRefusal(reply, error, report),
     // Replacing both compilers also saves loading Ajv.
     schemaController: {
       compilersFactory: { buildValidator: () => compileValidator, buildSerializer: () => () => stringifyJson } as never,
     },
   });
+  const bodies = new BodyReader(limits);
   app.removeAllContentTypeParsers();
-  app.addContentTypeParser("*", { parseAs: "buffer" }, (request: FastifyRequest, bytes: Buffer) =>
-    parseBody(request, bytes, context.limits),
-  );
+  app.addContentTypeParser("*", async (request: FastifyRequest, payload: Readable) => {
+    const bytes = await bodies.read(request, payload);
+    return request.routeOptions.config.takesBytes ? bytes : parseBody(request, bytes, limits);
+  });
   app.addHook("onRoute", ({ url, schema }) => {
     if (schema && url.startsWith(WORKSPACES)) schema.querystring ??= NO_QUERY;
   });
-  app.addHook("onRequest", (_request, reply, done) => {
-    reply.header("x-content-type-options", "nosniff");
-    done();
+  app.addHook("onRequest", async (request, reply) => {
+    reply.raw.once("close", () => {
+      bodies.release(request);
+      metrics.countRequest(request.routeOptions.url ?? "unknown", reply.statusCode);
+    });
   });
-  app.setErrorHandler((error, _request, reply) => sendRefusal(reply, error, context));
+  app.addHook("onRequest", guard(context));
+  app.setErrorHandler((error, _request, reply) => sendRefusal(reply, error, report));
   app.setNotFoundHandler(({ method }) => {
     throw new StubwireError("not_found", `There is no such route for ${method}; /docs lists them`);
   });

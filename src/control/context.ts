@@ -2,19 +2,20 @@ import type { Static, TSchema } from "@sinclair/typebox";
 import type {
   FastifyBaseLogger,
   FastifyInstance,
-  FastifyRequest,
   FastifyTypeProvider,
   RawReplyDefaultExpression,
   RawRequestDefaultExpression,
   RawServerDefault,
 } from "fastify";
+import type { ConnectionGate } from "../connection-gate.js";
 import type { CallLog } from "../engine/calls/call-log.js";
+import type { Send } from "../engine/calls/send-into-call.js";
 import type { ErrorReporter } from "../engine/errors.js";
 import type { Limits } from "../engine/limits.js";
 import type { StateStore } from "../engine/workspaces/state.js";
-import type { WorkspaceRecord } from "../engine/workspaces/store.js";
 import type { Workspaces } from "../engine/workspaces/workspaces.js";
-import type { Addresses } from "./addresses.js";
+import type { Metrics } from "../metrics.js";
+import type { ServerOptions } from "../options.js";
 
 /** What the routes work with. */
 export interface ControlContext {
@@ -25,8 +26,13 @@ export interface ControlContext {
   /** Aborts when the server begins to stop. */
   readonly closing: AbortSignal;
   readonly report: ErrorReporter;
-  /** The addresses that a reply to this request gives for a workspace. */
-  addresses(request: FastifyRequest, workspace: WorkspaceRecord): Addresses;
+  readonly options: ServerOptions;
+  readonly metrics: Metrics;
+  readonly gate: ConnectionGate;
+  isTrustedProxy(address: string): boolean;
+  /** False if the call is not open on any server. */
+  sendIntoCall(send: Send): Promise<boolean>;
+  grpcPort(): number;
   /** Throws when the server should get no traffic. */
   checkReady(): Promise<void>;
 }

@@ -3,14 +3,54 @@ import type { App, ControlContext } from "./context.js";
 
 const tags = ["server"];
 const response = { 200: Type.Object({ status: Type.Literal("ok") }) };
+const config = { access: "open" } as const;
+
+/** A probe writes to the database, and anyone may send one, so those that overlap share it. */
+function shared(check: () => Promise<void>): () => Promise<void> {
+  let running: Promise<void> | undefined;
+  return () => {
+    running ??= check().finally(() => {
+      running = undefined;
+    });
+    return running;
+  };
+}
 
 export function healthRoutes(app: App, context: ControlContext): void {
-  app.get("/healthz", { schema: { summary: "Whether the process is alive", tags, response } }, async () => ({
+  const checkReady = shared(context.checkReady);
+
+  app.get("/healthz", { config, schema: { summary: "Whether the process is alive", tags, response } }, async () => ({
     status: "ok",
   }));
 
-  app.get("/readyz", { schema: { summary: "Whether the server should get traffic", tags, response } }, async () => {
-    await context.checkReady();
-    return { status: "ok" };
-  });
+  app.get(
+    "/readyz",
+    {
+      config,
+      schema: { summary: "Whether the server should get traffic: it can write, and is not stopping", tags, response },
+    },
+    async () => {
+      await checkReady();
+      return { status: "ok" };
+    },
+  );
+
+  app.get(
+    "/metrics",
+    {
+      config: { access: "admin" },
+      schema: { summary: "Prometheus metrics", tags, produces: ["text/plain"], response: { 200: Type.String() } },
+    },
+    async (_request, reply) => {
+      const { cache } = context.workspaces;
+      const openCalls = [...cache.held.values()].reduce((sum, workspace) => sum + workspace.openCalls.size, 0);
+      const text = context.metrics.toText([
+        { name: "stubwire_open_calls", help: "Calls that are open.", value: openCalls },
+        { name: "stubwire_connections", help: "Connections, on all ports.", value: context.gate.open },
+        { name: "stubwire_cached_workspaces", help: "Workspaces compiled into memory.", value: cache.held.size },
+        { name: "stubwire_cached_bytes", help: "An estimate of the memory that they take.", value: cache.memoryBytes },
+      ]);
+      return reply.type("text/plain; version=0.0.4; charset=utf-8").send(text);
+    },
+  );
 }

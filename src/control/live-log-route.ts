@@ -35,7 +35,7 @@ export function liveLogRoute(app: App, context: ControlContext): void {
           if (response.writableLength <= MAX_UNREAD_BYTES) response.write(text);
           else response.end("event: overflow\ndata: {}\n\n");
         };
-        const unfollow = context.log.follow(workspace.id, filter, (entries) =>
+        const unfollow = await context.log.follow(workspace.id, filter, (entries) =>
           write(entries.map((entry) => `data: ${entry}\n\n`).join("")),
         );
         const heartbeat = setInterval(write, HEARTBEAT_MS, ":\n\n");

@@ -1,22 +1,20 @@
 import type { FastifyError, FastifyReply } from "fastify";
-import { StubwireError, toRefusal } from "../engine/errors.js";
-import { overLimit } from "../engine/limits.js";
-import type { ControlContext } from "./context.js";
+import { type ErrorReporter, StubwireError, toRefusal } from "../engine/errors.js";
 
-export function sendRefusal(reply: FastifyReply, error: unknown, context: ControlContext): FastifyReply {
-  const { httpStatus, code, message, pointer } = refusalFor(error, context);
-  return reply
-    .code(httpStatus)
-    .type("application/json; charset=utf-8")
-    .send(JSON.stringify({ error: { code, message, pointer } }));
+export function refusalText({ code, message, pointer }: StubwireError): string {
+  return JSON.stringify({ error: { code, message, pointer } });
 }
 
-function refusalFor(error: unknown, { limits, report }: ControlContext): StubwireError {
+export function sendRefusal(reply: FastifyReply, error: unknown, report: ErrorReporter): FastifyReply {
+  const refusal = refusalFor(error, report);
+  if (refusal.code === "unauthorized") reply.header("www-authenticate", "Bearer");
+  if (refusal.code === "unavailable") reply.header("retry-after", 1);
+  return reply.code(refusal.httpStatus).type("application/json; charset=utf-8").send(refusalText(refusal));
+}
+
+function refusalFor(error: unknown, report: ErrorReporter): StubwireError {
   if (error instanceof StubwireError) return error;
-  const { code, statusCode = 500, message } = error as FastifyError;
-  if (code === "FST_ERR_CTP_BODY_TOO_LARGE") {
-    return new StubwireError("too_large", overLimit(limits, "maxBodyBytes", "The body is too large"));
-  }
+  const { statusCode = 500, message } = error as FastifyError;
   if (statusCode === 415) return new StubwireError("unsupported_media_type", "The content-type header is malformed");
   if (statusCode < 500) return new StubwireError("invalid_request", message);
   return toRefusal(error, report, "serving a control request");

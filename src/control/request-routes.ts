@@ -78,13 +78,11 @@ export function requestRoutes(app: App, context: ControlContext): void {
     },
     async ({ params, body }) => {
       if (Object.keys(body).length !== 1) throw invalid('Give one of response, error and "end": true');
-      const workspace = await context.workspaces.get(params.workspace_id);
-      const exchange = workspace.openExchange(params.request_id);
-      if (!exchange) {
-        await findEntry(workspace.id, params.request_id);
+      const { id } = await context.workspaces.get(params.workspace_id);
+      if (!(await context.sendIntoCall({ workspaceId: id, requestId: params.request_id, reply: body }))) {
+        await findEntry(id, params.request_id);
         throw new StubwireError("conflict", "The call has ended");
       }
-      exchange.inject(body);
       return { ok: true };
     },
   );

@@ -1,5 +1,4 @@
 import { type Static, Type } from "@sinclair/typebox";
-import type { FastifyRequest } from "fastify";
 import { StubwireError } from "../engine/errors.js";
 import { splitMethod } from "../engine/method-name.js";
 import { Kind } from "../engine/mocks/mock-spec.js";
@@ -50,32 +49,28 @@ function showSchema(catalog: SchemaCatalog): SchemaView {
 }
 
 export function schemaRoutes(app: App, { workspaces, limits }: ControlContext): void {
-  // An upload has several forms, so this route reads and checks its own body.
-  app.register(async (uploads: App) => {
-    uploads.removeAllContentTypeParsers();
-    uploads.addContentTypeParser("*", { parseAs: "buffer" }, async (_request: FastifyRequest, bytes: Buffer) => bytes);
-    uploads.post(
-      SCHEMAS,
-      {
-        schema: {
-          summary: "Add .proto files: as JSON, as a multipart form, or as a binary descriptor set",
-          tags,
-          params,
-          body: SchemaUpload,
-          response: { 201: SchemaView },
-        },
-        validatorCompiler: leaveBodyUnchecked,
+  app.post(
+    SCHEMAS,
+    {
+      schema: {
+        summary: "Add .proto files: as JSON, as a multipart form, or as a binary descriptor set",
+        tags,
+        params,
+        body: SchemaUpload,
+        response: { 201: SchemaView },
       },
-      async (request, reply) => {
-        const upload = await readUpload(request, (request.body as unknown as Buffer) ?? Buffer.alloc(0), limits);
-        if (upload.length === 0) throw new StubwireError("invalid_schema", "The upload has no files");
-        const { rebuilt } = await workspaces.change(request.params.workspace_id, ({ catalog, mocks }) =>
-          planSchemaChange(catalog.files, upload, mocks, limits),
-        );
-        return reply.code(201).send(showSchema(rebuilt.catalog));
-      },
-    );
-  });
+      config: { takesBytes: true },
+      validatorCompiler: leaveBodyUnchecked,
+    },
+    async (request, reply) => {
+      const upload = await readUpload(request, (request.body as unknown as Buffer) ?? Buffer.alloc(0), limits);
+      if (upload.length === 0) throw new StubwireError("invalid_schema", "The upload has no files");
+      const { rebuilt } = await workspaces.change(request.params.workspace_id, ({ catalog, mocks }) =>
+        planSchemaChange(catalog.files, upload, mocks, limits),
+      );
+      return reply.code(201).send(showSchema(rebuilt.catalog));
+    },
+  );
 
   app.get(
     SCHEMAS,

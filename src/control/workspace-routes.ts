@@ -1,12 +1,22 @@
 import { type Static, Type } from "@sinclair/typebox";
 import type { FastifyRequest } from "fastify";
-import { invalid } from "../engine/errors.js";
+import { invalid, StubwireError } from "../engine/errors.js";
 import { quote, suggest } from "../engine/text.js";
 import { Closed, Label, Seed } from "../engine/validation.js";
 import { NEVER, type WorkspaceRecord } from "../engine/workspaces/store.js";
 import { protoText, structServicesOf } from "../reflection/struct-services.js";
+import { addressesFor } from "./advertised.js";
 import type { App, ControlContext } from "./context.js";
-import { NoContent, NullableString, Time, WORKSPACE, WORKSPACES, WorkspaceParams } from "./shapes.js";
+import {
+  NextCursor,
+  NoContent,
+  NullableString,
+  pageQuery,
+  Time,
+  WORKSPACE,
+  WORKSPACES,
+  WorkspaceParams,
+} from "./shapes.js";
 
 const settings = {
   name: Type.Optional(Type.Union([Label("A label for people."), Type.Null()])),
@@ -33,12 +43,13 @@ const WorkspaceView = Type.Object({
   expires_at: Type.Union([Time(), Type.Null()], { description: "Null for the workspace default." }),
 });
 
+const DEFAULT_PAGE_SIZE = 100;
 const tags = ["workspaces"];
 const params = WorkspaceParams;
 
 export function workspaceRoutes(app: App, context: ControlContext): void {
   function show(request: FastifyRequest, record: WorkspaceRecord): Static<typeof WorkspaceView> {
-    const { httpUrl, grpcEndpoint, grpcTls } = context.addresses(request, record);
+    const { httpUrl, grpcEndpoint, grpcTls } = addressesFor(request, record, context.options, context.grpcPort());
     return {
       workspace_id: record.id,
       name: record.name,
@@ -54,7 +65,10 @@ export function workspaceRoutes(app: App, context: ControlContext): void {
 
   app.post(
     WORKSPACES,
-    { schema: { summary: "Create a workspace", tags, body: NewWorkspaceBody, response: { 201: WorkspaceView } } },
+    {
+      config: { access: "admin" },
+      schema: { summary: "Create a workspace", tags, body: NewWorkspaceBody, response: { 201: WorkspaceView } },
+    },
     async (request, reply) => {
       const { name, ttl_hours, dedicated_port, seed } = request.body;
       return reply
@@ -65,6 +79,34 @@ export function workspaceRoutes(app: App, context: ControlContext): void {
             await context.workspaces.create({ name, ttlHours: ttl_hours, dedicatedPort: dedicated_port, seed }),
           ),
         );
+    },
+  );
+
+  app.get(
+    WORKSPACES,
+    {
+      config: { access: "admin" },
+      schema: {
+        summary: "List the workspaces. Only on a server with an admin token",
+        tags,
+        querystring: Closed(pageQuery(DEFAULT_PAGE_SIZE)),
+        response: { 200: Type.Object({ workspaces: Type.Array(WorkspaceView), next_cursor: NextCursor }) },
+      },
+    },
+    async (request) => {
+      if (context.options.adminToken === undefined) {
+        throw new StubwireError(
+          "forbidden",
+          "A workspace's id is its key, so listing them needs a server with --admin-token",
+        );
+      }
+      const { cursor = "", limit = DEFAULT_PAGE_SIZE } = request.query;
+      const records = await context.workspaces.list(cursor, limit + 1);
+      const page = records.slice(0, limit);
+      return {
+        workspaces: page.map((record) => show(request, record)),
+        next_cursor: records.length > limit ? page.at(-1)?.id : null,
+      };
     },
   );
 

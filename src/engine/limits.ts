@@ -25,6 +25,21 @@ export const LIMITS = {
   maxDedicatedPorts: { default: 1000, unit: "dedicated ports", of: "the server" },
   maxWatchers: { default: 100, unit: "live log readers and waiting verifications", of: "a workspace" },
   maxOpenCalls: { default: 10_000, unit: "open calls", of: "a workspace" },
+  maxBufferedBytes: {
+    default: 512 * MIB,
+    unit: "bytes",
+    of: "requests held by a workspace's open calls, and of all bodies being read",
+  },
+  maxCachedBytes: { default: 1024 * MIB, unit: "bytes", of: "memory for compiled workspaces, by estimate" },
+  maxConnections: { default: 10_000, unit: "connections", of: "the server" },
+  maxClientConnections: {
+    default: 2000,
+    unit: "connections",
+    of: "one address that is not loopback or a trusted proxy",
+  },
+  maxRequestsPerMinute: { default: 6000, unit: "requests a minute", of: "one address that is not loopback" },
+  maxReceiveMs: { default: 30_000, unit: "ms", of: "sending one request or message" },
+  maxIdleMs: { default: 600_000, unit: "ms", of: "idleness, before a connection closes or a workspace leaves memory" },
 } as const;
 
 export type LimitName = keyof typeof LIMITS;

@@ -39,6 +39,10 @@ function ignore(): void {}
 export class KeyedQueue {
   private readonly queues = new Map<string, SerialQueue>();
 
+  isBusy(key: string): boolean {
+    return this.queues.has(key);
+  }
+
   async run<T>(key: string, job: () => T | Promise<T>): Promise<T> {
     const queue = this.queues.get(key) ?? new SerialQueue();
     this.queues.set(key, queue);

@@ -4,7 +4,7 @@ import { DOCUMENT_FILES, DocumentFile } from "./document-file.js";
 import { type Contents, type ImportChange, planImport } from "./import.js";
 import { listFiles } from "./list-files.js";
 import { type Bundle, readMockDocument } from "./mock-document.js";
-import { readProtoFiles, withDiskPaths } from "./proto-files.js";
+import { readProtoFiles, SCHEMA_FILES, withDiskPaths } from "./proto-files.js";
 
 /** Files or folders. */
 export interface FileOptions {
@@ -33,6 +33,9 @@ export async function loadFiles(
   const schemas = [...protos.files];
   let seed: number | undefined;
 
+  const schemaPlaces = new Map(protos.paths);
+  for (const root of mockRoots) if (!protoRoots.includes(root)) await refuseSchemas(root);
+
   for (const { path } of await listFiles(mockRoots, DOCUMENT_FILES)) {
     let file: DocumentFile | undefined;
     try {
@@ -45,6 +48,7 @@ export async function loadFiles(
           (added) => !schemas.some(({ name, source }) => name === added.name && source === added.source),
         ),
       );
+      for (const { name } of bundle.schemas) schemaPlaces.set(name, `${path}: ${name}`);
       seed = bundle.seed ?? seed;
     } catch (error) {
       if (!(error instanceof StubwireError)) throw error;
@@ -58,7 +62,7 @@ export async function loadFiles(
     problems.push(() => file.describe(error));
   }).catch((error) => {
     if (!(error instanceof StubwireError)) throw error;
-    problems.push(withDiskPaths(error.message, protos.paths));
+    problems.push(withDiskPaths(error.message, schemaPlaces));
   });
   if (change && problems.length === 0)
     return { bundle, change: change as LoadedFiles["change"], schemaPaths: [...protos.paths.values()] };
@@ -68,4 +72,14 @@ export async function loadFiles(
   );
   if (problems.length > lines.length) lines.push(`and ${problems.length - lines.length} more`);
   throw new StubwireError("invalid_file", lines.join("\n"));
+}
+
+/** Schemas given where mocks belong would otherwise be passed over in silence. */
+async function refuseSchemas(root: string): Promise<void> {
+  const paths = (await listFiles([root], new RegExp(`${SCHEMA_FILES.source}|${DOCUMENT_FILES.source}`, "i"))).map(
+    ({ path }) => path,
+  );
+  if (paths.some((path) => SCHEMA_FILES.test(path)) && !paths.some((path) => DOCUMENT_FILES.test(path))) {
+    throw new StubwireError("invalid_file", `${root}: this holds schemas and no mocks; give it with --proto`);
+  }
 }

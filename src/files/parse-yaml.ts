@@ -1,4 +1,4 @@
-import { parseAllDocuments, visit } from "yaml";
+import { parseAllDocuments, visit, type YAMLError } from "yaml";
 import { messageOf, StubwireError } from "../engine/errors.js";
 import { type Json, type JsonObject, mapValues } from "../engine/json.js";
 import { type ParseOptions, tooDeep } from "./parse-json.js";
@@ -10,7 +10,7 @@ export function parseYaml(source: string, options: ParseOptions): Json {
   const documents = parseAllDocuments(text, { intAsBigInt: true, merge: true, stringKeys: true, prettyErrors: false });
   const values = documents.map((document) => {
     const [problem] = [...document.errors, ...document.warnings];
-    if (problem) throw new TextError(`Invalid YAML: ${problem.message}`, text, problem.pos[0]);
+    if (problem) throw new TextError(`Invalid YAML: ${explain(problem, text)}`, text, problem.pos[0]);
     visit(document, {
       Scalar(_key, { value, source = "", range }) {
         // A leading zero marks a code, such as a postcode, that a number would change.
@@ -27,6 +27,13 @@ export function parseYaml(source: string, options: ParseOptions): Json {
   });
   const present = values.filter((value) => value !== null);
   return present.length > 1 ? present.flat() : (present[0] ?? null);
+}
+
+function explain({ code, message, pos: [start] }: YAMLError, text: string): string {
+  if (code !== "NON_STRING_KEY") return message;
+  return text.startsWith("{{", start - 1)
+    ? 'a template needs quotes around it, as in "{{ request.id }}"'
+    : "a key must be text";
 }
 
 function toJson(value: unknown, depth: number, options: ParseOptions): Json {

@@ -53,9 +53,12 @@ function parse(path: string, name: string, bytes: Buffer): UploadedFile[] {
   try {
     return /\.proto$/i.test(name) ? fileOfBytes(name, bytes) : filesOfDescriptorSet(bytes);
   } catch (error) {
-    throw error instanceof StubwireError
-      ? new StubwireError("invalid_file", `${path}: ${error.message.replace(`${name}: `, "")}`)
-      : error;
+    if (!(error instanceof StubwireError)) throw error;
+    const { message } = error;
+    throw new StubwireError(
+      "invalid_file",
+      message.startsWith(`${name}:`) ? path + message.slice(name.length) : `${path}: ${message}`,
+    );
   }
 }
 

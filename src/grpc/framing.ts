@@ -1,10 +1,12 @@
 // gRPC's messages on a byte stream: a compression flag, a four-byte length, and the bytes.
+
 import type { Readable } from "node:stream";
 import { promisify } from "node:util";
 import { gunzip, inflate } from "node:zlib";
 import type { CallListener } from "../engine/calls/call.js";
 import { ownStatus, StubwireError } from "../engine/errors.js";
 import { type Limits, overLimit } from "../engine/limits.js";
+import { MAX_TIMER_MS } from "../engine/scheduling.js";
 import { Code, type Status } from "../engine/status.js";
 import { quote } from "../engine/text.js";
 
@@ -32,6 +34,10 @@ export function frame(messages: readonly Uint8Array[], flag = 0): Buffer {
 
 export function tooLarge(limits: Limits): Status {
   return new StubwireError("too_large", overLimit(limits, "maxMessageBytes", "The request is too large")).status;
+}
+
+function tooSlow(limits: Limits): Status {
+  return new StubwireError("too_slow", overLimit(limits, "maxReceiveMs", "A message takes too long to arrive")).status;
 }
 
 const DECOMPRESSORS = new Map([
@@ -67,13 +73,14 @@ export class MessageReader {
   private length = 0;
   private wanted = false;
   private paused = false;
+  private slowTimer: NodeJS.Timeout | undefined;
   ended = false;
 
   constructor(
     private readonly source: Pick<Readable, "pause" | "resume">,
     private readonly encoding: string | undefined,
     private readonly limits: Limits,
-    private readonly listener: Pick<CallListener, "onMessage" | "onHalfClose" | "onBroken">,
+    private readonly listener: Pick<CallListener, "onIncoming" | "onMessage" | "onHalfClose" | "onBroken">,
   ) {}
 
   push(chunk: Buffer): void {
@@ -94,6 +101,12 @@ export class MessageReader {
     this.deliver();
   }
 
+  /** Stops the clock on a message that is still arriving. Call it when the stream closes. */
+  stop(): void {
+    clearTimeout(this.slowTimer);
+    this.slowTimer = undefined;
+  }
+
   private deliver(): void {
     if (!this.has(PREFIX_BYTES)) return this.awaitMore();
     const flag = this.head[0];
@@ -101,15 +114,19 @@ export class MessageReader {
     if (flag !== 0 && flag !== 1) return this.refuse(ownStatus(Code.INTERNAL, "The request is not a gRPC message"));
     if (size > this.limits.maxMessageBytes) return this.refuse(tooLarge(this.limits));
     const end = PREFIX_BYTES + size;
+    this.listener.onIncoming(size);
     if (!this.has(end)) return this.awaitMore();
+    this.stop();
     const message = this.head.subarray(PREFIX_BYTES, end);
     this.head = end === this.head.length ? (this.tail.shift() ?? NO_BYTES) : this.head.subarray(end);
     this.length -= end;
     this.wanted = false;
     if (flag === 0) return this.listener.onMessage(message);
-    decompress(message, this.encoding, this.limits).then((result) =>
-      Buffer.isBuffer(result) ? this.listener.onMessage(result) : this.refuse(result),
-    );
+    decompress(message, this.encoding, this.limits).then((result) => {
+      if (!Buffer.isBuffer(result)) return this.refuse(result);
+      this.listener.onIncoming(result.length);
+      this.listener.onMessage(result);
+    });
   }
 
   /** Whether this many bytes are there; if so, they are then all in `head`. */
@@ -120,7 +137,14 @@ export class MessageReader {
   }
 
   private awaitMore(): void {
-    if (!this.ended) return this.setPaused(false);
+    if (!this.ended) {
+      if (this.length > 0)
+        this.slowTimer ??= setTimeout(
+          () => this.refuse(tooSlow(this.limits)),
+          Math.min(this.limits.maxReceiveMs, MAX_TIMER_MS),
+        ).unref();
+      return this.setPaused(false);
+    }
     if (this.length > 0) return this.refuse(ownStatus(Code.INTERNAL, "The request ended in the middle of a message"));
     this.wanted = false;
     this.listener.onHalfClose();

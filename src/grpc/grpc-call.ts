@@ -73,6 +73,7 @@ export class GrpcCall implements Call {
     stream.on("end", () => (stream.closed ? listener.onCancel() : this.reader.end()));
     stream.on("close", () => {
       listener.onCancel();
+      this.reader.stop();
       // Only a full collection frees the stream, and until then it would keep the whole call alive.
       stream.removeAllListeners();
     });

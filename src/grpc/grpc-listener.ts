@@ -1,15 +1,17 @@
-import type { Http2Session } from "node:http2";
+import { constants, type Http2Session } from "node:http2";
 import { createServer, type Socket, type Server as TcpServer } from "node:net";
 import { type ConnectionInjector, Server, ServerCredentials } from "@grpc/grpc-js";
+import type { ConnectionGate } from "../connection-gate.js";
 import type { Call } from "../engine/calls/call.js";
 import type { Limits } from "../engine/limits.js";
+import { MAX_TIMER_MS } from "../engine/scheduling.js";
 import { listen } from "../listen.js";
 import { catchAllStreams } from "./catch-all.js";
 import { admit, type Connection, GrpcCall } from "./grpc-call.js";
-import { type TlsOptions, tlsCredentials, tlsModeOf } from "./tls.js";
+import { type TlsOptions, tlsModeOf } from "./tls.js";
 
 const TLS_HANDSHAKE_BYTE = 0x16;
-const FIRST_BYTE_TIMEOUT_MS = 30_000;
+const KEEPALIVE_MS = 60_000;
 /** Time for a closing port's last statuses to reach their callers. */
 const LAST_WORDS_MS = 200;
 
@@ -18,6 +20,13 @@ interface OpenPort {
   readonly sockets: Set<Socket>;
   /** The workspace that it is dedicated to. */
   readonly owner: string | undefined;
+}
+
+export interface ListenerSettings {
+  readonly options: TlsOptions & { readonly host: string };
+  readonly credentials: ServerCredentials | undefined;
+  readonly gate: ConnectionGate;
+  readonly limits: Limits;
 }
 
 /** Accepts connections on any number of ports, and hands them to one grpc-js server, whose calls go to `serve`. */
@@ -30,12 +39,16 @@ export class GrpcListener {
 
   constructor(
     serve: (call: Call) => void,
-    private readonly options: TlsOptions & { readonly host: string },
-    limits: Limits,
+    private readonly settings: ListenerSettings,
   ) {
-    const credentials = tlsCredentials(options);
+    const { options, credentials, limits } = settings;
     this.grpc = new Server({
       "grpc.enable_channelz": 0,
+      "grpc.max_connection_idle_ms": Math.min(limits.maxIdleMs, MAX_TIMER_MS),
+      // Finds peers that vanished with calls open.
+      "grpc.keepalive_time_ms": KEEPALIVE_MS,
+      // Above the limit on open calls, so that a client meets that one, which explains itself.
+      "grpc.max_concurrent_streams": Math.min(2 * limits.maxOpenCalls + 100, 2 ** 31 - 1),
       // Node counts data that waits for a slow reader against this, and past it refuses the connection's other
       // calls. Flow control and the limits on messages and open calls bound memory instead.
       "grpc-node.max_session_memory": Number.MAX_SAFE_INTEGER,
@@ -54,11 +67,12 @@ export class GrpcListener {
   async open(port: number, owner?: string): Promise<number> {
     const sockets = new Set<Socket>();
     const tcp = createServer({ noDelay: true }, (socket) => {
+      if (!this.settings.gate.admit(socket, refusalFrames)) return;
       sockets.add(socket);
       socket.once("close", () => sockets.delete(socket)).on("error", () => socket.destroy());
       this.accept(socket);
     });
-    const bound = await listen(tcp, this.options.host, port, owner ? "--workspace-ports" : "--grpc-port");
+    const bound = await listen(tcp, this.settings.options.host, port, owner ? "--workspace-ports" : "--grpc-port");
     this.ports.set(bound, { tcp, sockets, owner });
     return bound;
   }
@@ -98,16 +112,31 @@ export class GrpcListener {
   /** The first byte tells TLS from plaintext, so both can share a port. */
   private accept(socket: Socket): void {
     const { plaintext, tls } = this;
+    const timer = setTimeout(
+      () => socket.bytesRead === 0 && socket.destroy(),
+      Math.min(this.settings.limits.maxReceiveMs, MAX_TIMER_MS),
+    ).unref();
+    socket.once("close", () => clearTimeout(timer));
     if (!plaintext || !tls) return (plaintext ?? tls)?.injectConnection(socket);
-    const timer = setTimeout(() => socket.destroy(), FIRST_BYTE_TIMEOUT_MS).unref();
     socket.once("readable", () => {
-      clearTimeout(timer);
       const first: Buffer | null = socket.read();
       if (!first) return void socket.destroy();
       socket.unshift(first);
       (first[0] === TLS_HANDSHAKE_BYTE ? tls : plaintext).injectConnection(socket);
     });
   }
+}
+
+/** An empty SETTINGS frame, and a GOAWAY whose text plaintext clients show. */
+function refusalFrames(message: string): Buffer {
+  const [settings, goaway] = [4, 7];
+  const frameOf = (type: number, payload: Buffer): Buffer =>
+    Buffer.concat([Buffer.of(0, payload.length >> 8, payload.length & 0xff, type, 0, 0, 0, 0, 0), payload]);
+  const reason = Buffer.concat([
+    Buffer.of(0, 0, 0, 0, 0, 0, 0, constants.NGHTTP2_ENHANCE_YOUR_CALM),
+    Buffer.from(message),
+  ]);
+  return Buffer.concat([frameOf(settings, Buffer.alloc(0)), frameOf(goaway, reason)]);
 }
 
 function destroyAll(sockets: Iterable<Socket>): void {

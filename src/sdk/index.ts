@@ -21,8 +21,12 @@ export type {
 export async function startServer(options: StartOptions = {}): Promise<Stubwire> {
   const { launchServer } = await import("../server.js");
   const { host = "127.0.0.1", httpPort = 0, grpcPort = 0, db = ":memory:" } = options;
-  const running = await launchServer({ ...options, host, httpPort, grpcPort, db, drainMs: 0 }, (error, doing) =>
-    console.error(`stubwire: failed while ${doing}:`, error),
+  const [mocks, proto] = [options.mocks, options.proto].map((paths) =>
+    paths === undefined ? undefined : [paths].flat(),
+  );
+  const running = await launchServer(
+    { ...options, host, httpPort, grpcPort, db, mocks, proto, drainMs: 0 },
+    (error, doing) => console.error(`stubwire: failed while ${doing}:`, error),
   );
   return new RemoteServer(new ControlClient(running.httpUrl), running.close);
 }

@@ -8,17 +8,17 @@ export interface Target {
 }
 
 /** Names that promises, printers and test frameworks ask any object for. */
-const PROBES = new Set(["then", "toJSON", "constructor", "asymmetricMatch", "$$typeof", "nodeType"]);
+const PROBES = new Set(["then", "toJSON", "asymmetricMatch", "$$typeof", "nodeType"]);
 
 /** A service as an object of functions. It connects, and loads grpc-js, at its first call. */
 export class ServiceClient {
   readonly methods = new Proxy(
     {},
     {
-      get: (_target, name) =>
-        typeof name === "string" && !PROBES.has(name)
-          ? (input: unknown, options: CallOptions = {}) => this.call(name, input, options)
-          : undefined,
+      get: (target, name) =>
+        typeof name === "symbol" || name in target || PROBES.has(name)
+          ? Reflect.get(target, name)
+          : (input: unknown, options: CallOptions = {}) => this.call(name, input, options),
     },
   );
   private connection: Promise<ServiceConnection> | undefined;

@@ -35,6 +35,7 @@ export interface StartedCall {
 export class ServiceConnection {
   private readonly client: Client;
   private readonly open = new Set<ByteStream>();
+  private closed = false;
   private catalog = SchemaCatalog.EMPTY;
 
   constructor(
@@ -53,6 +54,7 @@ export class ServiceConnection {
   }
 
   close(): void {
+    this.closed = true;
     for (const stream of this.open) stream.cancel();
     this.client.close();
   }
@@ -60,8 +62,11 @@ export class ServiceConnection {
   async start(
     name: string,
     input: unknown,
-    { timeoutMs = Number.POSITIVE_INFINITY, metadata = {}, signal }: CallOptions,
+    { timeoutMs = Number.POSITIVE_INFINITY, metadata = {}, signal, ...others }: CallOptions,
   ): Promise<StartedCall> {
+    const [stray] = Object.keys(others);
+    if (stray) throw new TypeError(`Unknown call option ${stray}; expected timeoutMs, metadata or signal`);
+    if (this.closed) throw new CallError("The workspace was closed", Code.CANCELLED, codeName(Code.CANCELLED), [], {});
     const deadline = Date.now() + timeoutMs;
     const path = `/${this.service}/${name}`;
     const catalog = await this.catalogWith(path, deadline);

@@ -185,8 +185,8 @@ export interface StartOptions {
   httpPort?: number;
   grpcPort?: number;
   db?: string;
-  mocks?: readonly string[];
-  proto?: readonly string[];
+  mocks?: string | readonly string[];
+  proto?: string | readonly string[];
   tlsCert?: string;
   tlsKey?: string;
   tlsClientCa?: string;

@@ -7,8 +7,8 @@ export interface Sql {
   run(statement: string, params?: readonly SqlValue[]): Promise<number>;
   /** Runs a statement whose parameters are all in one `VALUES (…)` for each of many rows. */
   runForEach(statement: string, rows: readonly (readonly SqlValue[])[]): Promise<void>;
-  /** Holds off, until this transaction ends, every other that locks the same key. */
-  lock(key: string): Promise<void>;
+  /** Holds off, until this transaction ends, every other that locks one of the same keys. */
+  lock(...keys: string[]): Promise<void>;
   /** Several statements with no parameters. */
   script(statements: string): Promise<void>;
 }
@@ -21,6 +21,10 @@ export type TransactionMode = "durable" | "relaxed" | "read";
 
 /** What the queries need of a database. A failure that may pass is thrown as an `unavailable` error. */
 export interface Database {
+  /** Whether other servers may use it at the same time. */
+  readonly isShared: boolean;
+  /** One statement, in a transaction of its own. */
+  query<Row>(statement: string, params?: readonly SqlValue[]): Promise<Row[]>;
   transaction<T>(mode: TransactionMode, work: (sql: Sql) => Promise<T>): Promise<T>;
   /** Gives the space of deleted rows back to the system. */
   compact(): Promise<void>;
@@ -36,7 +40,7 @@ const MAX_KEYS_PER_STATEMENT = 1000;
 
 /** Runs a query whose `(*)` stands for any number of keys, which come after its other parameters. */
 export async function selectIn<Row>(
-  sql: Sql,
+  sql: Pick<Sql, "all">,
   query: string,
   params: readonly SqlValue[],
   keys: Iterable<string>,

@@ -30,6 +30,7 @@ export interface LogWrite {
 
 export async function writeLog(sql: Sql, writes: readonly LogWrite[]): Promise<void> {
   const ids = writes.map(({ workspaceId }) => workspaceId);
+  await sql.lock(...ids);
   const existing = await selectIn<{ id: string }>(sql, "SELECT id FROM workspaces WHERE id IN (*)", [], ids);
   const existingIds = new Set(existing.map(({ id }) => id));
   const inserts: SqlValue[][] = [];
@@ -153,6 +154,7 @@ export async function readCallCounts(
 }
 
 export async function clearLog(sql: Sql, workspaceId: string): Promise<void> {
+  await sql.lock(workspaceId);
   await sql.run("UPDATE workspaces SET dropped_requests = 0 WHERE id = ?", [workspaceId]);
   await sql.run("DELETE FROM requests WHERE workspace_id = ?", [workspaceId]);
 }

@@ -82,6 +82,11 @@ export class LogWriter {
     this.backlogOf(workspaceId).count(mockId, 1);
   }
 
+  /** The calls of a mock that are not in the database yet. */
+  unwrittenCount(workspaceId: string, mockId: string): number {
+    return this.backlogs.get(workspaceId)?.counts.get(mockId) ?? 0;
+  }
+
   /** Frees what is held for a workspace that has left memory. */
   forget(workspaceId: string): void {
     this.growth.delete(workspaceId);

@@ -9,6 +9,7 @@ export async function migrate(database: Database): Promise<void> {
     .filter((name) => name.endsWith(".sql"))
     .sort();
   await database.transaction("durable", async (sql) => {
+    await sql.lock("migrations");
     await sql.script("CREATE TABLE IF NOT EXISTS migrations (version INTEGER PRIMARY KEY)");
     const [row] = await sql.all<{ version: number | null }>("SELECT max(version) AS version FROM migrations");
     const current = row?.version ?? 0;

@@ -1,36 +1,31 @@
-import { EventEmitter } from "node:events";
 import type { CallLog, LogFilter, LogPage } from "../engine/calls/call-log.js";
 import type { CallRecord } from "../engine/calls/call-record.js";
 import type { LogEntry } from "../engine/calls/log-entry.js";
 import { statsByMethod } from "../engine/calls/method-stats.js";
 import type { ErrorReporter } from "../engine/errors.js";
 import type { Limits } from "../engine/limits.js";
+import type { Peers } from "../engine/peers.js";
 import { mapInSlices } from "../engine/scheduling.js";
 import { parseStoredJson } from "../files/parse-json.js";
 import type { Database, Sql } from "./database.js";
-import {
-  clearLog,
-  type LogRow,
-  type LogWrite,
-  readCallCounts,
-  readDropped,
-  readLog,
-  readOutcomes,
-  trimLog,
-} from "./log-queries.js";
+import { LogFollowers } from "./log-followers.js";
+import { clearLog, readCallCounts, readDropped, readLog, readOutcomes, trimLog } from "./log-queries.js";
 import { LogWriter } from "./log-writer.js";
 
-/** The call log in a database. Every read first writes what is waiting, and so sees every call before it. */
+/** The call log in a database. Every read first writes what is waiting, on every replica, and so sees every call before it. */
 export class SqlCallLog implements CallLog {
   readonly writer: LogWriter;
-  private readonly followers = new EventEmitter().setMaxListeners(0);
+  private readonly followers: LogFollowers;
 
   constructor(
     private readonly database: Database,
+    private readonly peers: Peers,
     private readonly limits: Limits,
     report: ErrorReporter,
   ) {
-    this.writer = new LogWriter(database, limits, report, (write) => this.tellFollowers(write));
+    this.followers = new LogFollowers(peers);
+    this.writer = new LogWriter(database, limits, report, (write) => this.followers.tell(write));
+    peers.answer("flush", ({ workspaceId }: { workspaceId: string }) => this.writer.flush([workspaceId]));
   }
 
   save(record: CallRecord): void {
@@ -60,41 +55,42 @@ export class SqlCallLog implements CallLog {
     }));
   }
 
-  follow(
-    workspaceId: string,
-    { method, matched }: LogFilter,
-    listener: (entries: readonly string[]) => void,
-  ): () => void {
-    const onRows = (rows: readonly LogRow[]): void => {
-      const wanted = rows.filter(
-        (row) => (method ?? row.method) === row.method && (matched ?? row.matched) === row.matched,
-      );
-      if (wanted.length > 0) listener(wanted.map(({ entry }) => entry));
-    };
-    this.followers.on(workspaceId, onRows);
-    return () => this.followers.off(workspaceId, onRows);
+  follow(workspaceId: string, filter: LogFilter, listener: (entries: readonly string[]) => void): Promise<() => void> {
+    return this.followers.follow(workspaceId, filter, listener);
   }
 
+  /** Works even while the disk is full, so that mocks can still be read. */
   async callCounts(workspaceId: string, mockIds: readonly string[]): Promise<Map<string, number>> {
-    await this.writer.flush([workspaceId]);
-    return this.database.transaction("read", (sql) => readCallCounts(sql, workspaceId, mockIds));
+    const isFlushed = await this.flushEverywhere(workspaceId).then(
+      () => true,
+      () => false,
+    );
+    const counts = await this.database.transaction("read", (sql) => readCallCounts(sql, workspaceId, mockIds));
+    if (!isFlushed)
+      for (const [id, count] of counts) counts.set(id, count + this.writer.unwrittenCount(workspaceId, id));
+    return counts;
   }
 
   async clear(workspaceId: string): Promise<void> {
-    await this.writer.flush([workspaceId]);
+    await this.flushEverywhere(workspaceId);
     await this.database.transaction("durable", (sql) => clearLog(sql, workspaceId));
   }
 
+  async close(): Promise<void> {
+    await this.writer.close();
+    this.followers.close();
+  }
+
   private async readTrimmed<T>(workspaceId: string, read: (sql: Sql) => Promise<T>): Promise<T> {
-    await this.writer.flush([workspaceId]);
+    await this.flushEverywhere(workspaceId);
     return this.database.transaction("relaxed", async (sql) => {
+      await sql.lock(workspaceId);
       await trimLog(sql, workspaceId, this.limits);
       return read(sql);
     });
   }
 
-  private tellFollowers({ workspaceId, updates, inserts }: LogWrite): void {
-    if (this.followers.listenerCount(workspaceId) === 0) return;
-    this.followers.emit(workspaceId, [...updates, ...inserts]);
+  private async flushEverywhere(workspaceId: string): Promise<void> {
+    await Promise.all([this.writer.flush([workspaceId]), this.peers.ask("flush", { workspaceId })]);
   }
 }

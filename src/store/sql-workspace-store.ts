@@ -12,7 +12,7 @@ import type {
   WorkspaceStore,
 } from "../engine/workspaces/store.js";
 import { parseStoredJson } from "../files/parse-json.js";
-import { type Database, marksFor, type Sql } from "./database.js";
+import { type Database, marksFor, type Sql, selectIn } from "./database.js";
 
 const WORKSPACE_COLUMNS = 'id, name, created_at AS "createdAt", expires_at AS "expiresAt", version, seed, port';
 const SWEPT_AT_ONCE = 20;
@@ -26,11 +26,16 @@ interface MockRow {
 }
 
 export class SqlWorkspaceStore implements WorkspaceStore {
-  constructor(private readonly database: Database) {}
+  readonly isShared: boolean;
+
+  constructor(private readonly database: Database) {
+    this.isShared = database.isShared;
+  }
 
   create(record: WorkspaceRecord, maxWorkspaces: number): ReturnType<WorkspaceStore["create"]> {
     const { id, name, createdAt, expiresAt, version, seed, port } = record;
     return this.database.transaction("durable", async (sql) => {
+      await sql.lock("new workspace");
       const now = Date.now();
       const [alive] = await sql.all<{ count: number }>(
         "SELECT count(*) AS count FROM workspaces WHERE expires_at > ?",
@@ -49,31 +54,30 @@ export class SqlWorkspaceStore implements WorkspaceStore {
   }
 
   portLeases(): Promise<PortLease[]> {
-    return this.database.transaction("read", (sql) =>
-      sql.all<PortLease>(
-        'SELECT id, port, expires_at AS "expiresAt" FROM workspaces WHERE port IS NOT NULL AND expires_at > ?',
-        [Date.now()],
-      ),
+    return this.database.query(
+      'SELECT id, port, expires_at AS "expiresAt" FROM workspaces WHERE port IS NOT NULL AND expires_at > ?',
+      [Date.now()],
     );
   }
 
-  async load(id: string): Promise<StoredWorkspace | undefined> {
-    const found = await this.database.transaction("read", async (sql) => {
-      const [record] = await sql.all<WorkspaceRecord>(
-        `SELECT ${WORKSPACE_COLUMNS} FROM workspaces WHERE id = ? AND expires_at > ?`,
-        [id, Date.now()],
-      );
-      if (!record) return undefined;
-      const mocks = await sql.all<MockRow>(
-        'SELECT id, position, created_at AS "createdAt", kind, spec FROM mocks WHERE workspace_id = ? ORDER BY position',
-        [id],
-      );
-      const schemaFiles = await sql.all<SchemaFile>(
-        "SELECT name, source, descriptor FROM schema_files WHERE workspace_id = ? ORDER BY name",
-        [id],
-      );
-      return { record, schemaFiles, mocks };
-    });
+  list(afterId: string, limit: number, exceptId = ""): Promise<WorkspaceRecord[]> {
+    const statement = `SELECT ${WORKSPACE_COLUMNS} FROM workspaces WHERE id > ? AND id <> ? AND expires_at > ? ORDER BY id LIMIT ?`;
+    return this.database.query(statement, [afterId, exceptId, Date.now(), limit]);
+  }
+
+  async versions(ids: Iterable<string>): Promise<Map<string, number>> {
+    const all: Sql["all"] = (statement, params) => this.database.query(statement, params);
+    const rows = await selectIn<{ id: string; version: number }>(
+      { all },
+      "SELECT id, version FROM workspaces WHERE id IN (*)",
+      [],
+      ids,
+    );
+    return new Map(rows.map(({ id, version }) => [id, version]));
+  }
+
+  async load(id: string, sinceVersion = -1): Promise<StoredWorkspace | undefined> {
+    const found = await this.database.transaction("read", (sql) => readWorkspace(sql, id, sinceVersion));
     return found && { ...found, mocks: await mapInSlices(found.mocks, toMockRecord) };
   }
 
@@ -87,7 +91,9 @@ export class SqlWorkspaceStore implements WorkspaceStore {
       );
       if (updated === 0) return false;
       if (change.schemaFiles) await replaceSchemaFiles(sql, id, change.schemaFiles);
-      await writeMocks(sql, id, change);
+      if (change.schemaFiles) await sql.run("UPDATE workspaces SET schema_version = version WHERE id = ?", [id]);
+      if (change.deleteMocks) await sql.run("UPDATE workspaces SET deletion_version = version WHERE id = ?", [id]);
+      await writeMocks(sql, record, change);
       return true;
     });
   }
@@ -98,6 +104,37 @@ export class SqlWorkspaceStore implements WorkspaceStore {
       await nextTurn();
     }
   }
+}
+
+async function readWorkspace(
+  sql: Sql,
+  id: string,
+  sinceVersion: number,
+): Promise<(Omit<StoredWorkspace, "mocks"> & { mocks: MockRow[] }) | undefined> {
+  const [row] = await sql.all<WorkspaceRecord & { schema_version: number; deletion_version: number }>(
+    `SELECT ${WORKSPACE_COLUMNS}, schema_version, deletion_version FROM workspaces WHERE id = ? AND expires_at > ?`,
+    [id, Date.now()],
+  );
+  if (!row) return undefined;
+  const { schema_version: schemaVersion, deletion_version: deletionVersion, ...record } = row;
+  if (record.version === sinceVersion) return { record, schemaFiles: undefined, mocks: [], mockIds: undefined };
+  const isWhole = schemaVersion > sinceVersion;
+  const mocks = await sql.all<MockRow>(
+    'SELECT id, position, created_at AS "createdAt", kind, spec FROM mocks WHERE workspace_id = ? AND version > ? ORDER BY position',
+    [id, isWhole ? -1 : sinceVersion],
+  );
+  if (isWhole) {
+    const schemaFiles = await sql.all<SchemaFile>(
+      "SELECT name, source, descriptor FROM schema_files WHERE workspace_id = ? ORDER BY name",
+      [id],
+    );
+    return { record, schemaFiles, mocks, mockIds: undefined };
+  }
+  const remaining =
+    deletionVersion > sinceVersion
+      ? await sql.all<{ id: string }>("SELECT id FROM mocks WHERE workspace_id = ?", [id])
+      : undefined;
+  return { record, schemaFiles: undefined, mocks, mockIds: remaining && new Set(remaining.map((mock) => mock.id)) };
 }
 
 function toMockRecord(row: MockRow): MockRecord {
@@ -114,7 +151,7 @@ async function replaceSchemaFiles(sql: Sql, workspaceId: string, files: readonly
 
 async function writeMocks(
   sql: Sql,
-  workspaceId: string,
+  { id: workspaceId, version }: WorkspaceRecord,
   { deleteMocks = [], deleteScenarios = [], putMocks = [] }: Change,
 ): Promise<void> {
   if (deleteMocks === "all") {
@@ -127,8 +164,9 @@ async function writeMocks(
   for (const name of deleteScenarios)
     await sql.run("DELETE FROM scenarios WHERE workspace_id = ? AND name = ?", [workspaceId, name]);
   await sql.runForEach(
-    `INSERT INTO mocks (workspace_id, id, position, created_at, kind, spec) VALUES (?, ?, ?, ?, ?, ?)
-     ON CONFLICT (workspace_id, id) DO UPDATE SET kind = excluded.kind, spec = excluded.spec, uses = 0, draws = 0`,
+    `INSERT INTO mocks (workspace_id, id, position, created_at, kind, spec, version) VALUES (?, ?, ?, ?, ?, ?, ?)
+     ON CONFLICT (workspace_id, id) DO UPDATE SET kind = excluded.kind, spec = excluded.spec,
+       version = excluded.version, uses = 0, draws = 0`,
     await mapInSlices(putMocks, (mock) => [
       workspaceId,
       mock.id,
@@ -136,6 +174,7 @@ async function writeMocks(
       mock.createdAt,
       mock.kind,
       stringifyJson(mock.spec),
+      version,
     ]),
   );
 }
@@ -145,8 +184,9 @@ async function deleteSomeExpired(sql: Sql): Promise<boolean> {
     Date.now(),
     SWEPT_AT_ONCE,
   ]);
+  await sql.lock(...expired.map(({ id }) => id));
   for (const { id } of expired) {
-    await sql.run("DELETE FROM workspaces WHERE id = ?", [id]);
+    if ((await sql.run("DELETE FROM workspaces WHERE id = ? AND expires_at <= ?", [id, Date.now()])) === 0) continue;
     for (const table of ["mocks", "schema_files", "scenarios", "requests"])
       await sql.run(`DELETE FROM ${table} WHERE workspace_id = ?`, [id]);
     await nextTurn();

@@ -54,6 +54,7 @@ function claim(db: BetterSqlite.Database): void {
 
 /** One connection, whose transactions take turns. */
 class SqliteDatabase implements Database, Sql {
+  readonly isShared = false;
   private readonly turns = new SerialQueue();
   private readonly statements = new Map<string, BetterSqlite.Statement<unknown[]>>();
 
@@ -61,6 +62,10 @@ class SqliteDatabase implements Database, Sql {
     private readonly db: BetterSqlite.Database,
     private readonly connections: readonly BetterSqlite.Database[],
   ) {}
+
+  query<Row>(statement: string, params?: readonly SqlValue[]): Promise<Row[]> {
+    return this.transaction("read", (sql) => sql.all(statement, params));
+  }
 
   transaction<T>(mode: TransactionMode, work: (sql: Sql) => Promise<T>): Promise<T> {
     return this.turns.run(async () => {
@@ -74,7 +79,7 @@ class SqliteDatabase implements Database, Sql {
       } catch (error) {
         if (this.db.open && this.db.inTransaction) this.db.exec("ROLLBACK");
         if (this.db.open && !PASSING_FAILURE.test((error as { code?: string }).code ?? "")) throw error;
-        throw new StubwireError("unavailable", `The database is not available: ${messageOf(error)}`);
+        throw new StubwireError("unavailable", `The database is not available (${messageOf(error)}); try again`);
       }
     });
   }

@@ -70,6 +70,7 @@ async function gatherMessages(exchange: Exchange): Promise<Json[] | StubwireErro
         "too_large",
         overLimit(limits, "maxClientStreamBytes", "The stream is too long to match"),
       );
+    channel.onIncoming(Math.min(heldBytes, limits.maxClientStreamBytes));
   }
   return requests;
 }
@@ -83,6 +84,8 @@ async function answerEachMessage(exchange: Exchange): Promise<void> {
     await exchange.play(opening.reply, opening.random);
   }
   for (let bytes = await channel.receive(); bytes; bytes = await channel.receive()) {
+    // A call that lasts must see what other servers have changed meanwhile.
+    await exchange.services.workspaces.get(exchange.workspace.id);
     const request = await exchange.decode(bytes);
     const reply = await replyTo(exchange, request instanceof StubwireError ? request : [request.json]);
     keepOpen ||= reply.keepOpen;
@@ -112,7 +115,8 @@ async function replyTo(exchange: Exchange, requests: Json[] | StubwireError): Pr
 }
 
 /** UNIMPLEMENTED, never NOT_FOUND: a test could take that for a mocked result. */
-function miss({ workspace, record, channel }: Exchange, nearMisses: readonly Verdict[]): never {
+function miss({ workspace, record, channel, services }: Exchange, nearMisses: readonly Verdict[]): never {
+  services.metrics.unmatchedCalls++;
   record.nearMissesText = stringifyJson(nearMisses.map(showVerdict));
   channel.end(ownStatus(Code.UNIMPLEMENTED, missMessage(workspace, record.method, nearMisses)));
   throw CALL_ENDED;

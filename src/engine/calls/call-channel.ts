@@ -24,6 +24,8 @@ export class CallChannel implements CallListener {
   private readonly startedTick = performance.now();
   /** Set once the call has ended. */
   status: Status | undefined;
+  heldBytes = 0;
+  onGrowth: ((bytes: number) => void) | undefined;
   private readonly endListeners: ((status: Status) => void)[] = [];
   private readonly deadlineTimer: NodeJS.Timeout | undefined;
   private reader: Waiter<Uint8Array | undefined> | undefined;
@@ -98,6 +100,14 @@ export class CallChannel implements CallListener {
   /** Rejects when the call ends, and does nothing else. */
   waitForEnd(): Promise<never> {
     return new Promise((_resolve, reject) => this.onEnd(() => reject(CALL_ENDED)));
+  }
+
+  /** Notes that the call holds this much. It counts at the most it has held, until it ends. */
+  onIncoming(bytes: number): void {
+    if (bytes <= this.heldBytes || this.status) return;
+    const growth = bytes - this.heldBytes;
+    this.heldBytes = bytes;
+    this.onGrowth?.(growth);
   }
 
   onMessage(message: Uint8Array | undefined): void {

@@ -36,7 +36,7 @@ export interface CallLog {
     workspaceId: string,
     filter: Pick<LogFilter, "method" | "matched">,
     listener: (entries: readonly string[]) => void,
-  ): () => void;
+  ): Promise<() => void>;
   callCounts(workspaceId: string, mockIds: readonly string[]): Promise<Map<string, number>>;
   clear(workspaceId: string): Promise<void>;
 }

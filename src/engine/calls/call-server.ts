@@ -1,10 +1,10 @@
 import type { Catalog } from "../catalog.js";
-import { type ErrorReporter, StubwireError, toRefusal } from "../errors.js";
+import { type ErrorReporter, ownStatus, StubwireError, toRefusal } from "../errors.js";
 import { DEFAULT_WORKSPACE_ID, isWorkspaceId } from "../ids.js";
-import { enforce } from "../limits.js";
+import { enforce, overLimit } from "../limits.js";
 import { WORKSPACE_HEADER } from "../metadata.js";
+import { Code } from "../status.js";
 import { Workspace } from "../workspaces/workspace.js";
-import type { Workspaces } from "../workspaces/workspaces.js";
 import { answer } from "./answer.js";
 import type { Call } from "./call.js";
 import { CALL_ENDED, CallChannel } from "./call-channel.js";
@@ -14,7 +14,6 @@ import { type CallServices, Exchange } from "./exchange.js";
 export type BuiltinService = (channel: CallChannel, workspace: () => Workspace | Promise<Workspace>) => Promise<void>;
 
 export interface CallServerDependencies extends CallServices {
-  readonly workspaces: Workspaces;
   readonly report: ErrorReporter;
   /** What a call that names no workspace can reach: its methods with a fallback. */
   readonly catalog: Catalog;
@@ -42,8 +41,9 @@ export class CallServer {
 
   /** Never rejects. */
   async serve(call: Call): Promise<void> {
-    const { builtins, limits, report } = this.deps;
+    const { builtins, metrics, report } = this.deps;
     const channel = new CallChannel(call);
+    channel.onEnd(({ code }) => metrics.countCall(call.transport, code, channel.elapsedMs));
     try {
       const found = this.workspaceOf(call);
       const workspace = found instanceof Promise ? await found : found;
@@ -51,13 +51,33 @@ export class CallServer {
       const exchange = builtin
         ? undefined
         : new Exchange(channel, workspace, workspace === this.nowhere ? { ...this.deps, log: NO_LOG } : this.deps);
-      workspace.openCalls.set(channel, exchange);
-      channel.onEnd(() => workspace.openCalls.delete(channel));
-      enforce(limits, "maxOpenCalls", workspace.openCalls.size, "The workspace would have", { code: "limit_exceeded" });
+      this.admit(channel, exchange, workspace);
       await (exchange ? answer(exchange) : builtin?.(channel, () => this.workspaceOf(call)));
     } catch (error) {
+      if (error instanceof StubwireError && error.code === "workspace_not_found") metrics.unroutedCalls++;
       if (error !== CALL_ENDED) channel.end(toRefusal(error, report, "serving a call").status);
     }
+  }
+
+  /** Counts a call against its workspace's limits for as long as it is open. */
+  private admit(channel: CallChannel, exchange: Exchange | undefined, workspace: Workspace): void {
+    const { limits } = this.deps;
+    workspace.openCalls.set(channel, exchange);
+    channel.onGrowth = (bytes) => {
+      workspace.bufferedBytes += bytes;
+      if (workspace.bufferedBytes <= limits.maxBufferedBytes) return;
+      channel.end(
+        ownStatus(
+          Code.RESOURCE_EXHAUSTED,
+          overLimit(limits, "maxBufferedBytes", "The workspace's open calls hold too much"),
+        ),
+      );
+    };
+    channel.onEnd(() => {
+      workspace.openCalls.delete(channel);
+      workspace.bufferedBytes -= channel.heldBytes;
+    });
+    enforce(limits, "maxOpenCalls", workspace.openCalls.size, "The workspace would have", { code: "limit_exceeded" });
   }
 
   private workspaceOf(call: Call): Workspace | Promise<Workspace> {

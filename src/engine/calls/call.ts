@@ -31,6 +31,8 @@ export interface Call {
 }
 
 export interface CallListener {
+  /** A message of this size has begun to arrive. */
+  onIncoming(bytes: number): void;
   onMessage(message: Uint8Array): void;
   onHalfClose(): void;
   onDrain(): void;

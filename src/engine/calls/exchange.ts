@@ -11,15 +11,24 @@ import type { Random } from "../random.js";
 import { OK, type Status } from "../status.js";
 import type { StateStore } from "../workspaces/state.js";
 import type { Workspace } from "../workspaces/workspace.js";
+import type { Workspaces } from "../workspaces/workspaces.js";
 import { CALL_ENDED, type CallChannel } from "./call-channel.js";
 import type { CallLog } from "./call-log.js";
 import { CallRecord } from "./call-record.js";
 import { type Fault, MALFORMED_MESSAGE } from "./faults.js";
 
+export interface CallMetrics {
+  unmatchedCalls: number;
+  unroutedCalls: number;
+  countCall(transport: string, code: number, durationMs: number): void;
+}
+
 /** What a call needs beyond its workspace. */
 export interface CallServices {
   readonly log: Pick<CallLog, "save" | "count">;
+  readonly workspaces: Workspaces;
   readonly states: StateStore;
+  readonly metrics: CallMetrics;
   readonly limits: Limits;
 }
 

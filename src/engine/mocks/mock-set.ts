@@ -11,6 +11,7 @@ export class MockSet {
   private readonly byMethod = new Map<string, MockIndex>();
   readonly serviceNames = new ServiceNames();
   bytes = 0;
+  memoryBytes = 0;
   lastPosition = 0;
 
   get size(): number {
@@ -57,6 +58,7 @@ export class MockSet {
     if (replaced) this.unindex(replaced);
     this.byId.set(mock.id, mock);
     this.bytes += mock.bytes;
+    this.memoryBytes += mock.memoryBytes;
     this.lastPosition = Math.max(this.lastPosition, mock.position);
     const { method } = mock.spec;
     if (!this.byMethod.has(method)) {
@@ -77,6 +79,7 @@ export class MockSet {
     const index = this.byMethod.get(method) as MockIndex;
     index.remove(mock);
     this.bytes -= mock.bytes;
+    this.memoryBytes -= mock.memoryBytes;
     if (index.all.size > 0) return;
     this.byMethod.delete(method);
     this.serviceNames.remove(method);

@@ -1,5 +1,6 @@
 import type { CallKind, Catalog } from "../catalog.js";
 import { invalid } from "../errors.js";
+import type { Json } from "../json.js";
 import type { Limits } from "../limits.js";
 import { Matcher } from "../matching/matcher.js";
 import { quote } from "../text.js";
@@ -26,6 +27,8 @@ export interface Mock extends MockRecord {
   readonly priority: number;
   readonly matcher: Matcher;
   readonly replies: ReplyPlan;
+  /** An estimate. */
+  readonly memoryBytes: number;
 }
 
 export function compileMock(record: MockRecord, catalog: Catalog, limits: Limits): Mock {
@@ -41,6 +44,7 @@ export function compileMock(record: MockRecord, catalog: Catalog, limits: Limits
     throw invalid(`on_open is for bidi_stream methods, and this one is ${kind}`, "/on_open");
   if (spec.on_open && matcher.readsRequest)
     throw invalid("on_open replies before any message, so it can match only metadata", "/on_open");
+  const replies = planReplies(spec, { kind, codec, catalog, limits }, matcher.requestShape);
   return {
     id,
     position,
@@ -50,8 +54,21 @@ export function compileMock(record: MockRecord, catalog: Catalog, limits: Limits
     bytes,
     priority: spec.priority ?? DEFAULT_PRIORITY,
     matcher,
-    replies: planReplies(spec, { kind, codec, catalog, limits }, matcher.requestShape),
+    replies,
+    memoryBytes: estimateMemory(record, replies.expressionLength + (spec.match_expr?.length ?? 0)),
   };
+}
+
+/** A mock's text is held as a value, as text and encoded; a condition or an expression also becomes many objects. */
+function estimateMemory({ spec, bytes }: MockRecord, expressionLength: number): number {
+  const conditions = [spec.match_conditions, spec.match_metadata, spec.match_stream];
+  const conditionCount = conditions.reduce((sum: number, source) => sum + countValues(source), 0);
+  return 1000 + 4 * bytes + 80 * countValues(spec as Json) + 200 * conditionCount + 400 * expressionLength;
+}
+
+function countValues(value: Json | undefined): number {
+  if (typeof value !== "object" || value === null) return value === undefined ? 0 : 1;
+  return Object.values(value).reduce((sum: number, child) => sum + countValues(child), 1);
 }
 
 /** Above zero when `left` wins a call that both match: by priority, then more conditions, then the newer. */

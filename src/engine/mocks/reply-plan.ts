@@ -20,6 +20,8 @@ export interface ReplyPlan {
   /** Whether it can answer a call whose messages it cannot read or write. */
   readonly needsNoMessages: boolean;
   readonly readsRequest: boolean;
+  /** The length of all its expressions together. */
+  readonly expressionLength: number;
 }
 
 const REPLY_KEYS = Object.keys(ReplySpec.properties) as (keyof ReplySpec)[];
@@ -46,6 +48,7 @@ export function planReplies(spec: MockSpec, target: ReplyTarget, requestShape: S
   return {
     sources,
     readsRequest,
+    expressionLength: expressions.reduce((sum, { source }) => sum + source.length, 0),
     usesCallCount: expressions.some((expression) => expression.usesCallCount),
     usesChance: expressions.some((expression) => expression.usesChance) || steps.some(hasRandomDelay),
     needsNoMessages:

@@ -85,7 +85,10 @@ export class DedicatedPorts {
       this.listener.close(port);
       this.owners.delete(port);
     }
-    let waitMs = leases.reduce((soonest, { expiresAt }) => Math.min(soonest, expiresAt - Date.now()), MAX_TIMER_MS);
+    let waitMs = leases.reduce(
+      (soonest, { expiresAt }) => Math.min(soonest, expiresAt - Date.now()),
+      this.store.isShared ? RETRY_MS : MAX_TIMER_MS,
+    );
     for (const [port, owner] of wanted) {
       if (this.owners.has(port)) continue;
       try {

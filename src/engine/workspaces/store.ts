@@ -28,10 +28,15 @@ export interface Change<M extends MockRecord = MockRecord> {
   readonly putMocks?: readonly M[];
 }
 
+/** A workspace, or what has changed in it since some version. */
 export interface StoredWorkspace {
   readonly record: WorkspaceRecord;
-  readonly schemaFiles: readonly SchemaFile[];
+  /** Undefined if they have not changed. When they are here, so are all the mocks. */
+  readonly schemaFiles: readonly SchemaFile[] | undefined;
+  /** New or changed, oldest first. */
   readonly mocks: readonly MockRecord[];
+  /** The ids of all the mocks, if some were deleted. */
+  readonly mockIds: ReadonlySet<string> | undefined;
 }
 
 export interface PortLease {
@@ -42,12 +47,17 @@ export interface PortLease {
 
 /** Where workspaces are kept. A write that has resolved is on disk. */
 export interface WorkspaceStore {
+  /** Whether other servers write to it too. */
+  readonly isShared: boolean;
   /** `full` when `maxWorkspaces` are alive already; `taken` when its id or port is. */
   create(record: WorkspaceRecord, maxWorkspaces: number): Promise<"created" | "full" | "taken">;
   /** The living workspaces that have a dedicated port. */
   portLeases(): Promise<PortLease[]>;
   /** Undefined for a workspace that is unknown or has expired. */
-  load(id: string): Promise<StoredWorkspace | undefined>;
+  load(id: string, sinceVersion?: number): Promise<StoredWorkspace | undefined>;
+  versions(ids: Iterable<string>): Promise<Map<string, number>>;
+  /** Living workspaces, in order of id. */
+  list(afterId: string, limit: number, exceptId?: string): Promise<WorkspaceRecord[]>;
   /** Writes `record` with the change that led to it. False when the stored version is not the one just before. */
   commit(record: WorkspaceRecord, change: Change): Promise<boolean>;
   /** Frees the space of expired workspaces. */

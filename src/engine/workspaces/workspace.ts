@@ -12,6 +12,13 @@ export interface WorkspaceChange extends Change<Mock> {
   readonly rebuilt?: { readonly catalog: Catalog; readonly mocks: MockSet };
 }
 
+const EMPTY_WORKSPACE_BYTES = 4096;
+const MEMORY_PER_SCHEMA_BYTE = 6;
+
+function memoryBytesOf({ catalog, mocks }: { catalog: Catalog; mocks: MockSet }): number {
+  return EMPTY_WORKSPACE_BYTES + catalog.bytes * MEMORY_PER_SCHEMA_BYTE + mocks.memoryBytes;
+}
+
 /** A workspace compiled into memory: all that a call needs, with no trip to the database. */
 export class Workspace {
   mocks = new MockSet();
@@ -19,6 +26,9 @@ export class Workspace {
   readonly openCalls = new Map<CallChannel, Exchange | undefined>();
   /** Control requests that wait on it. */
   readonly watchers = new Set<AbortController>();
+  /** The size of the requests that its open calls hold. */
+  bufferedBytes = 0;
+  usedAt = Date.now();
   readonly timeShare = new TimeShare();
 
   constructor(
@@ -32,6 +42,19 @@ export class Workspace {
 
   get expired(): boolean {
     return Date.now() >= this.record.expiresAt;
+  }
+
+  /** An estimate. */
+  get memoryBytes(): number {
+    return memoryBytesOf(this);
+  }
+
+  memoryBytesAfter({ rebuilt, putMocks = [] }: WorkspaceChange): number {
+    if (rebuilt) return memoryBytesOf(rebuilt);
+    return putMocks.reduce(
+      (sum, mock) => sum + mock.memoryBytes - (this.mocks.get(mock.id)?.memoryBytes ?? 0),
+      this.memoryBytes,
+    );
   }
 
   apply(record: WorkspaceRecord, change: WorkspaceChange): void {

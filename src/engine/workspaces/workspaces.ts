@@ -1,16 +1,18 @@
-import type { Catalog, SchemaFile } from "../catalog.js";
+import { setTimeout as sleep } from "node:timers/promises";
 import { type ErrorReporter, StubwireError } from "../errors.js";
 import { DEFAULT_WORKSPACE_ID, isWorkspaceId, newWorkspaceId } from "../ids.js";
-import { enforce, type Limits, NO_LIMITS, overLimit } from "../limits.js";
-import { compileMock } from "../mocks/mock.js";
-import { KeyedQueue, MAX_TIMER_MS, mapInSlices, SerialQueue } from "../scheduling.js";
+import { enforce, overLimit } from "../limits.js";
+import type { Peers } from "../peers.js";
+import { SerialQueue } from "../scheduling.js";
 import type { Status } from "../status.js";
 import type { DedicatedPorts } from "./dedicated-ports.js";
-import { NEVER, type WorkspaceRecord, type WorkspaceStore } from "./store.js";
-import { Workspace, type WorkspaceChange } from "./workspace.js";
+import { NEVER, type WorkspaceRecord } from "./store.js";
+import type { Workspace, WorkspaceChange } from "./workspace.js";
+import { type CacheDependencies, WorkspaceCache, workspaceGone } from "./workspace-cache.js";
 
 const DEFAULT_TTL_HOURS = 24;
-const SWEEP_INTERVAL_MS = 30_000;
+const SWEEP_INTERVAL_MS = 10_000;
+const MAX_COMMIT_ATTEMPTS = 50;
 
 export interface WorkspaceSettings {
   readonly name?: string | null;
@@ -22,35 +24,31 @@ export interface NewWorkspace extends WorkspaceSettings {
   readonly seed?: number | null;
 }
 
-export interface WorkspacesDependencies {
-  readonly store: WorkspaceStore;
+export interface WorkspacesDependencies extends CacheDependencies {
   readonly ports: DedicatedPorts;
-  loadCatalog(files: readonly SchemaFile[]): Promise<Catalog>;
-  readonly limits: Limits;
+  readonly peers: Peers;
   readonly report: ErrorReporter;
-  /** Called when a workspace leaves memory. */
-  onRelease(workspace: Workspace): void;
 }
 
-function workspaceGone(): StubwireError {
-  return new StubwireError(
-    "workspace_not_found",
-    "No workspace has this workspace-id: it is mistyped, has expired or was deleted. " +
-      "Create one with POST /api/v1/workspaces",
-  );
-}
-
-/** The life of workspaces: creation, loading on first use, changes and expiry. */
+/** The life of workspaces: creation, changes and deletion. */
 export class Workspaces {
-  private readonly loaded = new Map<string, Workspace>();
-  private readonly expiryTimers = new Map<string, NodeJS.Timeout>();
-  /** Loads and changes of one workspace take turns. */
-  private readonly turns = new KeyedQueue();
+  readonly cache: WorkspaceCache;
   private readonly sweeps = new SerialQueue();
   private readonly sweepTimer = setInterval(() => this.sweep(), SWEEP_INTERVAL_MS).unref();
   hasDefault = false;
 
-  constructor(private readonly deps: WorkspacesDependencies) {}
+  constructor(private readonly deps: WorkspacesDependencies) {
+    const onRelease = (workspace: Workspace): void => {
+      deps.onRelease(workspace);
+      if (workspace.expired) this.sweep();
+    };
+    this.cache = new WorkspaceCache({ ...deps, onRelease });
+    deps.peers.answer("settings", async ({ id, hasPort }: { id: string; hasPort: boolean }) => {
+      await this.cache.refresh(id);
+      if (hasPort) await deps.ports.sync();
+    });
+    deps.peers.onReconnect(() => deps.ports.sync());
+  }
 
   async create({ name = null, ttlHours, dedicatedPort, seed = null }: NewWorkspace): Promise<WorkspaceRecord> {
     const { store, ports, limits } = this.deps;
@@ -64,6 +62,7 @@ export class Workspaces {
       throw new StubwireError("limit_exceeded", overLimit(limits, "maxWorkspaces", "That is one workspace too many"));
     }
     await (dedicatedPort ? ports.assign(record.id, save) : save(null));
+    if (dedicatedPort) await this.announce(record);
     return record;
   }
 
@@ -84,28 +83,32 @@ export class Workspaces {
 
   /** The workspace as of its latest acknowledged change. Throws if there is none. */
   get(id: string): Workspace | Promise<Workspace> {
-    const workspace = this.loaded.get(id);
-    return workspace && !workspace.expired ? workspace : this.turns.run(id, () => this.load(id));
+    if (!this.cache.held.has(id)) this.checkId(id);
+    return this.cache.get(id);
   }
 
-  /** Plans a change from the workspace as it is, stores it, and only then lets calls see it. */
-  change<C extends WorkspaceChange>(id: string, plan: (workspace: Workspace) => C | Promise<C>): Promise<C> {
-    return this.turns.run(id, async () => {
-      const workspace = await this.load(id);
-      const change = await plan(workspace);
-      if (id === DEFAULT_WORKSPACE_ID && change.settings?.expiresAt !== undefined) {
-        throw new StubwireError(
-          "conflict",
-          "The workspace default comes from files: it does not expire, and cannot be deleted",
-        );
-      }
-      const record = { ...workspace.record, ...change.settings, version: workspace.record.version + 1 };
-      if (!(await this.deps.store.commit(record, change))) throw workspaceGone();
-      workspace.apply(record, change);
-      if (change.settings) this.hold(workspace);
-      if (change.settings && record.port !== null) await this.deps.ports.sync();
-      return change;
-    });
+  /** In order of id. */
+  async list(afterId: string, limit: number): Promise<WorkspaceRecord[]> {
+    return this.deps.store.list(afterId, limit, this.hasDefault ? undefined : DEFAULT_WORKSPACE_ID);
+  }
+
+  /**
+   * Plans a change from the workspace as it is, stores it, and only then lets calls see it. If another server gets
+   * in first, it is planned again.
+   */
+  async change<C extends WorkspaceChange>(
+    id: string,
+    plan: (workspace: Workspace) => C | Promise<C>,
+  ): Promise<C & { record: WorkspaceRecord }> {
+    this.checkId(id);
+    for (let attempt = 1; attempt <= MAX_COMMIT_ATTEMPTS; attempt++) {
+      const done = await this.cache.inTurn(id, async (workspace) => this.commit(workspace, await plan(workspace)));
+      if (done?.settings)
+        await Promise.all([this.announce(done.record), done.record.port !== null && this.deps.ports.sync()]);
+      if (done) return done;
+      await sleep(Math.random() * attempt);
+    }
+    throw new StubwireError("unavailable", "Other servers keep changing the workspace; try again");
   }
 
   async update(id: string, { name, ttlHours }: WorkspaceSettings): Promise<WorkspaceRecord> {
@@ -113,62 +116,58 @@ export class Workspaces {
       ...(name !== undefined && { name }),
       ...(ttlHours !== undefined && { expiresAt: Date.now() + this.lifeMs(ttlHours) }),
     };
-    const { record } = await this.change(id, (workspace) => ({ settings, record: workspace.record }));
-    return { ...record, ...settings };
+    return (await this.change(id, () => ({ settings }))).record;
   }
 
   async delete(id: string): Promise<void> {
     await this.change(id, () => ({ settings: { expiresAt: 0 } }));
   }
 
-  /** Frees the space of expired workspaces. Never rejects. */
-  sweep(): Promise<void> {
-    return this.sweeps.run(() => this.deps.store.sweep()).catch((error) => this.deps.report(error, "sweeping"));
+  /** Frees the space of expired workspaces, unless that is under way. */
+  sweep(): void {
+    if (this.sweeps.idle)
+      this.sweeps.run(() => this.deps.store.sweep()).catch((error) => this.deps.report(error, "sweeping"));
   }
 
   endOpenCalls(status: Status): void {
-    for (const workspace of this.loaded.values()) workspace.endOpenCalls(status);
+    for (const workspace of this.cache.held.values()) workspace.endOpenCalls(status);
   }
 
   async close(): Promise<void> {
     clearInterval(this.sweepTimer);
-    for (const timer of this.expiryTimers.values()) clearTimeout(timer);
+    this.cache.close();
     await this.sweeps.run(() => {});
+  }
+
+  private async commit<C extends WorkspaceChange>(
+    workspace: Workspace,
+    change: C,
+  ): Promise<(C & { record: WorkspaceRecord }) | undefined> {
+    if (workspace.id === DEFAULT_WORKSPACE_ID && change.settings?.expiresAt !== undefined) {
+      throw new StubwireError(
+        "conflict",
+        "The workspace default comes from files: it does not expire, and cannot be deleted",
+      );
+    }
+    this.cache.makeRoom(workspace, workspace.memoryBytesAfter(change));
+    const record = { ...workspace.record, ...change.settings, version: workspace.record.version + 1 };
+    if (!(await this.deps.store.commit(record, change))) return undefined;
+    workspace.apply(record, change);
+    if (change.settings) this.cache.hold(workspace);
+    return { ...change, record };
+  }
+
+  /** Lets the other servers open or close its port, and end its calls, before the write is acknowledged. */
+  private async announce({ id, port }: WorkspaceRecord): Promise<void> {
+    await this.deps.peers.ask("settings", { id, hasPort: port !== null });
+  }
+
+  private checkId(id: string): void {
+    if (!isWorkspaceId(id) && !(id === DEFAULT_WORKSPACE_ID && this.hasDefault)) throw workspaceGone();
   }
 
   private lifeMs(ttlHours: number): number {
     enforce(this.deps.limits, "maxTtlHours", ttlHours, "ttl_hours is", { pointer: "/ttl_hours" });
     return Math.ceil(ttlHours * 3_600_000);
-  }
-
-  private async load(id: string): Promise<Workspace> {
-    const held = this.loaded.get(id);
-    if (held && !held.expired) return held;
-    const stored =
-      isWorkspaceId(id) || (id === DEFAULT_WORKSPACE_ID && this.hasDefault)
-        ? await this.deps.store.load(id)
-        : undefined;
-    if (!stored) throw workspaceGone();
-    const workspace = new Workspace(stored.record, await this.deps.loadCatalog(stored.schemaFiles));
-    await mapInSlices(stored.mocks, (mock) => workspace.mocks.put(compileMock(mock, workspace.catalog, NO_LIMITS)));
-    this.hold(workspace);
-    return workspace;
-  }
-
-  /** Keeps a workspace in memory until it expires, then ends its calls. */
-  private hold(workspace: Workspace): void {
-    const { id } = workspace;
-    clearTimeout(this.expiryTimers.get(id));
-    if (workspace.expired) {
-      this.loaded.delete(id);
-      this.expiryTimers.delete(id);
-      workspace.endOpenCalls(workspaceGone().status);
-      this.deps.onRelease(workspace);
-      if (this.sweeps.idle) this.sweep();
-      return;
-    }
-    this.loaded.set(id, workspace);
-    const waitMs = Math.min(workspace.record.expiresAt - Date.now(), MAX_TIMER_MS);
-    this.expiryTimers.set(id, setTimeout(() => this.hold(workspace), waitMs).unref());
   }
 }

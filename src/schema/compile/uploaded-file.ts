@@ -1,5 +1,5 @@
 import { messageOf, StubwireError } from "../../engine/errors.js";
-import { decodeText } from "../../files/text.js";
+import { decodeText, TextError } from "../../files/text.js";
 import { joinDescriptorSet, type ProtoFile, splitDescriptorSet } from "../descriptors.js";
 import { checkFileName } from "./file-names.js";
 
@@ -51,7 +51,9 @@ export function fileOfBytes(name: string, bytes: Uint8Array): UploadedFile[] {
   try {
     text = decodeText(bytes);
   } catch (error) {
-    throw new StubwireError("invalid_schema", `${name}: ${messageOf(error)}`);
+    const place =
+      error instanceof TextError ? `:${error.line}:${error.column}: ${error.problem}` : `: ${messageOf(error)}`;
+    throw new StubwireError("invalid_schema", name + place);
   }
   return [sourceFile(name, text)];
 }

@@ -20,6 +20,6 @@ export function addressesFor(
   return {
     httpUrl: options.publicHttpUrl?.replace(/\/+$/, "") ?? `${request.protocol}://${request.host}`,
     grpcEndpoint: workspace.port === null ? shared : shared.replace(/\d+$/, String(workspace.port)),
-    grpcTls: tlsModeOf(options),
+    grpcTls: options.publicGrpcTls && workspace.port === null ? "required" : tlsModeOf(options),
   };
 }

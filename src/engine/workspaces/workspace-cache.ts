@@ -1,0 +1,178 @@
+import type { Catalog, SchemaFile } from "../catalog.js";
+import { StubwireError } from "../errors.js";
+import { enforce, type Limits, NO_LIMITS } from "../limits.js";
+import { compileMock } from "../mocks/mock.js";
+import { MockSet } from "../mocks/mock-set.js";
+import { KeyedQueue, MAX_TIMER_MS, mapInSlices } from "../scheduling.js";
+import type { StoredWorkspace, WorkspaceStore } from "./store.js";
+import { VersionCheck } from "./version-check.js";
+import { Workspace, type WorkspaceChange } from "./workspace.js";
+
+export interface CacheDependencies {
+  readonly store: WorkspaceStore;
+  readonly limits: Limits;
+  loadCatalog(files: readonly SchemaFile[]): Promise<Catalog>;
+  /** Called when a workspace leaves memory, whether it has ended or is only idle. */
+  onRelease(workspace: Workspace): void;
+}
+
+const TENDING_INTERVAL_MS = 2000;
+/** A workspace under this size is let in even when the cache is full, so that large ones cannot lock out the rest. */
+const ALWAYS_FITS_BYTES = 1024 * 1024;
+
+export function workspaceGone(): StubwireError {
+  return new StubwireError(
+    "workspace_not_found",
+    "No workspace has this workspace-id: it is mistyped, has expired or was deleted. Create one with POST /api/v1/workspaces",
+  );
+}
+
+/** Compiled workspaces: loaded on first use, kept as current as the store, and let go when they end or sit idle. */
+export class WorkspaceCache {
+  readonly held = new Map<string, Workspace>();
+  private readonly expiryTimers = new Map<string, NodeJS.Timeout>();
+  /** Loads and changes of one workspace take turns. */
+  private readonly turns = new KeyedQueue();
+  private readonly versions: VersionCheck;
+  private readonly tendingTimer = setInterval(() => this.tend(), TENDING_INTERVAL_MS).unref();
+
+  constructor(private readonly deps: CacheDependencies) {
+    this.versions = new VersionCheck(deps.store);
+  }
+
+  /** Estimated. */
+  get memoryBytes(): number {
+    let bytes = 0;
+    for (const workspace of this.held.values()) bytes += workspace.memoryBytes;
+    return bytes;
+  }
+
+  /** The workspace as of the latest change that any server acknowledged. Throws if there is none. */
+  get(id: string): Workspace | Promise<Workspace> {
+    const workspace = this.held.get(id);
+    if (!workspace || workspace.expired) return this.inTurn(id, (current) => current);
+    workspace.usedAt = Date.now();
+    if (!this.deps.store.isShared) return workspace;
+    return this.versions.check(id).then((versions) => {
+      const version = versions.get(id) ?? Number.POSITIVE_INFINITY;
+      const isCurrent = (): boolean => workspace.record.version >= version;
+      return isCurrent() ? workspace : this.turns.run(id, () => (isCurrent() ? workspace : this.load(id)));
+    });
+  }
+
+  /** Runs `work` on the current workspace, with no other load or change of it under way in this process. */
+  inTurn<T>(id: string, work: (workspace: Workspace) => T | Promise<T>): Promise<T> {
+    return this.turns.run(id, async () => {
+      const workspace = this.held.get(id);
+      return work(workspace && !workspace.expired && !this.deps.store.isShared ? workspace : await this.load(id));
+    });
+  }
+
+  /** Catches up with what another server did to a workspace, if it is held here. Never rejects. */
+  async refresh(id: string): Promise<void> {
+    if (this.held.has(id)) await this.inTurn(id, () => {}).catch(() => {});
+  }
+
+  /** Lets go of idle workspaces until `workspace` can grow to `bytes`; throws if it cannot. */
+  makeRoom(workspace: Workspace, bytes: number): void {
+    const { limits } = this.deps;
+    const current = this.held.has(workspace.id) ? workspace.memoryBytes : 0;
+    if (bytes <= current) return;
+    let total = this.memoryBytes - current + bytes;
+    if (total <= limits.maxCachedBytes) return;
+    enforce(limits, "maxCachedBytes", bytes, "Compiled, the workspace would take about", { code: "too_large" });
+    for (const idle of [...this.held.values()]
+      .filter((each) => this.isIdle(each))
+      .sort((left, right) => left.usedAt - right.usedAt)) {
+      this.release(idle);
+      total -= idle.memoryBytes;
+      if (total <= limits.maxCachedBytes) return;
+    }
+    if (bytes > ALWAYS_FITS_BYTES)
+      enforce(limits, "maxCachedBytes", total, "The workspaces in use would take about", { code: "limit_exceeded" });
+  }
+
+  /** Keeps a workspace until it expires, and ends it if it has. */
+  hold(workspace: Workspace): void {
+    const { id } = workspace;
+    if (workspace.expired) return this.end(workspace);
+    this.held.set(id, workspace);
+    clearTimeout(this.expiryTimers.get(id));
+    const onExpiry = async (): Promise<void> => {
+      // Another server may have given it more time.
+      if (this.deps.store.isShared) await this.refresh(id);
+      if (this.held.get(id) === workspace) this.hold(workspace);
+    };
+    this.expiryTimers.set(
+      id,
+      setTimeout(onExpiry, Math.min(workspace.record.expiresAt - Date.now(), MAX_TIMER_MS)).unref(),
+    );
+  }
+
+  close(): void {
+    clearInterval(this.tendingTimer);
+    for (const timer of this.expiryTimers.values()) clearTimeout(timer);
+  }
+
+  private async load(id: string): Promise<Workspace> {
+    const held = this.held.get(id);
+    const stored = await this.deps.store.load(id, held?.record.version);
+    if (!stored) {
+      if (held) this.end(held);
+      throw workspaceGone();
+    }
+    if (held?.record.version === stored.record.version) return held;
+    const change = await this.compile(stored, held);
+    const workspace = held ?? new Workspace(stored.record, change.rebuilt?.catalog as Catalog);
+    this.makeRoom(workspace, workspace.memoryBytesAfter(change));
+    workspace.apply(stored.record, change);
+    this.hold(workspace);
+    return workspace;
+  }
+
+  private async compile(
+    { schemaFiles, mocks, mockIds }: StoredWorkspace,
+    held: Workspace | undefined,
+  ): Promise<WorkspaceChange> {
+    const catalog = held && !schemaFiles ? held.catalog : await this.deps.loadCatalog(schemaFiles ?? []);
+    const putMocks = await mapInSlices(mocks, (mock) => compileMock(mock, catalog, NO_LIMITS));
+    if (held && !schemaFiles) {
+      return {
+        putMocks,
+        deleteMocks: mockIds && Array.from(held.mocks.all(), ({ id }) => id).filter((id) => !mockIds.has(id)),
+      };
+    }
+    const rebuilt = { catalog, mocks: new MockSet() };
+    await mapInSlices(putMocks, (mock) => rebuilt.mocks.put(mock));
+    return { rebuilt };
+  }
+
+  private tend(): void {
+    const idleSince = Date.now() - this.deps.limits.maxIdleMs;
+    for (const workspace of this.held.values()) {
+      if (this.isIdle(workspace)) {
+        if (workspace.usedAt < idleSince) this.release(workspace);
+      } else if (this.deps.store.isShared) {
+        // Open calls must end even if word of their workspace's deletion never comes.
+        Promise.resolve(this.get(workspace.id)).catch(() => {});
+      }
+    }
+  }
+
+  private isIdle({ id, openCalls, watchers }: Workspace): boolean {
+    return openCalls.size === 0 && watchers.size === 0 && !this.turns.isBusy(id);
+  }
+
+  private end(workspace: Workspace): void {
+    workspace.record = { ...workspace.record, expiresAt: 0 };
+    workspace.endOpenCalls(workspaceGone().status);
+    this.release(workspace);
+  }
+
+  private release(workspace: Workspace): void {
+    clearTimeout(this.expiryTimers.get(workspace.id));
+    this.expiryTimers.delete(workspace.id);
+    this.held.delete(workspace.id);
+    this.deps.onRelease(workspace);
+  }
+}

@@ -1,0 +1,85 @@
+import { EventEmitter } from "node:events";
+import type { LogFilter } from "../engine/calls/call-log.js";
+import type { Peers } from "../engine/peers.js";
+import type { LogRow, LogWrite } from "./log-queries.js";
+
+type Row = Pick<LogRow, "method" | "matched" | "entry">;
+
+interface Logged {
+  readonly workspaceId: string;
+  readonly rows: Row[];
+}
+
+const RENEW_MS = 10_000;
+const LEASE_MS = 3 * RENEW_MS;
+/** While another replica is slow to take rows, only the newest wait for it. */
+const MAX_ROWS_WAITING = 10_000;
+
+/** Hands what is written to the log to those who follow it, here and on other replicas. */
+export class LogFollowers {
+  private readonly local = new EventEmitter().setMaxListeners(0);
+  /** Workspaces that are followed elsewhere, each until a time. */
+  private readonly leases = new Map<string, number>();
+  private readonly waiting = new Map<string, Row[]>();
+  private readonly renewal = setInterval(() => this.renew(), RENEW_MS).unref();
+
+  constructor(private readonly peers: Peers) {
+    peers.answer("follow", ({ ids }: { ids: string[] }) => this.grant(ids));
+    peers.answer("followed", () => this.renew());
+    peers.answer("logged", ({ workspaceId, rows }: Logged) => void this.local.emit(workspaceId, rows));
+    peers.onReconnect(() => Promise.all([peers.ask("followed", {}), this.renew()]));
+  }
+
+  async follow(
+    workspaceId: string,
+    { method, matched }: LogFilter,
+    listener: (entries: readonly string[]) => void,
+  ): Promise<() => void> {
+    const onRows = (rows: readonly Row[]): void => {
+      const wanted = rows.filter(
+        (row) => (method ?? row.method) === row.method && (matched ?? row.matched) === row.matched,
+      );
+      if (wanted.length > 0) listener(wanted.map(({ entry }) => entry));
+    };
+    await this.peers.ask("follow", { ids: [workspaceId] });
+    this.local.on(workspaceId, onRows);
+    return () => this.local.off(workspaceId, onRows);
+  }
+
+  isFollowed(workspaceId: string): boolean {
+    return this.local.listenerCount(workspaceId) > 0 || this.leases.has(workspaceId);
+  }
+
+  tell({ workspaceId, updates, inserts }: LogWrite): void {
+    if (!this.isFollowed(workspaceId)) return;
+    const rows = [...updates, ...inserts].map(({ method, matched, entry }) => ({ method, matched, entry }));
+    this.local.emit(workspaceId, rows);
+    if (this.leases.has(workspaceId)) this.relay(workspaceId, rows);
+  }
+
+  close(): void {
+    clearInterval(this.renewal);
+  }
+
+  /** One message at a time for each workspace, so that rows arrive in order. */
+  private async relay(workspaceId: string, rows: Row[]): Promise<void> {
+    const earlier = this.waiting.get(workspaceId);
+    this.waiting.set(workspaceId, earlier ? earlier.concat(rows).slice(-MAX_ROWS_WAITING) : rows);
+    if (earlier) return;
+    for (let next = rows; next.length > 0; next = this.waiting.get(workspaceId) ?? []) {
+      this.waiting.set(workspaceId, []);
+      await this.peers.ask("logged", { workspaceId, rows: next });
+    }
+    this.waiting.delete(workspaceId);
+  }
+
+  private grant(ids: readonly string[]): void {
+    for (const id of ids) this.leases.set(id, Date.now() + LEASE_MS);
+  }
+
+  private async renew(): Promise<void> {
+    for (const [id, until] of this.leases) if (until < Date.now()) this.leases.delete(id);
+    const ids = this.local.eventNames();
+    if (ids.length > 0) await this.peers.ask("follow", { ids });
+  }
+}
