@@ -22,19 +22,15 @@ CREATE TABLE mocks (
   PRIMARY KEY (workspace_id, id)
 );
 
--- entry is the JSON that the API gives; the columns before it are for filters.
-CREATE TABLE requests (
+-- The log. entries holds the JSON of one or more calls, a line each; first_id and last_id bound their request ids.
+CREATE TABLE request_batches (
   workspace_id TEXT NOT NULL,
-  id TEXT NOT NULL,
+  last_id TEXT NOT NULL,
+  calls INTEGER NOT NULL,
   bytes INTEGER NOT NULL,
-  started_at BIGINT NOT NULL,
-  method TEXT NOT NULL,
-  trace_id TEXT,
-  mock_id TEXT,
-  matched INTEGER NOT NULL,
-  status_code INTEGER,
-  entry TEXT NOT NULL
+  first_id TEXT NOT NULL,
+  entries BYTEA NOT NULL
 );
 
--- The only index, since each one costs every call. With bytes in it, the log's size is known without reading rows.
-CREATE UNIQUE INDEX requests_in_order ON requests (workspace_id, id, bytes);
+-- With calls and bytes in the index, a log's size is known without reading its rows.
+CREATE UNIQUE INDEX request_batches_in_order ON request_batches (workspace_id, last_id, calls, bytes);

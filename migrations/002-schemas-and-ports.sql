@@ -11,6 +11,3 @@ CREATE TABLE schema_files (
 ALTER TABLE workspaces ADD COLUMN port INTEGER;
 
 CREATE UNIQUE INDEX workspaces_by_port ON workspaces (port) WHERE port IS NOT NULL;
-
--- Each message of a bidirectional call picks its own mock, so this holds ids with spaces between them.
-ALTER TABLE requests RENAME COLUMN mock_id TO mock_ids;

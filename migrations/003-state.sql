@@ -11,5 +11,3 @@ CREATE TABLE scenarios (
   state TEXT NOT NULL,
   PRIMARY KEY (workspace_id, name)
 );
-
-ALTER TABLE requests ADD COLUMN duration_ms DOUBLE PRECISION;

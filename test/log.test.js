@@ -119,3 +119,20 @@ describe("caps", () => {
     expect(request.$truncated.start).toBe(`{"text":"${"x".repeat(65_536 - 9)}`);
   });
 });
+
+test("pages give every kept call once, newest first, however calls overlap and whenever the log is read", async () => {
+  const workspace = await (await ownServer({ maxLogCalls: 300 })).workspace({ seed: 1 });
+  await workspace.mock({ method: M, delay_ms: { min: 0, max: 40 }, response: { text: "x".repeat(2000) } });
+  for (let wave = 0; wave < 4; wave++) {
+    await Promise.all([...Array.from({ length: 100 }, () => workspace.call(M)), wave % 2 && workspace.requests()]);
+  }
+  const ids = [];
+  let page = { next_cursor: "req-z" };
+  while (page.next_cursor) {
+    page = (await workspace.get(`/requests?limit=7&cursor=${page.next_cursor}`)).body;
+    ids.push(...page.requests.filter(({ status }) => status.code === 0).map(({ request_id }) => request_id));
+  }
+  expect(ids).toEqual([...new Set(ids)].sort().reverse());
+  expect([ids.length, page.dropped]).toEqual([300, 100]);
+  expect((await workspace.get(`/requests/${ids[150]}`)).body.request_id).toBe(ids[150]);
+});

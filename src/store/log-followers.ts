@@ -1,9 +1,11 @@
 import { EventEmitter } from "node:events";
 import type { LogFilter } from "../engine/calls/call-log.js";
 import type { Peers } from "../engine/peers.js";
-import type { LogRow, LogWrite } from "./log-queries.js";
+import { entryOf, lineFilter, linesOf } from "./log-lines.js";
+import type { LogWrite } from "./log-queries.js";
 
-type Row = Pick<LogRow, "method" | "matched" | "entry">;
+/** A line of the log. */
+type Row = string;
 
 interface Logged {
   readonly workspaceId: string;
@@ -32,14 +34,12 @@ export class LogFollowers {
 
   async follow(
     workspaceId: string,
-    { method, matched }: LogFilter,
+    filter: LogFilter,
     listener: (entries: readonly string[]) => void,
   ): Promise<() => void> {
     const onRows = (rows: readonly Row[]): void => {
-      const wanted = rows.filter(
-        (row) => (method ?? row.method) === row.method && (matched ?? row.matched) === row.matched,
-      );
-      if (wanted.length > 0) listener(wanted.map(({ entry }) => entry));
+      const wanted = rows.filter(lineFilter(filter));
+      if (wanted.length > 0) listener(wanted.map(entryOf));
     };
     await this.peers.ask("follow", { ids: [workspaceId] });
     this.local.on(workspaceId, onRows);
@@ -52,7 +52,7 @@ export class LogFollowers {
 
   tell({ workspaceId, updates, inserts }: LogWrite): void {
     if (!this.isFollowed(workspaceId)) return;
-    const rows = [...updates, ...inserts].map(({ method, matched, entry }) => ({ method, matched, entry }));
+    const rows = [...updates, ...inserts].flatMap(({ entries }) => linesOf(entries)).sort();
     this.local.emit(workspaceId, rows);
     if (this.leases.has(workspaceId)) this.relay(workspaceId, rows);
   }

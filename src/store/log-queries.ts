@@ -1,71 +1,59 @@
 import type { LogFilter, LogPage } from "../engine/calls/call-log.js";
-import type { CallOutcome } from "../engine/calls/method-stats.js";
 import type { Limits } from "../engine/limits.js";
+import { mapInSlices } from "../engine/scheduling.js";
 import { type Sql, type SqlValue, selectIn } from "./database.js";
-
-export interface LogRow {
-  readonly id: string;
-  readonly bytes: number;
-  readonly startedAt: number;
-  readonly method: string;
-  readonly traceId: string | null;
-  /** With spaces between them. */
-  readonly mockIds: string;
-  readonly matched: boolean;
-  readonly statusCode: number | null;
-  readonly entry: string;
-  readonly durationMs: number | null;
-}
+import { type Batch, BatchBuilder, entryOf, idOf, lineFilter, linesOf } from "./log-lines.js";
 
 /** What one workspace has to write. */
 export interface LogWrite {
   readonly workspaceId: string;
-  readonly inserts: readonly LogRow[];
-  /** Calls that were written while open. One that was cleared or pushed out since stays out. */
-  readonly updates: readonly LogRow[];
+  readonly inserts: readonly Batch[];
+  /** A call that was written while open has a batch to itself. If that was cleared or pushed out since, it stays out. */
+  readonly updates: readonly Batch[];
   readonly counts: ReadonlyMap<string, number>;
   /** Calls that never reached the database. */
   readonly dropped: number;
 }
 
+const BATCHES_READ_AT_ONCE = 50;
+const BATCHES_TRIMMED_AT_ONCE = 500;
+
 export async function writeLog(sql: Sql, writes: readonly LogWrite[]): Promise<void> {
   const ids = writes.map(({ workspaceId }) => workspaceId);
   await sql.lock(...ids);
-  const existing = await selectIn<{ id: string }>(sql, "SELECT id FROM workspaces WHERE id IN (*)", [], ids);
-  const existingIds = new Set(existing.map(({ id }) => id));
-  const inserts: SqlValue[][] = [];
-  const updates: SqlValue[][] = [];
-  const counts: SqlValue[][] = [];
-  for (const write of writes) {
-    const { workspaceId } = write;
-    if (!existingIds.has(workspaceId)) continue;
-    for (const row of write.inserts) inserts.push(valuesOf(workspaceId, row));
-    for (const row of write.updates) updates.push(valuesOf(workspaceId, row));
-    for (const [mockId, count] of write.counts) counts.push([workspaceId, mockId, count]);
-    await addDropped(sql, workspaceId, write.dropped);
-  }
-  await sql.runForEach(
-    `INSERT INTO requests (workspace_id, id, bytes, started_at, method, trace_id, mock_ids, matched, status_code, entry, duration_ms)
-     VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING`,
-    inserts,
+  const existing = new Set(
+    (await selectIn<{ id: string }>(sql, "SELECT id FROM workspaces WHERE id IN (*)", [], ids)).map(({ id }) => id),
   );
+  const kept = writes.filter(({ workspaceId }) => existing.has(workspaceId));
   await sql.runForEach(
-    `UPDATE requests SET bytes = CAST(v.column3 AS INTEGER), method = v.column5, mock_ids = v.column7,
-       matched = CAST(v.column8 AS INTEGER), status_code = CAST(v.column9 AS INTEGER), entry = v.column10,
-       duration_ms = CAST(v.column11 AS DOUBLE PRECISION)
-     FROM (VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)) AS v WHERE workspace_id = v.column1 AND id = v.column2`,
-    updates,
+    "INSERT INTO request_batches (workspace_id, last_id, calls, bytes, first_id, entries) VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT DO NOTHING",
+    kept.flatMap(({ workspaceId, inserts }) =>
+      inserts.map(({ lastId, calls, entries, firstId }) => [
+        workspaceId,
+        lastId,
+        calls,
+        entries.length,
+        firstId,
+        entries,
+      ]),
+    ),
   );
   await sql.runForEach(
     `UPDATE mocks SET call_count = call_count + CAST(v.column3 AS BIGINT)
      FROM (VALUES (?, ?, ?)) AS v WHERE workspace_id = v.column1 AND id = v.column2`,
-    counts,
+    kept.flatMap(({ workspaceId, counts }) => Array.from(counts, ([mockId, count]) => [workspaceId, mockId, count])),
   );
+  for (const { workspaceId, updates, dropped } of kept) {
+    for (const batch of updates) await updateBatch(sql, workspaceId, batch);
+    await addDropped(sql, workspaceId, dropped);
+  }
 }
 
-function valuesOf(workspaceId: string, row: LogRow): SqlValue[] {
-  const { id, bytes, startedAt, method, traceId, mockIds, matched, statusCode, entry, durationMs } = row;
-  return [workspaceId, id, bytes, startedAt, method, traceId, mockIds, matched ? 1 : 0, statusCode, entry, durationMs];
+async function updateBatch(sql: Sql, workspaceId: string, { calls, entries, firstId, lastId }: Batch): Promise<void> {
+  await sql.run(
+    "UPDATE request_batches SET calls = ?, bytes = ?, first_id = ?, entries = ? WHERE workspace_id = ? AND last_id = ?",
+    [calls, entries.length, firstId, entries, workspaceId, lastId],
+  );
 }
 
 async function addDropped(sql: Sql, workspaceId: string, count: number): Promise<void> {
@@ -73,55 +61,92 @@ async function addDropped(sql: Sql, workspaceId: string, count: number): Promise
   await sql.run("UPDATE workspaces SET dropped_requests = dropped_requests + ? WHERE id = ?", [count, workspaceId]);
 }
 
-/** Deletes the oldest calls until the log is within both of its caps. */
-export async function trimLog(sql: Sql, workspaceId: string, { maxLogCalls, maxLogBytes }: Limits): Promise<void> {
-  const deleteThrough = async (newestToGo: string, bound: number): Promise<number> => {
-    const [row] = await sql.all<{ id: string }>(newestToGo, [workspaceId, bound]);
-    return row ? sql.run("DELETE FROM requests WHERE workspace_id = ? AND id <= ?", [workspaceId, row.id]) : 0;
-  };
-  let deleted = await deleteThrough(
-    "SELECT id FROM requests WHERE workspace_id = ? ORDER BY id DESC LIMIT 1 OFFSET ?",
-    maxLogCalls,
-  );
-  const [size] = await sql.all<{ bytes: number | null }>(
-    "SELECT sum(bytes) AS bytes FROM requests WHERE workspace_id = ?",
-    [workspaceId],
-  );
-  if ((size?.bytes ?? 0) > maxLogBytes) {
-    deleted += await deleteThrough(
-      `SELECT id FROM (SELECT id, sum(bytes) OVER (ORDER BY id DESC) AS total FROM requests WHERE workspace_id = ?) AS t
-       WHERE total > ? ORDER BY id DESC LIMIT 1`,
-      maxLogBytes,
-    );
-  }
-  await addDropped(sql, workspaceId, deleted);
+interface Size {
+  calls: number;
+  bytes: number;
 }
 
-const FILTER_CLAUSES: Record<keyof LogFilter, string> = {
-  requestId: "id = ?",
-  method: "method = ?",
-  mockId: "replace(' ' || mock_ids || ' ', ' ' || ? || ' ', '') <> ' ' || mock_ids || ' '",
-  statusCode: "status_code = ?",
-  matched: "matched = ?",
-  traceId: "trace_id = ?",
-  sinceMs: "started_at >= ?",
-  before: "id < ?",
-};
+/** Deletes the oldest calls until the log is within both of its caps; or, unless `exactly`, within a batch of them. */
+export async function trimLog(sql: Sql, workspaceId: string, limits: Limits, exactly: boolean): Promise<void> {
+  const [total] = (await sql.all<Size>(
+    "SELECT coalesce(sum(calls), 0) AS calls, coalesce(sum(bytes), 0) AS bytes FROM request_batches WHERE workspace_id = ?",
+    [workspaceId],
+  )) as [Size];
+  const left = { ...total };
+  const isOver = (calls: number, bytes: number): boolean => calls > limits.maxLogCalls || bytes > limits.maxLogBytes;
+  let boundary: string | undefined;
+  while (boundary === undefined && isOver(left.calls, left.bytes)) {
+    const oldest = await sql.all<Size & { last_id: string }>(
+      "SELECT last_id, calls, bytes FROM request_batches WHERE workspace_id = ? ORDER BY last_id LIMIT ?",
+      [workspaceId, BATCHES_TRIMMED_AT_ONCE],
+    );
+    let through = "";
+    for (const batch of oldest) {
+      if (!isOver(left.calls - batch.calls, left.bytes - batch.bytes)) {
+        boundary = batch.last_id;
+        break;
+      }
+      left.calls -= batch.calls;
+      left.bytes -= batch.bytes;
+      through = batch.last_id;
+    }
+    await sql.run("DELETE FROM request_batches WHERE workspace_id = ? AND last_id <= ?", [workspaceId, through]);
+  }
+  if (exactly && boundary !== undefined) {
+    await dropOldestLines(sql, workspaceId, boundary, (line) => {
+      if (!isOver(left.calls, left.bytes)) return false;
+      left.calls--;
+      left.bytes -= Buffer.byteLength(line) + 1;
+      return true;
+    });
+  }
+  await addDropped(sql, workspaceId, total.calls - left.calls);
+}
+
+async function dropOldestLines(
+  sql: Sql,
+  workspaceId: string,
+  lastId: string,
+  drop: (line: string) => boolean,
+): Promise<void> {
+  const key = [workspaceId, lastId];
+  const [{ entries }] = (await sql.all(
+    "SELECT entries FROM request_batches WHERE workspace_id = ? AND last_id = ?",
+    key,
+  )) as [Batch];
+  const kept = new BatchBuilder();
+  // A line begins with its id, so this is their order in time.
+  for (const line of linesOf(entries).sort()) if (!drop(line)) kept.add(idOf(line), line);
+  if (kept.bytes > 0) await updateBatch(sql, workspaceId, kept.build());
+  else await sql.run("DELETE FROM request_batches WHERE workspace_id = ? AND last_id = ?", key);
+}
+
+/** The lines that pass a filter, newest first. Reads no more batches than it must to find `limit` of them. */
+export async function readLines(sql: Sql, workspaceId: string, filter: LogFilter, limit: number): Promise<string[]> {
+  const passes = lineFilter(filter);
+  const bounds: SqlValue[] = [workspaceId, filter.requestId ?? filter.before ?? "~", filter.requestId ?? ""];
+  let found: string[] = [];
+  for (let olderThan = "~"; ; ) {
+    const batches = await sql.all<Pick<Batch, "lastId" | "entries">>(
+      `SELECT last_id AS "lastId", entries FROM request_batches
+       WHERE workspace_id = ? AND first_id <= ? AND last_id >= ? AND last_id < ? ORDER BY last_id DESC LIMIT ?`,
+      [...bounds, olderThan, Math.min(limit, BATCHES_READ_AT_ONCE) + 1],
+    );
+    if (batches.length === 0) break;
+    found = found.concat(...(await mapInSlices(batches, ({ entries }) => linesOf(entries).filter(passes))));
+    olderThan = batches.at(-1)?.lastId as string;
+    if (found.length >= limit && found.filter((line) => idOf(line) >= olderThan).length >= limit) break;
+  }
+  return found.sort().reverse().slice(0, limit);
+}
 
 export async function readLog(sql: Sql, workspaceId: string, filter: LogFilter, limit: number): Promise<LogPage> {
-  const clauses = ["workspace_id = ?"];
-  const params: SqlValue[] = [workspaceId];
-  for (const [key, clause] of Object.entries(FILTER_CLAUSES)) {
-    const value = filter[key as keyof LogFilter];
-    if (value === undefined) continue;
-    clauses.push(clause);
-    params.push(typeof value === "boolean" ? Number(value) : value);
-  }
-  const rows = await sql.all<LogPage["entries"][number]>(
-    `SELECT id AS "requestId", entry AS text FROM requests WHERE ${clauses.join(" AND ")} ORDER BY id DESC LIMIT ?`,
-    [...params, limit + 1],
-  );
-  return { entries: rows.slice(0, limit), hasMore: rows.length > limit, dropped: await readDropped(sql, workspaceId) };
+  const lines = await readLines(sql, workspaceId, filter, limit + 1);
+  return {
+    entries: lines.slice(0, limit).map((line) => ({ requestId: idOf(line), text: entryOf(line) })),
+    hasMore: lines.length > limit,
+    dropped: await readDropped(sql, workspaceId),
+  };
 }
 
 export async function readDropped(sql: Sql, workspaceId: string): Promise<number> {
@@ -130,13 +155,6 @@ export async function readDropped(sql: Sql, workspaceId: string): Promise<number
     [workspaceId],
   );
   return workspace?.dropped ?? 0;
-}
-
-export function readOutcomes(sql: Sql, workspaceId: string): Promise<CallOutcome[]> {
-  return sql.all(
-    'SELECT method, matched, status_code AS "statusCode", duration_ms AS "durationMs" FROM requests WHERE workspace_id = ?',
-    [workspaceId],
-  );
 }
 
 export async function readCallCounts(
@@ -156,5 +174,5 @@ export async function readCallCounts(
 export async function clearLog(sql: Sql, workspaceId: string): Promise<void> {
   await sql.lock(workspaceId);
   await sql.run("UPDATE workspaces SET dropped_requests = 0 WHERE id = ?", [workspaceId]);
-  await sql.run("DELETE FROM requests WHERE workspace_id = ?", [workspaceId]);
+  await sql.run("DELETE FROM request_batches WHERE workspace_id = ?", [workspaceId]);
 }

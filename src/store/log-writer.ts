@@ -1,64 +1,31 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { CallRecord } from "../engine/calls/call-record.js";
 import type { ErrorReporter } from "../engine/errors.js";
 import type { Limits } from "../engine/limits.js";
 import { SerialQueue } from "../engine/scheduling.js";
 import type { Database } from "./database.js";
-import { type LogRow, type LogWrite, trimLog, writeLog } from "./log-queries.js";
+import { Backlog } from "./log-backlog.js";
+import { type LogWrite, trimLog, writeLog } from "./log-queries.js";
 
-const FLUSH_DELAY_MS = 50;
+const TICK_MS = 50;
+/** A call is written this long after it ends, at the latest. Waiting lets a quiet workspace's calls share a row. */
+const MAX_WAIT_MS = 1000;
+/** A call that has been open for less than this is written only for a read. */
+const YOUNG_CALL_MS = 250;
 const RETRY_DELAY_MS = 1000;
 const WORKSPACES_PER_TRANSACTION = 100;
 /** A log is trimmed before every read, and between reads once it has grown by this share of a cap. */
-const TRIM_AFTER_SHARE = 0.25;
-/** While the database is down, at most this much waits in memory. Older calls count as dropped. */
-const MAX_BACKLOG_BYTES = 32 * 1024 * 1024;
+const TRIM_AFTER_SHARE = 0.1;
+/** While the database is down or slow, at most this much waits in memory. Older calls count as dropped. */
+const MAX_BACKLOG_BYTES = 64 * 1024 * 1024;
 
-/** What one workspace has yet to write. */
-class Backlog {
-  records: CallRecord[] = [];
-  readonly counts = new Map<string, number>();
-  dropped = 0;
-
-  constructor(readonly workspaceId: string) {}
-
-  add(record: CallRecord): void {
-    if (!record.queued) this.records.push(record);
-    record.queued = true;
-  }
-
-  count(mockId: string, calls: number): void {
-    this.counts.set(mockId, (this.counts.get(mockId) ?? 0) + calls);
-  }
-
-  toWrite(): LogWrite {
-    const inserts: LogRow[] = [];
-    const updates: LogRow[] = [];
-    for (const record of this.records) {
-      record.queued = false;
-      (record.stored ? updates : inserts).push(rowOf(record));
-    }
-    return { workspaceId: this.workspaceId, inserts, updates, counts: this.counts, dropped: this.dropped };
-  }
+export interface LogListener {
+  /** Whether someone waits for this workspace's calls. */
+  isFollowed(workspaceId: string): boolean;
+  tell(write: LogWrite): void;
 }
 
-function rowOf(record: CallRecord): LogRow {
-  const { id, startedAt, method, traceId, matched, status, durationMs } = record;
-  const entry = record.toText();
-  return {
-    id,
-    bytes: Buffer.byteLength(entry),
-    startedAt,
-    method,
-    traceId,
-    mockIds: record.mockIds.join(" "),
-    matched,
-    statusCode: status?.code ?? null,
-    entry,
-    durationMs,
-  };
-}
-
-/** Keeps SQL off the path of a call: records gather in memory and are written in batches. */
+/** Keeps SQL off the path of a call: entries gather in memory and are written in batches. */
 export class LogWriter {
   private readonly backlogs = new Map<string, Backlog>();
   /** For each workspace, the share of a cap written since its last trim. */
@@ -71,11 +38,11 @@ export class LogWriter {
     private readonly database: Database,
     private readonly limits: Limits,
     private readonly report: ErrorReporter,
-    private readonly onWritten: (write: LogWrite) => void,
+    private readonly listener: LogListener,
   ) {}
 
   save(record: CallRecord): void {
-    if (!record.queued) this.backlogOf(record.workspaceId).add(record);
+    this.backlogOf(record.workspaceId).save(record);
   }
 
   count(workspaceId: string, mockId: string): void {
@@ -84,7 +51,7 @@ export class LogWriter {
 
   /** The calls of a mock that are not in the database yet. */
   unwrittenCount(workspaceId: string, mockId: string): number {
-    return this.backlogs.get(workspaceId)?.counts.get(mockId) ?? 0;
+    return this.backlogs.get(workspaceId)?.countOf(mockId) ?? 0;
   }
 
   /** Frees what is held for a workspace that has left memory. */
@@ -92,10 +59,32 @@ export class LogWriter {
     this.growth.delete(workspaceId);
   }
 
+  /** Resolves once all that these workspaces had saved is in the database. On a failure it stays in memory. */
+  flush(workspaceIds: readonly string[], openBefore = Number.POSITIVE_INFINITY): Promise<void> {
+    return this.turns.run(async () => {
+      const backlogs = workspaceIds.flatMap((id) => this.backlogs.get(id) ?? []);
+      const writes = backlogs.map((backlog) => backlog.take(openBefore)).filter(hasContent);
+      for (const backlog of backlogs) if (backlog.isEmpty) this.backlogs.delete(backlog.workspaceId);
+      if (writes.length === 0) return;
+      try {
+        await this.database.transaction("relaxed", async (sql) => {
+          await writeLog(sql, writes);
+          for (const write of writes)
+            if (this.isDueForTrim(write)) await trimLog(sql, write.workspaceId, this.limits, false);
+        });
+      } catch (error) {
+        for (const write of writes) write.putBack(this.backlogOf(write.workspaceId));
+        throw error;
+      }
+      for (const write of writes) this.listener.tell(write);
+    });
+  }
+
   async close(): Promise<void> {
     this.closed = true;
     clearTimeout(this.timer);
-    await this.flushAll();
+    await this.turns.run(() => {});
+    await this.flushMany([...this.backlogs.keys()]);
   }
 
   private backlogOf(workspaceId: string): Backlog {
@@ -103,85 +92,60 @@ export class LogWriter {
     if (!backlog) {
       backlog = new Backlog(workspaceId);
       this.backlogs.set(workspaceId, backlog);
-      this.flushLater(FLUSH_DELAY_MS);
+      this.tickIn(TICK_MS);
     }
     return backlog;
   }
 
-  private flushLater(delayMs: number): void {
+  private tickIn(delayMs: number): void {
     if (this.timer || this.closed) return;
     this.timer = setTimeout(async () => {
-      const succeeded = await this.flushAll();
+      const waitedSince = performance.now() - MAX_WAIT_MS;
+      const due = [...this.backlogs.values()].filter(
+        (backlog) =>
+          backlog.hasFullBatch || backlog.since < waitedSince || this.listener.isFollowed(backlog.workspaceId),
+      );
+      const shedding = setInterval(() => this.shed(), RETRY_DELAY_MS).unref();
+      const succeeded = await this.flushMany(
+        due.map(({ workspaceId }) => workspaceId),
+        Date.now() - YOUNG_CALL_MS,
+      );
+      clearInterval(shedding);
+      if (!succeeded) this.shed();
       this.timer = undefined;
-      if (this.backlogs.size > 0) this.flushLater(succeeded ? FLUSH_DELAY_MS : RETRY_DELAY_MS);
+      if (this.backlogs.size > 0) this.tickIn(succeeded ? TICK_MS : RETRY_DELAY_MS);
     }, delayMs).unref();
   }
 
-  private async flushAll(): Promise<boolean> {
-    const ids = [...this.backlogs.keys()];
+  private async flushMany(ids: string[], openBefore?: number): Promise<boolean> {
     try {
-      do await this.flush(ids.splice(0, WORKSPACES_PER_TRANSACTION));
-      while (ids.length > 0);
+      while (ids.length > 0) {
+        await this.flush(ids.splice(0, WORKSPACES_PER_TRANSACTION), openBefore);
+        await nextTurn();
+      }
       return true;
     } catch (error) {
       this.report(error, "writing the call log");
-      this.shedBacklog();
       return false;
     }
   }
 
-  /** Resolves once all that these workspaces had saved is in the database. On a failure it stays in memory. */
-  flush(workspaceIds: readonly string[]): Promise<void> {
-    return this.turns.run(async () => {
-      const backlogs = workspaceIds.flatMap((id) => this.backlogs.get(id) ?? []);
-      if (backlogs.length === 0) return;
-      for (const id of workspaceIds) this.backlogs.delete(id);
-      const writes = backlogs.map((backlog) => backlog.toWrite());
-      try {
-        await this.database.transaction("relaxed", async (sql) => {
-          await writeLog(sql, writes);
-          for (const write of writes) if (this.isDueForTrim(write)) await trimLog(sql, write.workspaceId, this.limits);
-        });
-      } catch (error) {
-        for (const backlog of backlogs) this.restore(backlog);
-        throw error;
-      }
-      for (const { records } of backlogs) for (const record of records) record.stored = true;
-      for (const write of writes) this.onWritten(write);
-    });
+  private shed(): void {
+    for (const backlog of this.backlogs.values()) backlog.shed(MAX_BACKLOG_BYTES / this.backlogs.size);
   }
 
   private isDueForTrim({ workspaceId, inserts, updates }: LogWrite): boolean {
-    const bytes = [...inserts, ...updates].reduce((sum, row) => sum + row.bytes, 0);
-    const share = Math.max(inserts.length / this.limits.maxLogCalls, bytes / this.limits.maxLogBytes);
+    const calls = inserts.reduce((sum, batch) => sum + batch.calls, 0);
+    const bytes = [...inserts, ...updates].reduce((sum, batch) => sum + batch.entries.length, 0);
+    const share = Math.max(calls / this.limits.maxLogCalls, bytes / this.limits.maxLogBytes);
     // Nothing is known of a log's size until its first trim.
     const growth = (this.growth.get(workspaceId) ?? TRIM_AFTER_SHARE) + share;
     const isDue = growth >= TRIM_AFTER_SHARE;
     this.growth.set(workspaceId, isDue ? 0 : growth);
     return isDue;
   }
+}
 
-  private restore(failed: Backlog): void {
-    const backlog = this.backlogOf(failed.workspaceId);
-    const newer = backlog.records;
-    backlog.records = [];
-    for (const record of failed.records) backlog.add(record);
-    backlog.records = backlog.records.concat(newer);
-    for (const [mockId, calls] of failed.counts) backlog.count(mockId, calls);
-    backlog.dropped += failed.dropped;
-  }
-
-  private shedBacklog(): void {
-    for (const backlog of this.backlogs.values()) {
-      let bytesLeft = MAX_BACKLOG_BYTES / this.backlogs.size;
-      const newestToGo = backlog.records.findLastIndex((record) => {
-        bytesLeft -= record.toText().length;
-        return bytesLeft < 0;
-      });
-      for (const record of backlog.records.splice(0, newestToGo + 1)) {
-        record.queued = false;
-        if (record.status && !record.stored) backlog.dropped++;
-      }
-    }
-  }
+function hasContent({ inserts, updates, counts, dropped }: LogWrite): boolean {
+  return inserts.length + updates.length + counts.size + dropped > 0;
 }

@@ -9,7 +9,8 @@ import { mapInSlices } from "../engine/scheduling.js";
 import { parseStoredJson } from "../files/parse-json.js";
 import type { Database, Sql } from "./database.js";
 import { LogFollowers } from "./log-followers.js";
-import { clearLog, readCallCounts, readDropped, readLog, readOutcomes, trimLog } from "./log-queries.js";
+import { summaryOf } from "./log-lines.js";
+import { clearLog, readCallCounts, readDropped, readLines, readLog, trimLog } from "./log-queries.js";
 import { LogWriter } from "./log-writer.js";
 
 /** The call log in a database. Every read first writes what is waiting, on every replica, and so sees every call before it. */
@@ -24,7 +25,7 @@ export class SqlCallLog implements CallLog {
     report: ErrorReporter,
   ) {
     this.followers = new LogFollowers(peers);
-    this.writer = new LogWriter(database, limits, report, (write) => this.followers.tell(write));
+    this.writer = new LogWriter(database, limits, report, this.followers);
     peers.answer("flush", ({ workspaceId }: { workspaceId: string }) => this.writer.flush([workspaceId]));
   }
 
@@ -50,7 +51,9 @@ export class SqlCallLog implements CallLog {
 
   stats(workspaceId: string): ReturnType<CallLog["stats"]> {
     return this.readTrimmed(workspaceId, async (sql) => ({
-      methods: statsByMethod(await readOutcomes(sql, workspaceId)),
+      methods: statsByMethod(
+        await mapInSlices(await readLines(sql, workspaceId, {}, this.limits.maxLogCalls), summaryOf),
+      ),
       dropped: await readDropped(sql, workspaceId),
     }));
   }
@@ -85,7 +88,7 @@ export class SqlCallLog implements CallLog {
     await this.flushEverywhere(workspaceId);
     return this.database.transaction("relaxed", async (sql) => {
       await sql.lock(workspaceId);
-      await trimLog(sql, workspaceId, this.limits);
+      await trimLog(sql, workspaceId, this.limits, true);
       return read(sql);
     });
   }

@@ -187,7 +187,7 @@ async function deleteSomeExpired(sql: Sql): Promise<boolean> {
   await sql.lock(...expired.map(({ id }) => id));
   for (const { id } of expired) {
     if ((await sql.run("DELETE FROM workspaces WHERE id = ? AND expires_at <= ?", [id, Date.now()])) === 0) continue;
-    for (const table of ["mocks", "schema_files", "scenarios", "requests"])
+    for (const table of ["mocks", "schema_files", "scenarios", "request_batches"])
       await sql.run(`DELETE FROM ${table} WHERE workspace_id = ?`, [id]);
     await nextTurn();
   }

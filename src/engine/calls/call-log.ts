@@ -24,7 +24,7 @@ export interface LogPage {
 
 /** The log of calls and the counts of mocks. Writes cost a call almost nothing; every read sees all before it. */
 export interface CallLog {
-  /** Notes that a record is new or has changed. */
+  /** Notes that a call has begun, changed or ended. Its end must be saved just once. */
   save(record: CallRecord): void;
   count(workspaceId: string, mockId: string): void;
   read(workspaceId: string, filter: LogFilter, limit: number): Promise<LogPage>;

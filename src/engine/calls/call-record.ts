@@ -2,7 +2,7 @@ import type { CallKind } from "../catalog.js";
 import { newRequestId } from "../ids.js";
 import type { Limits } from "../limits.js";
 import { type Metadata, traceIdOf } from "../metadata.js";
-import { codeName, type Status } from "../status.js";
+import { codeName, OK, type Status } from "../status.js";
 import type { Call } from "./call.js";
 import type { Fault } from "./faults.js";
 import { MessageList } from "./message-list.js";
@@ -10,11 +10,13 @@ import { MessageList } from "./message-list.js";
 const json = JSON.stringify;
 const MAX_MOCK_IDS_KEPT = 100;
 
+/** Follows the keys that filters read, so that those can be parsed alone. JSON text never holds a bare tab. */
+export const SUMMARY_END = "\t";
+
 /** What the log knows of one call. It fills up as the call goes on. */
 export class CallRecord {
   readonly id: string;
   method: string;
-  readonly traceId: string | null;
   private readonly transport: string;
   private readonly metadata: Metadata;
   readonly requests: MessageList;
@@ -29,8 +31,7 @@ export class CallRecord {
   fault: Fault | undefined;
   status: Status | undefined;
   durationMs: number | null = null;
-  /** For the log's own use: whether the record waits to be written, and whether it has a row. */
-  queued = false;
+  /** For the log's own use: whether the call was written while it was open. */
   stored = false;
 
   constructor(
@@ -44,7 +45,6 @@ export class CallRecord {
     this.method = call.method;
     this.transport = call.transport;
     this.metadata = call.metadata;
-    this.traceId = traceIdOf(call.metadata);
     this.requests = new MessageList(limits);
     this.responses = new MessageList(limits);
   }
@@ -54,18 +54,20 @@ export class CallRecord {
   }
 
   /** The log entry. Messages are JSON text already, so it is joined rather than stringified. */
-  toText(): string {
-    const { kind, requests, responses, nearMissesText, fault, headers, trailers } = this;
+  toLine(): string {
+    const { kind, requests, responses, nearMissesText, fault, headers, trailers, mockIds, metadata } = this;
     const isStream = kind !== "unary";
+    const traceId = traceIdOf(metadata);
     return (
-      `{"request_id":"${this.id}","method":${json(this.method)},"kind":"${kind}",` +
-      `"transport":"${this.transport}","metadata":${json(this.metadata)},"trace_id":${json(this.traceId)},` +
-      `${requests.toText("request", isStream)},${responses.toText("response", isStream)},` +
-      (kind === "server_stream" ? `${requests.toText("request", false)},` : "") +
-      (kind === "client_stream" ? `${responses.toText("response", false)},` : "") +
-      `"status":${statusText(this.status)},"mock_id":${json(this.mockIds[0] ?? null)},"matched":${this.matched},` +
-      `"started_at":"${isoTime(this.startedAt)}","duration_ms":${this.durationMs}` +
-      (kind === "bidi_stream" ? `,"mock_ids":${json(this.mockIds)}` : "") +
+      `{"request_id":"${this.id}","method":${json(this.method)},"status":${statusText(this.status)},` +
+      `"matched":${this.matched},"mock_id":${mockIds.length > 0 ? `"${mockIds[0]}"` : "null"},` +
+      (kind === "bidi_stream" ? `"mock_ids":${json(mockIds)},` : "") +
+      `"started_at":"${isoTime(this.startedAt)}","duration_ms":${this.durationMs},` +
+      `"trace_id":${traceId === null ? "null" : json(traceId)}${SUMMARY_END},` +
+      `"kind":"${kind}","transport":"${this.transport}","metadata":${json(metadata)},` +
+      `${requests.toText("request", isStream)},${responses.toText("response", isStream)}` +
+      (kind === "server_stream" ? `,${requests.toText("request", false)}` : "") +
+      (kind === "client_stream" ? `,${responses.toText("response", false)}` : "") +
       (headers ? `,"headers":${json(headers)}` : "") +
       (trailers ? `,"trailers":${json(trailers)}` : "") +
       (fault ? `,"fault":"${fault}"` : "") +
@@ -77,6 +79,7 @@ export class CallRecord {
 
 function statusText(status: Status | undefined): string {
   if (!status) return "null";
+  if (status === OK) return '{"code":0,"name":"OK","message":""}';
   const { code, message, detailsText } = status;
   return `{"code":${code},"name":"${codeName(code)}","message":${json(message)}${detailsText ? `,"details":${detailsText}` : ""}}`;
 }

@@ -74,7 +74,7 @@ export class Exchange {
 
   private decodeNow(bytes: Uint8Array): Request | StubwireError {
     const { record } = this;
-    if (record.requests.hasRoom) this.services.log.save(record);
+    if (record.requests.hasRoom) this.noteChange();
     try {
       const request = this.workspace.catalog.codec(this.channel.call.method).readRequest(bytes, this.services.limits);
       this.format = request.format;
@@ -91,7 +91,7 @@ export class Exchange {
   /** Notes who takes the call; no mock means the method's fallback. */
   answeredBy(mock: Mock | undefined): void {
     this.record.matched = true;
-    this.services.log.save(this.record);
+    this.noteChange();
     if (mock) this.record.addMock(mock.id);
   }
 
@@ -121,7 +121,7 @@ export class Exchange {
   private async misbehave(fault: Fault): Promise<void> {
     const { channel } = this;
     this.record.fault = fault;
-    this.services.log.save(this.record);
+    this.noteChange();
     if (fault === "hang") return channel.waitForEnd();
     if (fault !== "malformed_message") return channel.endWithFault(fault);
     await channel.send(MALFORMED_MESSAGE);
@@ -153,6 +153,11 @@ export class Exchange {
     this.channel.end(status, this.trailers);
   }
 
+  /** The log holds an open call from its start, and needs telling again only once it has written it. */
+  private noteChange(): void {
+    if (this.record.stored && !this.record.status) this.services.log.save(this.record);
+  }
+
   private sendHeaders(headers: Metadata | undefined): void {
     if (this.headersSent) return;
     this.headersSent = true;
@@ -164,7 +169,7 @@ export class Exchange {
     const congestion = this.channel.send(response.bytes(this.format), more);
     const { record } = this;
     this.headersSent = true;
-    if (record.responses.hasRoom) this.services.log.save(record);
+    if (record.responses.hasRoom) this.noteChange();
     record.responses.add(response.text);
     return congestion;
   }

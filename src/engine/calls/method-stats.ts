@@ -1,5 +1,6 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { Code } from "../status.js";
+import type { LogEntry } from "./log-entry.js";
 
 export const MethodStats = Type.Object({
   method: Type.String(),
@@ -13,13 +14,7 @@ export const MethodStats = Type.Object({
 });
 export type MethodStats = Static<typeof MethodStats>;
 
-export interface CallOutcome {
-  readonly method: string;
-  readonly matched: number;
-  /** Both are null while the call is open. */
-  readonly statusCode: number | null;
-  readonly durationMs: number | null;
-}
+type CallOutcome = Pick<LogEntry, "method" | "matched" | "status" | "duration_ms">;
 
 /** The busiest method first. */
 export function statsByMethod(outcomes: readonly CallOutcome[]): MethodStats[] {
@@ -35,13 +30,13 @@ export function statsByMethod(outcomes: readonly CallOutcome[]): MethodStats[] {
 }
 
 function statsOf(method: string, calls: readonly CallOutcome[]): MethodStats {
-  const ended = calls.filter(({ statusCode }) => statusCode !== null);
-  const durations = Float64Array.from(ended, ({ durationMs }) => durationMs ?? 0).sort();
+  const ended = calls.filter(({ status }) => status !== null);
+  const durations = Float64Array.from(ended, ({ duration_ms }) => duration_ms ?? 0).sort();
   const percentile = (share: number): number => durations[Math.ceil(share * durations.length) - 1] as number;
   return {
     method,
     calls: calls.length,
-    errors: ended.filter(({ statusCode }) => statusCode !== Code.OK).length,
+    errors: ended.filter(({ status }) => status?.code !== Code.OK).length,
     unmatched: ended.filter(({ matched }) => !matched).length,
     latency_ms:
       ended.length === 0

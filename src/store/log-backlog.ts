@@ -1,0 +1,90 @@
+import type { CallRecord } from "../engine/calls/call-record.js";
+import { type Batch, BatchBuilder } from "./log-lines.js";
+import type { LogWrite } from "./log-queries.js";
+
+const BATCH_BYTES = 64 * 1024;
+
+/** A write that was taken from a backlog, and how to put it back if it fails. */
+export interface Taken extends LogWrite {
+  putBack(backlog: Backlog): void;
+}
+
+/** What one workspace has yet to write. */
+export class Backlog {
+  /** When it last had nothing. */
+  since = performance.now();
+  private full: Batch[] = [];
+  private filling = new BatchBuilder();
+  /** Changed calls that get a batch to themselves: those that are open, or were when they were written. */
+  private readonly singles = new Set<CallRecord>();
+  private counts = new Map<string, number>();
+  private dropped = 0;
+
+  constructor(readonly workspaceId: string) {}
+
+  get hasFullBatch(): boolean {
+    return this.full.length > 0;
+  }
+
+  get isEmpty(): boolean {
+    return this.full.length + this.filling.bytes + this.singles.size + this.counts.size + this.dropped === 0;
+  }
+
+  save(record: CallRecord): void {
+    if (!record.status || record.stored) return void this.singles.add(record);
+    this.singles.delete(record);
+    if (this.filling.add(record.id, record.toLine()).bytes >= BATCH_BYTES) this.closeBatch();
+  }
+
+  count(mockId: string, calls: number): void {
+    this.counts.set(mockId, this.countOf(mockId) + calls);
+  }
+
+  countOf(mockId: string): number {
+    return this.counts.get(mockId) ?? 0;
+  }
+
+  /** Takes all but the open calls that began after `openBefore`, most of which will end before they need a row. */
+  take(openBefore: number): Taken {
+    this.closeBatch();
+    const { workspaceId, full, counts, dropped } = this;
+    const singles = [...this.singles].filter((record) => record.stored || record.startedAt < openBefore);
+    const [updated, inserted] = [singles.filter((record) => record.stored), singles.filter((record) => !record.stored)];
+    for (const record of singles) {
+      this.singles.delete(record);
+      record.stored = true;
+    }
+    [this.full, this.counts, this.dropped, this.since] = [[], new Map(), 0, performance.now()];
+    const alone = (record: CallRecord): Batch => new BatchBuilder().add(record.id, record.toLine()).build();
+    return {
+      workspaceId,
+      inserts: [...full, ...inserted.map(alone)],
+      updates: updated.map(alone),
+      counts,
+      dropped,
+      putBack(backlog) {
+        backlog.full = [...full, ...backlog.full];
+        backlog.dropped += dropped;
+        for (const [mockId, calls] of counts) backlog.count(mockId, calls);
+        for (const record of inserted) record.stored = false;
+        for (const record of singles) backlog.save(record);
+      },
+    };
+  }
+
+  /** Lets the oldest calls go, counted as dropped, until the rest fit in `maxBytes`. */
+  shed(maxBytes: number): void {
+    let room = maxBytes;
+    const newestToGo = this.full.findLastIndex(({ entries }) => {
+      room -= entries.length;
+      return room < 0;
+    });
+    for (const { calls } of this.full.splice(0, newestToGo + 1)) this.dropped += calls;
+  }
+
+  private closeBatch(): void {
+    if (this.filling.bytes === 0) return;
+    this.full.push(this.filling.build());
+    this.filling = new BatchBuilder();
+  }
+}
