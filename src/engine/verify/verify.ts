@@ -119,7 +119,7 @@ class Verifier {
       );
     if (!uncertain) return { ok: false, count, message, near_misses };
     const doubt =
-      "The answer is uncertain, because the log has dropped or cut calls (--max-log-calls, --max-logged-message-bytes)";
+      "The answer is uncertain, because the log has dropped or cut calls (--max-log-calls, --max-log-bytes, --max-logged-message-bytes)";
     return { ok: false, count, message: `${message}. ${doubt}`, uncertain, near_misses };
   }
 }
