@@ -7,6 +7,11 @@ export function isLoopback(address: string): boolean {
   return address === "::1" || (isIP(unmapped(address)) === 4 && unmapped(address).startsWith("127."));
 }
 
+/** Some proxies write the client's port in X-Forwarded-For, and it differs for each connection. */
+export function withoutPort(address: string): string {
+  return address.replace(/^\[(.*)\](?::\d+)?$|^([\d.]+):\d+$/, "$1$2");
+}
+
 /** What limits count by. One machine can hold a whole IPv6 /64, so that counts as one client. */
 export function clientKey(address: string): string {
   if (!isIPv6(unmapped(address))) return unmapped(address);

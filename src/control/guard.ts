@@ -2,6 +2,7 @@ import type { FastifyReply, FastifyRequest } from "fastify";
 import { StubwireError } from "../engine/errors.js";
 import { DEFAULT_WORKSPACE_ID } from "../engine/ids.js";
 import { overLimit } from "../engine/limits.js";
+import { withoutPort } from "../ip-addresses.js";
 import { checkAdminToken, checkHostName, checkOrigin, preflightHeaders } from "./access.js";
 import type { ControlContext } from "./context.js";
 import { RateLimit } from "./rate-limit.js";
@@ -30,7 +31,7 @@ export function guard({
     const allowedOrigin = checkOrigin(headers, options);
     if (allowedOrigin) reply.header("access-control-allow-origin", allowedOrigin);
     if (allowedOrigin && request.method === "OPTIONS") return reply.code(204).headers(preflightHeaders(headers)).send();
-    const seconds = rateLimit.secondsToWait(request.ip ?? "");
+    const seconds = rateLimit.secondsToWait(withoutPort(request.ip ?? ""));
     if (seconds > 0) {
       reply.header("retry-after", seconds);
       throw new StubwireError(

@@ -18,14 +18,19 @@ function rawRefusal(error: StubwireError): string {
 /** An HTTP server that bounds its connections, and does not wait long for a slow or idle client. */
 export function createHttpServer(handler: RequestListener, gate: ConnectionGate, limits: Limits): Server {
   const requestTimeout = Math.min(limits.maxReceiveMs, MAX_TIMER_MS);
+  const idleMs = Math.min(limits.maxIdleMs, MAX_TIMER_MS);
   const server = createServer(
     {
       requestTimeout,
       headersTimeout: requestTimeout,
       connectionsCheckingInterval: Math.ceil(Math.min(requestTimeout / 4, 5000)),
-      keepAliveTimeout: Math.min(limits.maxIdleMs, KEEP_ALIVE_MS),
+      keepAliveTimeout: Math.min(idleMs, KEEP_ALIVE_MS),
     },
-    handler,
+    (request, response) => {
+      // A reply that the client does not read would be held for good. One that has nothing to say yet may wait.
+      response.setTimeout(idleMs, () => response.writableLength > 0 && response.destroy());
+      handler(request, response);
+    },
   );
   const [serveConnection] = server.listeners("connection") as [(socket: Socket) => void];
   return server.removeAllListeners("connection").on("connection", (socket: Socket) => {

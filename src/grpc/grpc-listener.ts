@@ -66,10 +66,13 @@ export class GrpcListener {
   /** Listens on a port, 0 for any, and gives its number. */
   async open(port: number, owner?: string): Promise<number> {
     const sockets = new Set<Socket>();
+    const lingerMs = Math.min(this.settings.limits.maxReceiveMs, MAX_TIMER_MS);
     const tcp = createServer({ noDelay: true }, (socket) => {
       if (!this.settings.gate.admit(socket, refusalFrames)) return;
       sockets.add(socket);
       socket.once("close", () => sockets.delete(socket)).on("error", () => socket.destroy());
+      // Node ends its own side of an idle session, and would then wait for the client's for good.
+      socket.once("finish", () => setTimeout(() => socket.destroy(), lingerMs).unref());
       this.accept(socket);
     });
     const bound = await listen(tcp, this.settings.options.host, port, owner ? "--workspace-ports" : "--grpc-port");
