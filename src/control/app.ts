@@ -32,6 +32,9 @@ const API_ROUTES = [
   healthRoutes,
 ];
 
+/** nginx's status for a request whose client left before any reply. */
+const CLIENT_LEFT = 499;
+
 /** The HTTP side of the server, not yet listening. */
 export function buildControlApp(context: ControlContext): App {
   const addApiRoutes = (app: App): void => {
@@ -71,7 +74,10 @@ function createApp(context: ControlContext): App {
   app.addHook("onRequest", async (request, reply) => {
     reply.raw.once("close", () => {
       bodies.release(request);
-      metrics.countRequest(request.routeOptions.url ?? "unknown", reply.statusCode);
+      metrics.countRequest(
+        request.routeOptions.url ?? "unknown",
+        reply.raw.headersSent ? reply.statusCode : CLIENT_LEFT,
+      );
     });
   });
   app.addHook("onRequest", guard(context));
