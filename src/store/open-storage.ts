@@ -4,6 +4,9 @@ import { NO_PEERS, type Peers } from "../engine/peers.js";
 import type { Database } from "./database.js";
 import { migrate } from "./migrate.js";
 
+/** More than an ordinary write takes, since a tiny one can still fit on a disk that refuses those. */
+const PROBE = "x".repeat(64 * 1024);
+
 /** A migrated database, and the other servers that use it. */
 export interface Storage {
   readonly database: Database;
@@ -42,7 +45,7 @@ export async function openStorage(location: string, report: ErrorReporter): Prom
       // A full disk or a read-only standby still answers reads.
       await database.transaction("relaxed", async (sql) => {
         const id = randomUUID();
-        await sql.run("INSERT INTO parcels (id, created_at, body) VALUES (?, ?, '')", [id, Date.now()]);
+        await sql.run("INSERT INTO parcels (id, created_at, body) VALUES (?, ?, ?)", [id, Date.now(), PROBE]);
         await sql.run("DELETE FROM parcels WHERE id = ?", [id]);
       });
     },
