@@ -55,7 +55,8 @@ export class WorkspaceCache {
     if (!this.deps.store.isShared) return workspace;
     return this.versions.check(id).then((versions) => {
       const version = versions.get(id) ?? Number.POSITIVE_INFINITY;
-      const isCurrent = (): boolean => workspace.record.version >= version;
+      // It may have ended, or left memory, while the database was asked.
+      const isCurrent = (): boolean => this.held.get(id) === workspace && workspace.record.version >= version;
       return isCurrent() ? workspace : this.turns.run(id, () => (isCurrent() ? workspace : this.load(id)));
     });
   }
