@@ -9,6 +9,9 @@ const PASSING_SQL_STATE = /^(08|28|3D|40|53|55P03|57|58|25006|25P03)/;
 
 export function clientConfig(url: string): pg.ClientConfig {
   const { INT8, NUMERIC } = pg.types.builtins;
+  const types = new pg.TypeOverrides();
+  types.setTypeParser(INT8, Number);
+  types.setTypeParser(NUMERIC, Number);
   return {
     connectionString: url,
     fallback_application_name: "stubwire",
@@ -18,10 +21,7 @@ export function clientConfig(url: string): pg.ClientConfig {
     query_timeout: 30_000,
     // A replica that freezes must not keep its locks.
     idle_in_transaction_session_timeout: 30_000,
-    types: {
-      getTypeParser: ((oid: number) =>
-        oid === INT8 || oid === NUMERIC ? Number : pg.types.getTypeParser(oid)) as never,
-    },
+    types,
   };
 }
 
