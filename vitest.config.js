@@ -2,7 +2,12 @@ import { defineConfig } from "vitest/config";
 
 const minutes = (count) => count * 60_000;
 
-function project(name, include, timeoutMs) {
+/** The files of the main suite whose subject depends on the store. They run again on PostgreSQL. */
+const STORE_SUITE =
+  "test/{calls,explain,export,limits,log,mocks,routing,schemas,state,streams,verify,workspaces}.test.js";
+const WITH_POSTGRES = { globalSetup: "test/hosting/global-setup.js" };
+
+function project(name, include, timeoutMs, settings) {
   return {
     test: {
       name,
@@ -11,6 +16,7 @@ function project(name, include, timeoutMs) {
       testTimeout: timeoutMs,
       hookTimeout: timeoutMs,
       expect: { poll: { timeout: 15_000, interval: 20 } },
+      ...settings,
     },
   };
 }
@@ -20,6 +26,8 @@ export default defineConfig({
     projects: [
       project("main", ["test/*.test.js"], minutes(1)),
       project("interop", ["test/interop/*.test.js"], minutes(3)),
+      project("postgres", [STORE_SUITE], minutes(1), WITH_POSTGRES),
+      project("hosting", ["test/hosting/*.test.js"], minutes(3), WITH_POSTGRES),
       project("package", ["test/package/*.test.js"], minutes(20)),
     ],
   },

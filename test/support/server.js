@@ -1,13 +1,27 @@
-import { afterAll, beforeAll, onTestFinished } from "vitest";
+import { randomUUID } from "node:crypto";
+import pg from "pg";
+import { afterAll, beforeAll, inject, onTestFinished } from "vitest";
 import { launchServer } from "../../src/server.js";
 import { controlApi } from "./api.js";
 import { GrpcClient } from "./grpc.js";
 
+/** An empty database: on the PostgreSQL that the project provides, if any, or else in memory. */
+export async function freshDatabase() {
+  const postgresUrl = inject("postgresUrl");
+  if (!postgresUrl) return ":memory:";
+  const name = `test_${randomUUID().replaceAll("-", "")}`;
+  const client = new pg.Client(postgresUrl);
+  await client.connect();
+  await client.query(`CREATE DATABASE ${name}`).finally(() => client.end());
+  return new URL(name, postgresUrl).href;
+}
+
 /** Starts a server in this process. `stop` fails if the server met an error that it did not expect. */
 export async function startServer(options = {}) {
   const unexpected = [];
-  const defaults = { host: "127.0.0.1", httpPort: 0, grpcPort: 0, db: ":memory:", drainMs: 0 };
-  const running = await launchServer({ ...defaults, ...options }, (error) => unexpected.push(error));
+  const defaults = { host: "127.0.0.1", httpPort: 0, grpcPort: 0, drainMs: 0 };
+  const db = options.db ?? (await freshDatabase());
+  const running = await launchServer({ ...defaults, ...options, db }, (error) => unexpected.push(error));
   const api = controlApi(running.httpUrl, options.adminToken ? { authorization: `Bearer ${options.adminToken}` } : {});
   const grpc = new GrpcClient(running.grpcEndpoint);
   const withClient = (workspace) => ({ ...workspace, ...grpc.withMetadata({ "workspace-id": workspace.id }) });

@@ -1,0 +1,66 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { grpcurlCall, stdoutOf } from "../interop/clients.js";
+import { runTutorial } from "../interop/tutorial.js";
+import { bodyOf } from "../support/api.js";
+import { run } from "../support/process.js";
+import { deployBehindNginx } from "./nginx.js";
+import { followLog } from "./replicas.js";
+import { expectAllServed, NUMBERED, startWriters } from "./writers.js";
+
+const M = "/a.S/M";
+const MIB = 1024 * 1024;
+
+test("two replicas pass the tutorial, with TLS and plaintext on one port", async () => {
+  const site = await deployBehindNginx();
+  await runTutorial(site, { tls: ["-cacert", site.caFile] });
+  const log = readFileSync(site.accessLog, "utf8");
+  for (const { grpcEndpoint } of site.replicas) expect(log).toContain(grpcEndpoint);
+  expect(log).not.toContain("ws-");
+});
+
+test("killing a replica under load loses no acknowledged write", async () => {
+  const site = await deployBehindNginx();
+  const workspace = await site.workspace();
+  const writers = startWriters(workspace);
+  await writers.untilAcknowledged(100);
+  const calls = Promise.all(Array.from({ length: 100 }, () => workspace.call(NUMBERED, { n: 0 })));
+  await site.replicas[0].stop("SIGKILL");
+  await writers.untilAcknowledged(100);
+  await Promise.all([writers.stop(), calls]);
+  expect(writers.refusals.filter(({ status }) => status !== 502)).toEqual([]);
+  await expectAllServed(workspace, writers.acknowledged);
+});
+
+test("host names, metadata and the client's scheme pass through", async () => {
+  const site = await deployBehindNginx();
+  const workspace = await site.workspace();
+  const metadata = { trace_id: "a", "app.version": "b" };
+  const trailers = { large: "x".repeat(7000) };
+  await workspace.mock({ method: M, match_metadata: metadata, response: { ok: true }, trailers });
+  expect(await workspace.call(M, {}, { metadata })).toMatchObject({ code: 0, trailers: { large: [trailers.large] } });
+
+  const options = { tls: ["-cacert", site.caFile], flags: ["-authority", `${workspace.id}.mocks.localhost`], metadata };
+  expect((await grpcurlCall({ endpoint: site.grpcEndpoint }, M, {}, options)).response).toEqual({ ok: true });
+
+  const url = `${site.httpsUrl}/api/v1/workspaces/${workspace.id}`;
+  const reply = await run(["curl", "-sS", "--cacert", site.caFile, "-H", "X-Forwarded-Host: other.localhost", url]);
+  expect(JSON.parse(stdoutOf(reply)).dashboard_url).toContain(`${site.httpsUrl}/`);
+});
+
+test("streams flow in both directions, and the size limits are Stubwire's", async () => {
+  const workspace = await (await deployBehindNginx()).workspace();
+  await workspace.mock({ method: M, kind: "bidi_stream", response: { text: "x".repeat(2 * MIB) } });
+  const entries = await followLog(workspace);
+  const chat = workspace.open(M);
+  for (let count = 1; count <= 6; count++) {
+    chat.send({ text: "y".repeat(3 * MIB) });
+    await expect.poll(() => chat.responses.length).toBe(count);
+  }
+  await expect.poll(() => entries.length).toBeGreaterThan(0);
+  bodyOf(await workspace.post(`/requests/${entries[0].request_id}/send`, { error: { code: 10 } }));
+  expect((await chat.done).code).toBe(10);
+
+  const tooLarge = await workspace.post("/mocks", " ".repeat(16 * MIB + 1));
+  expect(tooLarge).toMatchObject({ status: 413, text: expect.stringContaining("--max-body-bytes") });
+});
