@@ -1,53 +1,39 @@
 import assert from "node:assert/strict";
-import { Client, credentials, Metadata } from "@grpc/grpc-js";
-import { h2load } from "./h2load.js";
+import { applyLoad } from "./load.js";
 
-const warmUpCalls = 30_000;
-const callsPerRound = 30_000;
-const rounds = 7;
-
-/** Makes one call with a real client, checks the reply's content and gives its bytes. */
-async function checkedReply({ endpoint, metadata = {} }, { method, request, checkReply }) {
-  const client = new Client(endpoint, credentials.createInsecure());
-  const sent = new Metadata();
-  for (const [name, value] of Object.entries(metadata)) sent.add(name, value);
-  const asIs = (bytes) => bytes;
-  const reply = await new Promise((resolve, reject) => {
-    client.makeUnaryRequest(method, asIs, asIs, request, sent, (error, bytes) =>
-      error ? reject(error) : resolve(bytes),
-    );
-  }).finally(() => client.close());
-  checkReply(reply);
-  return reply;
-}
+const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 7);
+const ROUND_MS = 1500;
+const WARM_UP_MS = 3000;
 
 /**
- * Gives `{name, rates}` for each of the scenario's peers, with one rate for each round.
+ * Loads each contender in interleaved rounds, and gives `{name, rates, p99s}` for each, with a value for each round.
  *
- * A peer is `{name, start(scenario)}`, and what it starts is `{endpoint, metadata?, callCount(), stop()}`.
+ * A contender is `{name, peer, work}`. `peer(work)` starts a server and gives
+ * `{endpoint, method, exchanges, stop(), callCount?(), warmUpMs?}`.
  */
-export async function measure(scenario) {
-  const contenders = [];
+export async function compare(contenders, shape = { durationMs: ROUND_MS }) {
+  const running = [];
   try {
-    for (const { name, start } of scenario.peers) contenders.push({ name, server: await start(scenario), rates: [] });
-
-    async function load({ name, server }, calls) {
-      const reply = await checkedReply(server, scenario);
-      const countBefore = await server.callCount();
-      const rate = await h2load(server, scenario, { calls, reply });
-      assert.equal((await server.callCount()) - countBefore, calls, `${name} miscounted its calls`);
-      return rate;
-    }
-
-    for (const contender of contenders) await load(contender, warmUpCalls);
-    for (let round = 0; round < rounds; round++) {
+    for (const { name, peer, work } of contenders)
+      running.push({ name, server: await peer(work), rates: [], p99s: [], calls: 0 });
+    for (const each of running)
+      each.calls += (await applyLoad(each.server, { ...shape, durationMs: each.server.warmUpMs ?? WARM_UP_MS })).calls;
+    for (let round = 0; round < ROUNDS; round++) {
       // Taking turns, in alternating order, spreads the machine's drift evenly.
-      for (const contender of round % 2 ? contenders.toReversed() : contenders) {
-        contender.rates.push(await load(contender, callsPerRound));
+      for (const each of round % 2 ? running.toReversed() : running) {
+        const { calls, rate, p99Ms } = await applyLoad(each.server, shape);
+        each.calls += calls;
+        each.rates.push(rate);
+        each.p99s.push(p99Ms);
+        // What a server put off must not be done in the next one's time.
+        await each.server.settle?.();
       }
     }
-    return contenders.map(({ name, rates }) => ({ name, rates }));
+    for (const { name, server, calls } of running) {
+      if (server.callCount) assert.equal(await server.callCount(), calls, `${name} miscounted its calls`);
+    }
+    return running.map(({ name, rates, p99s }) => ({ name, rates, p99s }));
   } finally {
-    await Promise.all(contenders.map(({ server }) => server.stop()));
+    await Promise.all(running.map(({ server }) => server.stop()));
   }
 }

@@ -1,25 +1,32 @@
-function median(values) {
+export function median(values) {
   const sorted = values.toSorted((a, b) => a - b);
   const middle = (sorted.length - 1) / 2;
   return (sorted[Math.floor(middle)] + sorted[Math.ceil(middle)]) / 2;
 }
 
-const withSpread = (values, format) =>
-  `${format(median(values))} (${format(Math.min(...values))}–${format(Math.max(...values))})`;
+export function withSpread(values, digits = 0) {
+  const format = (value) =>
+    value.toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits });
+  return `${format(median(values))} (${format(Math.min(...values))}–${format(Math.max(...values))})`;
+}
 
-const whole = (value) => Math.round(value).toLocaleString("en-US");
-const twoPlaces = (value) => value.toFixed(2);
+export function printTable(heads, rows) {
+  for (const cells of [heads, heads.map(() => "---"), ...rows]) console.log(`| ${cells.join(" | ")} |`);
+}
 
-/** Prints each peer's rate, and its ratio to the first peer's in the same round. */
-export function report(results) {
+/** Prints each contender's rate and p99, and its rate over the first one's in the same round. */
+export function printRates(results, { unit = "Calls a second", perCall = 1 } = {}) {
   const [baseline] = results;
-  const nameWidth = Math.max(...results.map(({ name }) => name.length));
-  const row = (name, rate, ratio) => console.log(`${name.padEnd(nameWidth)}  ${rate.padEnd(26)}  ${ratio}`);
-
-  console.log(`Median (lowest–highest) of ${baseline.rates.length} rounds`);
-  row("", "calls a second", `ratio to ${baseline.name}`);
-  for (const { name, rates } of results) {
-    const ratios = rates.map((rate, round) => rate / baseline.rates[round]);
-    row(name, withSpread(rates, whole), rates === baseline.rates ? "1" : withSpread(ratios, twoPlaces));
-  }
+  const rowOf = ({ name, rates, p99s }) => [
+    name,
+    withSpread(rates.map((rate) => rate * perCall)),
+    rates === baseline.rates
+      ? "1"
+      : withSpread(
+          rates.map((rate, round) => rate / baseline.rates[round]),
+          2,
+        ),
+    withSpread(p99s, 1),
+  ];
+  printTable(["", unit, "Ratio", "p99, ms"], results.map(rowOf));
 }

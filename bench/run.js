@@ -1,17 +1,40 @@
-// Runs each scenario against each of its peers, and compares them with the first. Linux only; needs h2load.
+// Runs the scenarios named on the command line, or all. Linux only; docs/performance.md has the method and settings.
+import { writeFileSync } from "node:fs";
 import { cpus } from "node:os";
+import { chart } from "./chart.js";
 import { coreIds } from "./cores.js";
-import { connections, streams } from "./h2load.js";
-import { measure } from "./measure.js";
-import { report } from "./report.js";
-import { unaryStruct } from "./scenarios/unary-struct.js";
+import { DEFAULT_LOAD } from "./load.js";
+import { delays } from "./scenarios/delays.js";
+import { memory, start } from "./scenarios/footprint.js";
+import { manyMocks, manyWorkspaces, misses } from "./scenarios/scale.js";
+import { streams, struct, typed } from "./scenarios/side-by-side.js";
 
-const scenarios = [unaryStruct];
+const scenarios = {
+  struct,
+  typed,
+  streams,
+  mocks: manyMocks,
+  workspaces: manyWorkspaces,
+  misses,
+  delays,
+  start,
+  memory,
+};
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(scenarios);
+const unknown = names.find((name) => !Object.hasOwn(scenarios, name));
+if (unknown) throw new Error(`No scenario is named ${unknown}; there are ${Object.keys(scenarios).join(", ")}`);
 
-console.log(`Node ${process.version} on ${cpus()[0].model}`);
-console.log(`Server on core ${coreIds.server}, h2load on core ${coreIds.load}`);
-console.log(`${connections} connections × ${streams} streams, on loopback`);
-for (const scenario of scenarios) {
-  console.log(`\n${scenario.title}`);
-  report(await measure(scenario));
+console.log(
+  `Node ${process.version} on ${cpus()[0].model}; server on core ${coreIds.server}, load on core ${coreIds.load}`,
+);
+console.log(
+  `${DEFAULT_LOAD.connections} connections × ${DEFAULT_LOAD.streams} calls, on loopback. Figures are median (lowest–highest).`,
+);
+const charted = {};
+for (const name of names) {
+  const { title, run } = scenarios[name];
+  console.log(`\n### ${title}\n`);
+  const results = await run();
+  if (results) charted[title] = results;
 }
+if (process.env.BENCH_CHART) writeFileSync(process.env.BENCH_CHART, chart(charted));

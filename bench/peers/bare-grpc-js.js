@@ -5,32 +5,21 @@ import { pinned } from "../cores.js";
 
 const script = join(import.meta.dirname, "bare-grpc-js-server.js");
 
-/** The ceiling for anything built on grpc-js. */
-export const bareGrpcJs = {
-  name: "bare grpc-js",
-  async start({ method, reply }) {
-    const [command, ...args] = pinned("server", [process.execPath, script, method, reply.toString("base64")]);
-    const child = spawn(command, args, { stdio: ["ignore", "inherit", "inherit", "ipc"] });
-    const exited = once(child, "exit");
-    const nextMessage = () =>
-      new Promise((resolve, reject) => {
-        child.once("message", resolve);
-        exited.then(() => reject(new Error("The bare grpc-js server ended early")), reject);
-      });
-
-    const { port } = await nextMessage();
-    return {
-      endpoint: `127.0.0.1:${port}`,
-      // Ignored, but sent so that every peer reads the same amount of headers.
-      metadata: { "workspace-id": `ws-${"0".repeat(26)}` },
-      async callCount() {
-        child.send("count");
-        return (await nextMessage()).calls;
-      },
-      async stop() {
-        child.kill();
-        await exited;
-      },
-    };
-  },
-};
+/** The least that a server on grpc-js can do: it gives the first exchange's replies to every request. */
+export async function bareGrpcJs({ method, exchanges, delayMs }) {
+  const [{ replies }] = exchanges;
+  const settings = JSON.stringify({ method, delayMs, replies: replies.map((reply) => reply.toString("base64")) });
+  const [command, ...args] = pinned("server", [process.execPath, script, settings]);
+  const child = spawn(command, args, { stdio: ["pipe", "pipe", "inherit"] });
+  const exited = once(child, "exit");
+  const [port] = await Promise.race([
+    once(child.stdout, "data"),
+    exited.then(() => Promise.reject(new Error("The bare server ended early"))),
+  ]);
+  return {
+    endpoint: `127.0.0.1:${Number(port)}`,
+    method,
+    exchanges: exchanges.map((exchange) => ({ ...exchange, replies })),
+    stop: () => child.kill() && exited,
+  };
+}

@@ -2,32 +2,59 @@ import { bodyOf } from "../../test/support/api.js";
 import { builtCli, scratchFolder, spawnServer } from "../../test/support/process.js";
 import { pinned } from "../cores.js";
 
-/** Stubwire as it ships: SQLite in a file, and every call logged. */
-export const stubwire = {
-  name: "Stubwire",
-  async start({ mocks }) {
-    const folder = scratchFolder();
-    const server = await spawnServer(["--db", "stubwire.db"], { cli: pinned("server", builtCli), cwd: folder.path });
-    const stop = () => server.stop().finally(folder.remove);
-    try {
-      const workspace = await server.workspace();
-      await workspace.mock(mocks);
-      const metadata = { "workspace-id": workspace.id };
-      return { endpoint: server.grpcEndpoint, metadata, callCount: () => totalCallCount(workspace), stop };
-    } catch (error) {
-      await stop();
-      throw error;
-    }
-  },
-};
+const MOCKS_PER_REQUEST = 20_000;
 
-async function totalCallCount(workspace) {
-  let total = 0;
-  let cursor;
-  do {
-    const page = bodyOf(await workspace.get(cursor ? `/mocks?${new URLSearchParams({ cursor })}` : "/mocks"));
-    for (const mock of page.mocks) total += mock.call_count;
-    cursor = page.next_cursor;
-  } while (cursor);
-  return total;
+/** Stubwire as it ships: SQLite in a file, and every call logged. */
+export async function stubwire({ method, mocks, exchanges, proto, isTyped, workspaceCount = 1, db = "stubwire.db" }) {
+  const folder = scratchFolder();
+  const server = await spawnServer(["--db", db], { cli: pinned("server", builtCli), cwd: folder.path });
+  const workspaces = [];
+  async function stop() {
+    await server.stop();
+    folder.remove();
+  }
+  try {
+    while (workspaces.length < workspaceCount) {
+      const workspace = await server.workspace({ ttl_hours: 1 });
+      workspaces.push(workspace);
+      if (isTyped) bodyOf(await workspace.post("/schemas", { files: { "users.proto": proto } }));
+      for (let start = 0; start < mocks.length; start += MOCKS_PER_REQUEST)
+        await workspace.mock(mocks.slice(start, start + MOCKS_PER_REQUEST));
+    }
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+  const spread = Array.from({ length: Math.max(exchanges.length, workspaceCount) }, (_, index) => ({
+    ...exchanges[index % exchanges.length],
+    workspace: workspaces[index % workspaceCount].id,
+  }));
+  return {
+    endpoint: server.grpcEndpoint,
+    method,
+    exchanges: spread,
+    pid: server.pid,
+    workspace: workspaces[0],
+    // Quiet workspaces' calls are written within a second.
+    settle: () => new Promise((resolve) => setTimeout(resolve, workspaceCount > 1 ? 1200 : 100)),
+    callCount: () => countCalls(workspaces, exchanges[0].status === undefined),
+    stop,
+  };
+}
+
+/** By the log; and for calls that match, the mocks' own counts must agree. */
+async function countCalls(workspaces, areMatched) {
+  let [logged, counted] = [0, 0];
+  for (const workspace of workspaces) {
+    const { methods, dropped } = bodyOf(await workspace.get("/stats"));
+    logged += dropped + methods.reduce((sum, { calls }) => sum + calls, 0);
+    for (let cursor = "0"; cursor; ) {
+      const page = bodyOf(await workspace.get(`/mocks?limit=10000&cursor=${cursor}`));
+      counted += page.mocks.reduce((sum, { call_count }) => sum + call_count, 0);
+      cursor = page.next_cursor;
+    }
+  }
+  if (counted !== (areMatched ? logged : 0))
+    throw new Error(`The log has ${logged} calls, and the mocks count ${counted}`);
+  return logged;
 }
