@@ -1,7 +1,8 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { LogFilter, LogPage } from "../engine/calls/call-log.js";
 import type { Limits } from "../engine/limits.js";
 import { mapInSlices } from "../engine/scheduling.js";
-import { type Sql, type SqlValue, selectIn } from "./database.js";
+import { type Sql, selectIn } from "./database.js";
 import { type Batch, BatchBuilder, entryOf, idOf, lineFilter, linesOf } from "./log-lines.js";
 
 /** What one workspace has to write. */
@@ -15,7 +16,7 @@ export interface LogWrite {
   readonly dropped: number;
 }
 
-const BATCHES_READ_AT_ONCE = 50;
+const BATCHES_READ_AT_ONCE = 20;
 const BATCHES_TRIMMED_AT_ONCE = 500;
 
 export async function writeLog(sql: Sql, writes: readonly LogWrite[]): Promise<void> {
@@ -121,21 +122,34 @@ async function dropOldestLines(
   else await sql.run("DELETE FROM request_batches WHERE workspace_id = ? AND last_id = ?", key);
 }
 
-/** The lines that pass a filter, newest first. Reads no more batches than it must to find `limit` of them. */
-export async function readLines(sql: Sql, workspaceId: string, filter: LogFilter, limit: number): Promise<string[]> {
-  const passes = lineFilter(filter);
-  const bounds: SqlValue[] = [workspaceId, filter.requestId ?? filter.before ?? "~", filter.requestId ?? ""];
-  let found: string[] = [];
+/** The batches that may hold calls within a filter's ids, newest first, a few at a time. */
+export async function* readBatches(
+  sql: Pick<Sql, "all">,
+  workspaceId: string,
+  { requestId, before }: LogFilter,
+): AsyncIterable<Batch[]> {
   for (let olderThan = "~"; ; ) {
-    const batches = await sql.all<Pick<Batch, "lastId" | "entries">>(
-      `SELECT last_id AS "lastId", entries FROM request_batches
+    const batches = await sql.all<Batch>(
+      `SELECT first_id AS "firstId", last_id AS "lastId", calls, entries FROM request_batches
        WHERE workspace_id = ? AND first_id <= ? AND last_id >= ? AND last_id < ? ORDER BY last_id DESC LIMIT ?`,
-      [...bounds, olderThan, Math.min(limit, BATCHES_READ_AT_ONCE) + 1],
+      [workspaceId, requestId ?? before ?? "~", requestId ?? "", olderThan, BATCHES_READ_AT_ONCE],
     );
-    if (batches.length === 0) break;
-    found = found.concat(...(await mapInSlices(batches, ({ entries }) => linesOf(entries).filter(passes))));
+    if (batches.length > 0) yield batches;
+    if (batches.length < BATCHES_READ_AT_ONCE) return;
     olderThan = batches.at(-1)?.lastId as string;
-    if (found.length >= limit && found.filter((line) => idOf(line) >= olderThan).length >= limit) break;
+  }
+}
+
+/** The lines that pass a filter, newest first. Reads no more batches than it must to find `limit` of them. */
+async function readLines(sql: Sql, workspaceId: string, filter: LogFilter, limit: number): Promise<string[]> {
+  const passes = lineFilter(filter);
+  let found: string[] = [];
+  for await (const batches of readBatches(sql, workspaceId, filter)) {
+    found = found.concat(...(await mapInSlices(batches, ({ entries }) => linesOf(entries).filter(passes))));
+    // Batches still unread hold only calls older than this.
+    const certainFrom = batches.at(-1)?.lastId as string;
+    if (found.length >= limit && found.filter((line) => idOf(line) >= certainFrom).length >= limit) break;
+    await nextTurn();
   }
   return found.sort().reverse().slice(0, limit);
 }
@@ -149,7 +163,7 @@ export async function readLog(sql: Sql, workspaceId: string, filter: LogFilter, 
   };
 }
 
-export async function readDropped(sql: Sql, workspaceId: string): Promise<number> {
+export async function readDropped(sql: Pick<Sql, "all">, workspaceId: string): Promise<number> {
   const [workspace] = await sql.all<{ dropped: number }>(
     "SELECT dropped_requests AS dropped FROM workspaces WHERE id = ?",
     [workspaceId],

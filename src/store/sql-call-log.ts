@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { CallLog, LogFilter, LogPage } from "../engine/calls/call-log.js";
 import type { CallRecord } from "../engine/calls/call-record.js";
 import type { LogEntry } from "../engine/calls/log-entry.js";
@@ -9,8 +10,8 @@ import { mapInSlices } from "../engine/scheduling.js";
 import { parseStoredJson } from "../files/parse-json.js";
 import type { Database, Sql } from "./database.js";
 import { LogFollowers } from "./log-followers.js";
-import { summaryOf } from "./log-lines.js";
-import { clearLog, readCallCounts, readDropped, readLines, readLog, trimLog } from "./log-queries.js";
+import { lineFilter, linesOf, type Summary, summaryOf } from "./log-lines.js";
+import { clearLog, readBatches, readCallCounts, readDropped, readLog, trimLog } from "./log-queries.js";
 import { LogWriter } from "./log-writer.js";
 
 /** The call log in a database. Every read first writes what is waiting, on every replica, and so sees every call before it. */
@@ -41,21 +42,15 @@ export class SqlCallLog implements CallLog {
     return this.readTrimmed(workspaceId, (sql) => readLog(sql, workspaceId, filter, limit));
   }
 
-  async entries(workspaceId: string, method?: string, limit = this.limits.maxLogCalls): ReturnType<CallLog["entries"]> {
-    const { entries, dropped } = await this.read(workspaceId, { method }, limit);
-    return {
-      entries: await mapInSlices(entries.toReversed(), ({ text }) => parseStoredJson(text) as LogEntry),
-      dropped,
-    };
+  scan(workspaceId: string, method: string | undefined, visit: (entry: LogEntry) => void): Promise<number> {
+    const passes = lineFilter({ method });
+    return this.scanLines(workspaceId, (line) => passes(line) && visit(parseStoredJson(line) as LogEntry));
   }
 
-  stats(workspaceId: string): ReturnType<CallLog["stats"]> {
-    return this.readTrimmed(workspaceId, async (sql) => ({
-      methods: statsByMethod(
-        await mapInSlices(await readLines(sql, workspaceId, {}, this.limits.maxLogCalls), summaryOf),
-      ),
-      dropped: await readDropped(sql, workspaceId),
-    }));
+  async stats(workspaceId: string): ReturnType<CallLog["stats"]> {
+    const summaries: Summary[] = [];
+    const dropped = await this.scanLines(workspaceId, (line) => summaries.push(summaryOf(line)));
+    return { methods: statsByMethod(summaries), dropped };
   }
 
   follow(workspaceId: string, filter: LogFilter, listener: (entries: readonly string[]) => void): Promise<() => void> {
@@ -82,6 +77,17 @@ export class SqlCallLog implements CallLog {
   async close(): Promise<void> {
     await this.writer.close();
     this.followers.close();
+  }
+
+  private async scanLines(workspaceId: string, visit: (line: string) => unknown): Promise<number> {
+    await this.readTrimmed(workspaceId, async () => {});
+    const all: Sql["all"] = (statement, params) => this.database.query(statement, params);
+    for await (const batches of readBatches({ all }, workspaceId, {})) {
+      await mapInSlices(batches, ({ entries }) => linesOf(entries).forEach(visit));
+      await nextTurn();
+    }
+    // Read last, so that it covers calls pushed out during the scan.
+    return readDropped({ all }, workspaceId);
   }
 
   private async readTrimmed<T>(workspaceId: string, read: (sql: Sql) => Promise<T>): Promise<T> {

@@ -28,8 +28,8 @@ export interface CallLog {
   save(record: CallRecord): void;
   count(workspaceId: string, mockId: string): void;
   read(workspaceId: string, filter: LogFilter, limit: number): Promise<LogPage>;
-  /** The newest calls, of one method or all, oldest first. */
-  entries(workspaceId: string, method?: string, limit?: number): Promise<{ entries: LogEntry[]; dropped: number }>;
+  /** Visits every call, of one method or all, in no set order and without holding them all. Gives the dropped count. */
+  scan(workspaceId: string, method: string | undefined, visit: (entry: LogEntry) => void): Promise<number>;
   stats(workspaceId: string): Promise<{ methods: MethodStats[]; dropped: number }>;
   /** Hands over each entry, as JSON text, when it is written or rewritten. Gives the function that stops it. */
   follow(

@@ -4,8 +4,8 @@ import type { CallLog } from "../calls/call-log.js";
 import type { LogEntry } from "../calls/log-entry.js";
 import { checkPart, invalid } from "../errors.js";
 import { enforce, type Limits } from "../limits.js";
+import type { Failure } from "../matching/condition.js";
 import { describeFailure, distanceOf, showFailures } from "../matching/failures.js";
-import { mapInSlices } from "../scheduling.js";
 import type { Workspace } from "../workspaces/workspace.js";
 import { CallCheck } from "./call-check.js";
 import type { CallPattern, CountSpec, Verification, VerifySpec } from "./verify-spec.js";
@@ -14,9 +14,20 @@ const NEAR_MISSES_KEPT = 3;
 const CALLS_WORTH_OF_STEPS = 10;
 const FIRST_WAIT_MS = 10;
 const LONGEST_WAIT_MS = 250;
+const DOUBT =
+  "The answer is uncertain, because the log has dropped or cut calls (--max-log-calls, --max-logged-message-bytes)";
 
-/** One look at the log. `final` means that waiting cannot turn a failure into a success. */
-type Attempt = () => Promise<Verification & { final?: boolean }>;
+/** What one look at the log found. */
+interface Finding {
+  readonly count: number;
+  /** Undefined when the expectation holds. */
+  readonly failure?: {
+    readonly message: string;
+    readonly uncertain: boolean;
+    /** The calls that are still wanted, after this request id. Undefined when waiting for more cannot help. */
+    readonly wanted?: { readonly check: CallCheck; readonly afterId: string };
+  };
+}
 
 /** Checks the log against an expectation, again and again until it holds, the time is up or `signal` aborts. */
 export async function verify(
@@ -29,12 +40,22 @@ export async function verify(
   const { timeout_ms: timeoutMs = 0 } = spec;
   enforce(limits, "maxDelayMs", timeoutMs, "timeout_ms is", { pointer: "/timeout_ms" });
   const verifier = new Verifier(workspace, log, limits);
-  const attempt = "in_order" in spec ? verifier.inOrder(spec.in_order) : verifier.counted(spec, spec.count);
+  const look = "in_order" in spec ? verifier.inOrder(spec.in_order) : verifier.counted(spec, spec.count);
   const deadline = performance.now() + timeoutMs;
   for (let waitMs = FIRST_WAIT_MS; ; waitMs = Math.min(waitMs * 1.5, LONGEST_WAIT_MS)) {
-    const { final, ...result } = await attempt();
+    const { count, failure } = await look();
+    if (!failure) return { ok: true, count };
+    const { message, uncertain, wanted } = failure;
     const leftMs = deadline - performance.now();
-    if (result.ok || final || leftMs <= 0 || signal.aborted || workspace.expired) return result;
+    if (!wanted || leftMs <= 0 || signal.aborted) {
+      const near_misses = wanted ? await verifier.nearestCalls(wanted.check, wanted.afterId) : [];
+      return {
+        ok: false,
+        count,
+        ...(uncertain ? { message: `${message}. ${DOUBT}`, uncertain } : { message }),
+        near_misses,
+      };
+    }
     await sleep(Math.min(waitMs, leftMs));
   }
 }
@@ -46,81 +67,75 @@ class Verifier {
     private readonly limits: Limits,
   ) {}
 
-  counted(pattern: CallPattern, count: CountSpec = { at_least: 1 }): Attempt {
-    const { least, most, phrase } = boundsOf(count);
+  counted(pattern: CallPattern, spec: CountSpec = { at_least: 1 }): () => Promise<Finding> {
+    const { least, most, phrase } = boundsOf(spec);
     const check = new CallCheck(pattern, this.workspace, this.limits);
     return async () => {
-      const { entries, dropped } = await this.log.entries(this.workspace.id, check.method);
-      const budget = new Budget(this.limits, CALLS_WORTH_OF_STEPS);
-      const matches = await mapInSlices(entries, (entry) => check.failuresOf(entry, budget).length === 0);
-      const others = entries.filter((_, index) => !matches[index]);
-      const found = entries.length - others.length;
-      const unknown = dropped + others.filter((entry) => check.cannotJudge(entry)).length;
-      if (found >= least && found + unknown <= most) return { ok: true, count: found };
-      const uncertain = unknown > 0 && found <= most && found + unknown >= least;
-      const nearest = found >= least ? [] : others.length > 0 ? others : await this.callsOfOtherMethods(check);
-      const result = await this.failure(
-        found,
-        `Expected ${phrase} of ${check.method}, but found ${found}`,
-        uncertain,
-        check,
-        nearest,
-      );
-      return { ...result, final: found >= least };
+      let [count, unknown] = [0, 0];
+      const dropped = await this.scan(check.method, (entry, budget) => {
+        if (check.failuresOf(entry, budget).length === 0) count++;
+        else if (check.cannotJudge(entry)) unknown++;
+      });
+      const mostPossible = count + unknown + dropped;
+      if (count >= least && mostPossible <= most) return { count };
+      const uncertain = mostPossible > count && count <= most && mostPossible >= least;
+      const wanted = count < least ? { check, afterId: "" } : undefined;
+      return {
+        count,
+        failure: { message: `Expected ${phrase} of ${check.method}, but found ${count}`, uncertain, wanted },
+      };
     };
   }
 
-  inOrder(patterns: readonly CallPattern[]): Attempt {
+  inOrder(patterns: readonly CallPattern[]): () => Promise<Finding> {
     const checks = patterns.map((pattern, index) =>
       checkPart("invalid_request", `/in_order/${index}`, () => new CallCheck(pattern, this.workspace, this.limits)),
     );
     return async () => {
-      const { entries, dropped } = await this.log.entries(this.workspace.id);
-      const budget = new Budget(this.limits, CALLS_WORTH_OF_STEPS);
-      let found = 0;
-      let next = 0;
-      await mapInSlices(entries, (entry, index) => {
-        if (checks[found]?.failuresOf(entry, budget).length === 0) [found, next] = [found + 1, index + 1];
+      const steps = checks.map((check) => ({ check, ids: [] as string[], hasUnknown: false }));
+      const dropped = await this.scan(undefined, (entry, budget) => {
+        for (const step of steps.filter(({ check }) => check.method === entry.method)) {
+          if (step.check.failuresOf(entry, budget).length === 0) step.ids.push(entry.request_id);
+          else step.hasUnknown ||= step.check.cannotJudge(entry);
+        }
       });
-      const missing = checks[found];
-      if (!missing) return { ok: true, count: found };
-      const uncertain = dropped > 0 || entries.some((entry) => missing.cannotJudge(entry));
-      const message = `Found no call of ${missing.method} for step ${found + 1} of ${checks.length}${found > 0 ? ` after the call for step ${found}` : ""}`;
-      return this.failure(found, message, uncertain, missing, entries.slice(next));
+      let afterId = "";
+      for (const [count, { check, ids, hasUnknown }] of steps.entries()) {
+        const next = ids.sort().find((id) => id > afterId);
+        if (next === undefined) {
+          const message = `Found no call of ${check.method} for step ${count + 1} of ${steps.length}${count > 0 ? ` after the call for step ${count}` : ""}`;
+          return { count, failure: { message, uncertain: dropped > 0 || hasUnknown, wanted: { check, afterId } } };
+        }
+        afterId = next;
+      }
+      return { count: steps.length };
     };
   }
 
-  private async callsOfOtherMethods(check: CallCheck): Promise<LogEntry[]> {
-    return (await this.log.entries(this.workspace.id, undefined, 100)).entries.filter(
-      ({ method }) => method !== check.method,
-    );
+  /** Those of the right method; of other methods only if there are none. */
+  async nearestCalls(check: CallCheck, afterId: string): Promise<Verification["near_misses"]> {
+    let nearest: { request_id: string; method: string; failures: Failure[]; distance: number }[] = [];
+    const consider = (entry: LogEntry, budget: Budget): void => {
+      const { request_id, method } = entry;
+      const failures = request_id > afterId ? check.failuresOf(entry, budget) : [];
+      if (failures.length === 0) return;
+      nearest = [...nearest, { request_id, method, failures, distance: distanceOf(failures) }]
+        .sort((left, right) => left.distance - right.distance || (left.request_id < right.request_id ? 1 : -1))
+        .slice(0, NEAR_MISSES_KEPT);
+    };
+    await this.scan(check.method, consider);
+    if (nearest.length === 0) await this.scan(undefined, consider);
+    return nearest.map(({ request_id, method, failures }) => ({
+      request_id,
+      method,
+      reason: describeFailure(failures[0] as Failure),
+      failures: showFailures(failures),
+    }));
   }
 
-  private async failure(
-    count: number,
-    message: string,
-    uncertain: boolean,
-    check: CallCheck,
-    others: readonly LogEntry[],
-  ): Promise<Verification> {
+  private scan(method: string | undefined, visit: (entry: LogEntry, budget: Budget) => void): Promise<number> {
     const budget = new Budget(this.limits, CALLS_WORTH_OF_STEPS);
-    const judged = await mapInSlices(others.toReversed(), (entry) => {
-      const failures = check.failuresOf(entry, budget);
-      // Any call of the right method is nearer than one of another.
-      return { entry, failures, distance: distanceOf(failures) + (entry.method === check.method ? 0 : 1000) };
-    });
-    const near_misses = judged
-      .sort((left, right) => left.distance - right.distance)
-      .slice(0, NEAR_MISSES_KEPT)
-      .flatMap(({ entry: { request_id, method }, failures }) =>
-        failures[0]
-          ? { request_id, method, reason: describeFailure(failures[0]), failures: showFailures(failures) }
-          : [],
-      );
-    if (!uncertain) return { ok: false, count, message, near_misses };
-    const doubt =
-      "The answer is uncertain, because the log has dropped or cut calls (--max-log-calls, --max-log-bytes, --max-logged-message-bytes)";
-    return { ok: false, count, message: `${message}. ${doubt}`, uncertain, near_misses };
+    return this.log.scan(this.workspace.id, method, (entry) => visit(entry, budget));
   }
 }
 

@@ -13,7 +13,7 @@ export interface WorkspaceChange extends Change<Mock> {
 }
 
 const EMPTY_WORKSPACE_BYTES = 4096;
-const MEMORY_PER_SCHEMA_BYTE = 6;
+const MEMORY_PER_SCHEMA_BYTE = 8;
 
 function memoryBytesOf({ catalog, mocks }: { catalog: Catalog; mocks: MockSet }): number {
   return EMPTY_WORKSPACE_BYTES + catalog.bytes * MEMORY_PER_SCHEMA_BYTE + mocks.memoryBytes;
