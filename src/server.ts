@@ -22,6 +22,7 @@ import { openStorage } from "./store/open-storage.js";
 import { SqlCallLog } from "./store/sql-call-log.js";
 import { SqlStateStore } from "./store/sql-state-store.js";
 import { SqlWorkspaceStore } from "./store/sql-workspace-store.js";
+import { webHandler } from "./web/web-handler.js";
 
 export interface RunningServer {
   readonly httpUrl: string;
@@ -95,6 +96,7 @@ export async function launchServer(
     gate,
     report,
     isTrustedProxy,
+    takeWebCall: webHandler((call) => calls.serve(call), options, limits),
     closing: stopping.signal,
     sendIntoCall: callSender(workspaces, peers),
     grpcPort: () => grpcPort,

@@ -51,7 +51,12 @@ function createApp(context: ControlContext): App {
   const app: App = Fastify({
     // URLs hold workspace ids, which must stay out of the server's log.
     logger: false,
-    serverFactory: (handler) => createHttpServer(handler, context.gate, limits),
+    serverFactory: (handler) =>
+      createHttpServer(
+        (request, response) => context.takeWebCall(request, response) || handler(request, response),
+        context.gate,
+        limits,
+      ),
     clientErrorHandler: (error, socket) => refuseBrokenRequest(error, socket, limits),
     trustProxy: context.isTrustedProxy,
     return503OnClosing: false,

@@ -16,6 +16,7 @@ import type { StateStore } from "../engine/workspaces/state.js";
 import type { Workspaces } from "../engine/workspaces/workspaces.js";
 import type { Metrics } from "../metrics.js";
 import type { ServerOptions } from "../options.js";
+import type { WebHandler } from "../web/web-handler.js";
 
 /** What the routes work with. */
 export interface ControlContext {
@@ -29,6 +30,8 @@ export interface ControlContext {
   readonly options: ServerOptions;
   readonly metrics: Metrics;
   readonly gate: ConnectionGate;
+  /** Sees each request first. */
+  readonly takeWebCall: WebHandler;
   isTrustedProxy(address: string): boolean;
   /** False if the call is not open on any server. */
   sendIntoCall(send: Send): Promise<boolean>;

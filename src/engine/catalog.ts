@@ -61,7 +61,7 @@ export interface MethodCodec {
   /** What a mock that gives no response answers with. */
   readonly emptyResponse: Json;
   /** Throws an error that tells the caller what to do. */
-  readRequest(bytes: Uint8Array, limits: Limits): Request;
+  readRequest(bytes: Uint8Array, limits: Limits, format?: WireFormat): Request;
   writeResponse(json: Json, pointer: string): Response;
 }
 

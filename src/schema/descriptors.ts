@@ -1,6 +1,7 @@
 import type protobuf from "protobufjs";
 import minimal from "protobufjs/minimal.js";
 import { loadSync } from "../package-files.js";
+import { contentsOf, fieldsOf } from "./wire-fields.js";
 
 // The parts of descriptor.proto that are read here.
 
@@ -79,38 +80,16 @@ export function decodeFile(bytes: Uint8Array): FileDescriptor {
 }
 
 export function protoFileOf(bytes: Uint8Array): ProtoFile {
-  const fields = fieldsOf(bytes);
-  const texts = (wanted: number): string[] =>
-    fields.filter(({ number }) => number === wanted).map(({ raw }) => Buffer.from(contentOf(raw)).toString());
+  const texts = (field: number): string[] => contentsOf(bytes, field).map((text) => Buffer.from(text).toString());
   return { name: texts(FILE_NAME)[0] ?? "", bytes, imports: texts(FILE_DEPENDENCY) };
 }
 
 export function splitDescriptorSet(set: Uint8Array): ProtoFile[] {
-  return fieldsOf(set)
-    .filter(({ number }) => number === 1)
-    .map(({ raw }) => protoFileOf(contentOf(raw)));
+  return contentsOf(set, 1).map(protoFileOf);
 }
 
 export function joinDescriptorSet(files: readonly ProtoFile[]): Uint8Array {
   return files.reduce((writer, file) => writer.uint32(10).bytes(file.bytes), minimal.Writer.create()).finish();
-}
-
-function fieldsOf(message: Uint8Array): { number: number; raw: Uint8Array }[] {
-  const reader = minimal.Reader.create(message);
-  const fields = [];
-  while (reader.pos < reader.len) {
-    const start = reader.pos;
-    const tag = reader.uint32();
-    reader.skipType(tag & 7);
-    fields.push({ number: tag >>> 3, raw: message.subarray(start, reader.pos) });
-  }
-  return fields;
-}
-
-function contentOf(lengthDelimitedField: Uint8Array): Uint8Array {
-  const reader = minimal.Reader.create(lengthDelimitedField);
-  reader.uint32();
-  return reader.bytes();
 }
 
 export const qualify = (scope: string, name: string): string => (scope ? `${scope}.${name}` : name);

@@ -7,11 +7,13 @@ export class EncodedResponse implements Response {
   constructor(
     readonly text: string,
     private readonly protobufBytes: Uint8Array,
+    /** For a message whose JSON on the wire differs from the log's. */
+    private readonly toJsonText?: (protobufBytes: Uint8Array) => string,
   ) {}
 
   bytes(format: WireFormat): Uint8Array {
     if (format === "protobuf") return this.protobufBytes;
-    this.jsonBytes ??= Buffer.from(this.text);
+    this.jsonBytes ??= Buffer.from(this.toJsonText?.(this.protobufBytes) ?? this.text);
     return this.jsonBytes;
   }
 }

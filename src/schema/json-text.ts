@@ -9,6 +9,7 @@ export function looksLikeJsonObject(bytes: Uint8Array): boolean {
 
 /** A message that a caller sent as JSON text. */
 export function parseJsonMessage(bytes: Uint8Array, limits: Limits): Json {
+  if (bytes.length === 0) return {};
   // The wrapping of a Struct takes three levels for each one of the message.
   return parseJson(decodeText(bytes), { maxDepth: limits.maxDepth, levelsPerDepth: 3 });
 }

@@ -31,7 +31,8 @@ export const STRUCT_CODEC: MethodCodec = {
   responseShape: STRUCT_SHAPE,
   emptyResponse: {},
 
-  readRequest(bytes: Uint8Array, limits: Limits): Request {
+  readRequest(bytes, limits, format) {
+    if (format === "json") return jsonRequest(parseJsonMessage(bytes, limits), limits);
     try {
       return { json: decodeStruct(bytes, limits.maxDepth), format: "protobuf" };
     } catch (error) {
@@ -46,14 +47,21 @@ export const STRUCT_CODEC: MethodCodec = {
       );
     }
     const sent = parseJsonMessage(bytes, limits);
-    const json = unwrapStruct(sent) ?? sent;
-    enforceRequestDepth(json, limits);
-    return { json: asStructValue(json, ""), format: "json" };
+    return jsonRequest(unwrapStruct(sent) ?? sent, limits);
   },
 
   writeResponse(json, pointer) {
-    if (!isJsonObject(json)) throw invalid(`A Struct message must be an object, but is ${quote(json)}`, pointer);
-    const struct = asStructValue(json, pointer) as JsonObject;
+    const struct = asStruct(json, pointer);
     return new EncodedResponse(stringifyJson(struct), encodeStruct(struct));
   },
 };
+
+function asStruct(json: Json, pointer: string): JsonObject {
+  if (!isJsonObject(json)) throw invalid(`A Struct message must be an object, but is ${quote(json)}`, pointer);
+  return asStructValue(json, pointer) as JsonObject;
+}
+
+function jsonRequest(json: Json, limits: Limits): Request {
+  enforceRequestDepth(json, limits);
+  return { json: asStruct(json, ""), format: "json" };
+}

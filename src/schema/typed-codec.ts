@@ -3,7 +3,7 @@ import { invalid, messageOf } from "../engine/errors.js";
 import { type Json, stringifyJson } from "../engine/json.js";
 import type { MethodDescriptor } from "./descriptors.js";
 import { EncodedResponse } from "./encoded-response.js";
-import { enforceRequestDepth } from "./json-text.js";
+import { enforceRequestDepth, parseJsonMessage } from "./json-text.js";
 import type { TypeRegistry } from "./protojson/type-registry.js";
 import type { MessageType } from "./protojson/well-known.js";
 
@@ -20,6 +20,8 @@ export function typedCodec(
 ): MethodCodec {
   const request = types.find(method.inputType) as MessageType;
   const response = types.find(method.outputType) as MessageType;
+  const toJsonText = (bytes: Uint8Array): string =>
+    stringifyJson(response.value.fromWire(response.decode(bytes), "json"));
   return {
     kind: kindOf(method),
     requestShape: request.value,
@@ -27,15 +29,18 @@ export function typedCodec(
     fallback,
     emptyResponse: {},
 
-    readRequest(bytes, limits) {
-      const json = decode(request, bytes);
+    readRequest(bytes, limits, format = "protobuf") {
+      const json =
+        format === "json"
+          ? (request.value.literal(parseJsonMessage(bytes, limits), "") as Json)
+          : decode(request, bytes);
       enforceRequestDepth(json, limits);
-      return { json, format: "protobuf" };
+      return { json, format };
     },
 
     writeResponse(json, pointer) {
       const wire = response.value.toWire(json, pointer);
-      return new EncodedResponse(stringifyJson(response.value.fromWire(wire)), response.encode(wire));
+      return new EncodedResponse(stringifyJson(response.value.fromWire(wire)), response.encode(wire), toJsonText);
     },
   };
 }

@@ -21,6 +21,11 @@ export function answer(exchange: Exchange): Promise<void> {
     const { fallback, isEnvelope } = workspace.catalog.codec(record.method);
     if (!fallback && !isEnvelope) return refuseUnmocked(exchange);
   }
+  if (exchange.kind !== "unary" && exchange.channel.call.isUnaryOnly) {
+    throw invalid(
+      `${record.method} is ${exchange.kind}, so it needs a streaming content type, such as application/connect+json`,
+    );
+  }
   if (exchange.kind === "bidi_stream") return answerEachMessage(exchange);
   return exchange.kind === "client_stream" ? answerAllMessages(exchange) : answerOneMessage(exchange);
 }

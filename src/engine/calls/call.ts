@@ -1,3 +1,4 @@
+import type { WireFormat } from "../catalog.js";
 import type { Metadata } from "../metadata.js";
 import type { Status } from "../status.js";
 import type { WireFault } from "./faults.js";
@@ -12,6 +13,12 @@ export interface Call {
   readonly authority: string;
   /** The workspace whose dedicated port the call came in on. */
   readonly portOwner: string | undefined;
+  /** Set when the protocol says how messages are written. Otherwise each codec tells from the bytes. */
+  readonly format?: WireFormat;
+  /** Set when the protocol cannot carry a stream. */
+  readonly isUnaryOnly?: boolean;
+  /** Throws if the caller may not use the workspace `default`, which has no secret id. */
+  readonly checkMayUseDefault?: () => void;
   /** The time that the caller allows, from now. */
   readonly timeoutMs: number | undefined;
 

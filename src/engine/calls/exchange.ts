@@ -35,7 +35,7 @@ export interface CallServices {
 /** A call inside its workspace: it decodes what comes, plays replies, and logs both. */
 export class Exchange {
   readonly record: CallRecord;
-  private format: WireFormat = "protobuf";
+  private format: WireFormat;
   private trailers: Metadata | undefined;
   private headersSent = false;
 
@@ -49,6 +49,7 @@ export class Exchange {
     const kind = workspace.catalog.codec(call.method).kind ?? workspace.mocks.kindOf(call.method) ?? "unary";
     const record = new CallRecord(workspace.id, call, kind, startedAt, limits);
     this.record = record;
+    this.format = call.format ?? "protobuf";
     log.save(record);
     channel.onEnd((status) => {
       record.status = status;
@@ -76,7 +77,9 @@ export class Exchange {
     const { record } = this;
     if (record.requests.hasRoom) this.noteChange();
     try {
-      const request = this.workspace.catalog.codec(this.channel.call.method).readRequest(bytes, this.services.limits);
+      const request = this.workspace.catalog
+        .codec(this.channel.call.method)
+        .readRequest(bytes, this.services.limits, this.channel.call.format);
       this.format = request.format;
       record.method = request.method ?? record.method;
       record.requests.add(record.requests.hasRoom ? stringifyJson(request.json) : "");

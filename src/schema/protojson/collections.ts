@@ -19,7 +19,7 @@ export function listValue(element: ProtoValue): ProtoValue {
       if (!Array.isArray(json)) throw mismatch("a list", json, pointer);
       return json.map((item, index) => element.toWire(item, pointerTo(pointer, index)));
     },
-    fromWire: (wire) => (wire as unknown[]).map((item) => element.fromWire(item)),
+    fromWire: (wire, names) => (wire as unknown[]).map((item) => element.fromWire(item, names)),
   });
 }
 
@@ -53,9 +53,10 @@ export function mapValue(keyType: string, value: ProtoValue): ProtoValue {
       }
       return wire;
     },
-    fromWire(wire) {
+    fromWire(wire, names) {
       const json: JsonObject = {};
-      for (const [key, member] of Object.entries(wire as object)) setOwn(json, jsonKey(key), value.fromWire(member));
+      for (const [key, member] of Object.entries(wire as object))
+        setOwn(json, jsonKey(key), value.fromWire(member, names));
       return json;
     },
   });

@@ -70,15 +70,15 @@ export function messageValue(type: protobuf.Type, listFields: () => MessageField
     return wire;
   }
 
-  function fromWire(message: unknown): JsonObject {
+  function fromWire(message: unknown, names?: "json"): JsonObject {
     const wire = message as Wire;
     const json: JsonObject = {};
-    for (const { name, wireName, value } of fields()) {
+    for (const { name, jsonName, wireName, value } of fields()) {
       if (!Object.hasOwn(wire, wireName)) continue;
-      const member = value.fromWire(wire[wireName]);
-      if (!jsonEquals(value.zero, member)) setOwn(json, name, member);
+      const member = value.fromWire(wire[wireName], names);
+      if (!jsonEquals(value.zero, member)) setOwn(json, names ? jsonName : name, member);
     }
-    if (wire.$unknowns) json[UNKNOWN_FIELDS] = Buffer.concat(wire.$unknowns).toString("base64");
+    if (wire.$unknowns && !names) json[UNKNOWN_FIELDS] = Buffer.concat(wire.$unknowns).toString("base64");
     return json;
   }
 

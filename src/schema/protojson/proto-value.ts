@@ -7,8 +7,8 @@ import { quote } from "../../engine/text.js";
 export interface ProtoValue extends Shape {
   /** Throws, with the pointer of the part at fault, for a value that does not fit. */
   toWire(json: Json, pointer: string): unknown;
-  /** Canonical ProtoJSON, with fields in their `.proto` spelling. */
-  fromWire(wire: unknown): Json;
+  /** Canonical ProtoJSON, with fields in their `.proto` spelling unless their JSON names are asked for. */
+  fromWire(wire: unknown, names?: "json"): Json;
   /** Whether JSON null is one of its values, and does not mean "absent". */
   readonly holdsNull?: boolean;
 }

@@ -118,12 +118,12 @@ function anyValue(findType: FindType): ProtoValue {
     return { typeUrl, value: type.encode(convert("value", type.value)) };
   }
 
-  function fromWire(wire: unknown): JsonObject {
+  function fromWire(wire: unknown, names?: "json"): JsonObject {
     const { typeUrl = "", value = new Uint8Array() } = wire as AnyWire;
     if (typeUrl === "" && value.length === 0) return {};
     const type = typeOf(typeUrl);
     if (!type) return { [TYPE_KEY]: typeUrl, [BYTES_KEY]: BYTES.fromWire(value) };
-    const content = type.value.fromWire(type.decode(Buffer.from(value)));
+    const content = type.value.fromWire(type.decode(Buffer.from(value)), names);
     return { [TYPE_KEY]: typeUrl, ...(type.isWellKnown ? { value: content } : (content as JsonObject)) };
   }
 

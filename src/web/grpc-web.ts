@@ -1,0 +1,48 @@
+import type { IncomingHttpHeaders } from "node:http";
+import { parseTimeoutMs } from "../engine/calls/call.js";
+import type { Metadata } from "../engine/metadata.js";
+import type { Status } from "../engine/status.js";
+import { frame } from "../grpc/framing.js";
+import { trailersOf } from "../grpc/grpc-headers.js";
+import { headerOf, type Protocol } from "./protocol.js";
+
+const TRAILERS_FLAG = 0x80;
+
+export function grpcWebProtocol(mediaType: string, headers: IncomingHttpHeaders): Protocol | undefined {
+  const [matched, text, codec = "+proto"] = /^application\/grpc-web(-text)?(\+proto|\+json)?$/.exec(mediaType) ?? [];
+  if (!matched) return undefined;
+  return {
+    transport: "grpc-web",
+    format: codec === "+json" ? "json" : "protobuf",
+    contentType: `application/grpc-web${text ?? ""}${codec}`,
+    compression: headerOf(headers, "grpc-encoding"),
+    timeoutMs: parseTimeoutMs(headerOf(headers, "grpc-timeout")),
+    framing: { isUnary: false, isBase64: text !== undefined, endFrame },
+  };
+}
+
+function endFrame(status: Status, trailers: Metadata): Buffer {
+  const lines = Object.entries(trailersOf(status, trailers)).flatMap(([name, values]) =>
+    [values].flat().map((value) => `${name}: ${value}\r\n`),
+  );
+  return frame([Buffer.from(lines.join(""), "latin1")], TRAILERS_FLAG);
+}
+
+/** Decodes a text body as it arrives. Each piece that a client flushed has padding of its own. */
+export class Base64Decoder {
+  private rest = "";
+
+  /** Undefined if the text is not base64. */
+  decode(chunk: Buffer, isLast = false): Buffer | undefined {
+    const text = this.rest + chunk.toString("latin1").replace(/\s/g, "");
+    if (/[^\w+/=-]/.test(text)) return undefined;
+    const end = isLast ? text.length : text.length - (text.length % 4);
+    this.rest = text.slice(end);
+    return Buffer.concat(
+      text
+        .slice(0, end)
+        .split(/=+/)
+        .map((piece) => Buffer.from(piece, "base64")),
+    );
+  }
+}

@@ -1,0 +1,36 @@
+import type { IncomingHttpHeaders, OutgoingHttpHeaders } from "node:http";
+import type { WireFormat } from "../engine/catalog.js";
+import type { Metadata } from "../engine/metadata.js";
+import type { Status } from "../engine/status.js";
+
+/** What sets one browser protocol, in one of its encodings, apart from the others. */
+export interface Protocol {
+  readonly transport: "grpc-web" | "connect";
+  readonly format: WireFormat;
+  /** Of the response. */
+  readonly contentType: string;
+  readonly compression: string | undefined;
+  /** NaN when malformed. */
+  readonly timeoutMs: number | undefined;
+  readonly framing: EnvelopedFraming | UnaryFraming;
+}
+
+/** Messages travel in gRPC's frames, and a last frame of the protocol's own carries the status. */
+export interface EnvelopedFraming {
+  readonly isUnary: false;
+  readonly isBase64: boolean;
+  endFrame(status: Status, trailers: Metadata): Buffer;
+}
+
+/** A request is one bare message, and so is a response, which cannot begin until its status is known. */
+export interface UnaryFraming {
+  readonly isUnary: true;
+  /** The request message, when it came in the URL. */
+  readonly message?: Buffer;
+  trailerHeaders(trailers: Metadata): Metadata;
+  failure(status: Status, trailers: Metadata): { httpStatus: number; headers: OutgoingHttpHeaders; body: string };
+}
+
+export function headerOf(headers: IncomingHttpHeaders, name: string): string | undefined {
+  return headers[name] as string | undefined;
+}

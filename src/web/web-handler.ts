@@ -1,0 +1,60 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { type AccessOptions, checkHostName, checkOrigin } from "../control/access.js";
+import type { Call } from "../engine/calls/call.js";
+import type { Limits } from "../engine/limits.js";
+import { connectGetProtocol, connectPostProtocol } from "./connect.js";
+import { preflightResponseHeaders, responseHeaders } from "./cors.js";
+import { grpcWebProtocol } from "./grpc-web.js";
+import type { Protocol } from "./protocol.js";
+import { WebCall } from "./web-call.js";
+
+/** Takes a request and gives true if it is a call; leaves it for the control API otherwise. */
+export type WebHandler = (request: IncomingMessage, response: ServerResponse) => boolean;
+
+// No control route has two segments and takes a POST.
+const CALL_URL = /^(\/[A-Za-z_][\w.]*\/[A-Za-z_]\w*)(?:\?(.*))?$/;
+
+const ACCEPTED_TYPES = ["json", "proto", "connect+json", "connect+proto", "grpc-web", "grpc-web-text"]
+  .map((type) => `application/${type}`)
+  .join(", ");
+
+export function webHandler(serve: (call: Call) => void, options: AccessOptions, limits: Limits): WebHandler {
+  return (request, response) => {
+    const [, method, search] = CALL_URL.exec(request.url ?? "") ?? [];
+    const query = new URLSearchParams(search);
+    if (!method || (request.method === "GET" && !query.has("encoding"))) return false;
+    if (request.method === "OPTIONS") {
+      response.writeHead(204, preflightResponseHeaders(request)).end();
+    } else if (request.method !== "GET" && request.method !== "POST") {
+      refuse(request, response, 405, "A call is a POST, or in Connect a GET");
+    } else {
+      const protocol = protocolOf(request, query);
+      const checkMayUseDefault = (): void => {
+        checkHostName(request.headers, options);
+        checkOrigin(request.headers, options);
+        // A page's <img> or link makes a GET with no origin.
+        if (request.method === "GET" && !request.headers.origin && request.headers["sec-fetch-site"] === "cross-site")
+          checkOrigin({ origin: "null" }, options);
+      };
+      if (protocol) serve(new WebCall(method, request, response, protocol, limits, checkMayUseDefault));
+      else refuse(request, response, 415, `This port takes calls as ${ACCEPTED_TYPES}; plain gRPC has its own`);
+    }
+    return true;
+  };
+}
+
+function protocolOf({ method, headers }: IncomingMessage, query: URLSearchParams): Protocol | undefined {
+  if (method === "GET") return connectGetProtocol(query, headers);
+  const mediaType = (headers["content-type"] ?? "").replace(/;.*/, "").trim().toLowerCase();
+  return grpcWebProtocol(mediaType, headers) ?? connectPostProtocol(mediaType, headers);
+}
+
+function refuse(request: IncomingMessage, response: ServerResponse, httpStatus: number, message: string): void {
+  const headers = {
+    ...responseHeaders(request, []),
+    allow: "GET, POST, OPTIONS",
+    "accept-post": ACCEPTED_TYPES,
+    "content-type": "text/plain",
+  };
+  response.writeHead(httpStatus, headers).end(`${message}\n`);
+}

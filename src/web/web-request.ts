@@ -1,0 +1,55 @@
+import type { IncomingMessage } from "node:http";
+import type { CallListener } from "../engine/calls/call.js";
+import { ownStatus } from "../engine/errors.js";
+import type { Limits } from "../engine/limits.js";
+import { type Metadata, metadataFromHeaders } from "../engine/metadata.js";
+import { Code } from "../engine/status.js";
+import { frame, type MessageReader, tooLarge } from "../grpc/framing.js";
+import { Base64Decoder } from "./grpc-web.js";
+import type { Protocol } from "./protocol.js";
+
+/** What HTTP/1.1, the two protocols and browsers add for their own use. */
+const NOT_METADATA =
+  /^(host|connection|keep-alive|transfer-encoding|expect|accept|content-(length|encoding)|connect-.*|x-grpc-web|sec-(fetch|ch)-.*)$/;
+
+export function metadataOf({ rawHeaders }: IncomingMessage): Metadata {
+  return Object.fromEntries(
+    Object.entries(metadataFromHeaders(rawHeaders)).filter(([name]) => !NOT_METADATA.test(name)),
+  );
+}
+
+/** Hands a request's body to a reader as gRPC frames, whatever form it has on the wire. */
+export function feedBody(
+  request: IncomingMessage,
+  { framing, compression = "identity" }: Protocol,
+  reader: MessageReader,
+  listener: CallListener,
+  limits: Limits,
+): void {
+  if (framing.isUnary) {
+    const chunks = framing.message ? [framing.message] : [];
+    let length = 0;
+    request.on("data", (chunk: Buffer) => {
+      length += chunk.length;
+      if (length > limits.maxMessageBytes) return listener.onBroken(tooLarge(limits));
+      listener.onIncoming(length);
+      chunks.push(chunk);
+    });
+    request.on("end", () => {
+      const message = Buffer.concat(chunks);
+      reader.push(frame([message], compression === "identity" || message.length === 0 ? 0 : 1));
+      reader.end();
+    });
+    return;
+  }
+  const decoder = framing.isBase64 ? new Base64Decoder() : undefined;
+  function push(chunk: Buffer, isLast?: boolean): void {
+    const bytes = decoder ? decoder.decode(chunk, isLast) : chunk;
+    if (bytes) reader.push(bytes);
+    else listener.onBroken(ownStatus(Code.INTERNAL, "The body is not base64"));
+  }
+  request.on("data", push).on("end", () => {
+    push(Buffer.alloc(0), true);
+    reader.end();
+  });
+}
