@@ -26,6 +26,7 @@ export default defineConfig({
     projects: [
       project("main", ["test/*.test.js"], minutes(1)),
       project("interop", ["test/interop/*.test.js"], minutes(3)),
+      project("browser", ["test/browser/*.test.js"], minutes(2)),
       project("postgres", [STORE_SUITE], minutes(1), WITH_POSTGRES),
       project("hosting", ["test/hosting/*.test.js"], minutes(3), WITH_POSTGRES),
       project("package", ["test/package/*.test.js"], minutes(20)),
