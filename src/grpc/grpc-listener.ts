@@ -66,13 +66,10 @@ export class GrpcListener {
   /** Listens on a port, 0 for any, and gives its number. */
   async open(port: number, owner?: string): Promise<number> {
     const sockets = new Set<Socket>();
-    const lingerMs = Math.min(this.settings.limits.maxReceiveMs, MAX_TIMER_MS);
     const tcp = createServer({ noDelay: true }, (socket) => {
       if (!this.settings.gate.admit(socket, refusalFrames)) return;
       sockets.add(socket);
       socket.once("close", () => sockets.delete(socket)).on("error", () => socket.destroy());
-      // Node ends its own side of an idle session, and would then wait for the client's for good.
-      socket.once("finish", () => setTimeout(() => socket.destroy(), lingerMs).unref());
       this.accept(socket);
     });
     const bound = await listen(tcp, this.settings.options.host, port, owner ? "--workspace-ports" : "--grpc-port");
@@ -115,10 +112,13 @@ export class GrpcListener {
   /** The first byte tells TLS from plaintext, so both can share a port. */
   private accept(socket: Socket): void {
     const { plaintext, tls } = this;
-    const timer = setTimeout(
-      () => socket.bytesRead === 0 && socket.destroy(),
-      Math.min(this.settings.limits.maxReceiveMs, MAX_TIMER_MS),
-    ).unref();
+    const patienceMs = Math.min(this.settings.limits.maxReceiveMs, MAX_TIMER_MS);
+    let timer = setTimeout(() => socket.bytesRead === 0 && socket.destroy(), patienceMs).unref();
+    // Node ends its own side of an idle session, and would then wait for the client's for good.
+    socket.once("finish", () => {
+      clearTimeout(timer);
+      timer = setTimeout(() => socket.destroy(), patienceMs).unref();
+    });
     socket.once("close", () => clearTimeout(timer));
     if (!plaintext || !tls) return (plaintext ?? tls)?.injectConnection(socket);
     socket.once("readable", () => {
