@@ -59,11 +59,13 @@ export function compileMock(record: MockRecord, catalog: Catalog, limits: Limits
   };
 }
 
-/** A mock's text is held as a value, as text and encoded; a condition or an expression also becomes many objects. */
+/** A mock's text is held as a value, as text and encoded; a condition, reply or expression also becomes many objects. */
 function estimateMemory({ spec, bytes }: MockRecord, expressionLength: number): number {
   const conditions = [spec.match_conditions, spec.match_metadata, spec.match_stream];
   const conditionCount = conditions.reduce((sum: number, source) => sum + countValues(source), 0);
-  return 1000 + 4 * bytes + 80 * countValues(spec as Json) + 200 * conditionCount + 400 * expressionLength;
+  const replyCount = (spec.sequence ?? [spec]).reduce((sum, { stream }) => sum + 1 + (stream?.length ?? 0), 0);
+  const parts = 200 * conditionCount + 600 * replyCount + 400 * expressionLength;
+  return 1000 + 4 * bytes + 80 * countValues(spec as Json) + parts;
 }
 
 function countValues(value: Json | undefined): number {
