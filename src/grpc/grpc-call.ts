@@ -1,13 +1,14 @@
 import { constants, type IncomingHttpHeaders, type OutgoingHttpHeaders, type ServerHttp2Stream } from "node:http2";
 import { type Call, type CallListener, parseTimeoutMs } from "../engine/calls/call.js";
 import { WIRE_FAULTS, type WireFault } from "../engine/calls/faults.js";
+import type { WireFormat } from "../engine/catalog.js";
 import { ownStatus } from "../engine/errors.js";
 import type { Limits } from "../engine/limits.js";
 import { type Metadata, metadataFromHeaders } from "../engine/metadata.js";
 import { Code, type Status } from "../engine/status.js";
 import { quote } from "../engine/text.js";
 import { ACCEPTED_ENCODINGS, MessageReader, MessageWriter } from "./framing.js";
-import { headersOf, trailersOf } from "./grpc-headers.js";
+import { encodingRefusal, headersOf, trailersOf } from "./grpc-headers.js";
 
 /** The connection that a call came in on. */
 export interface Connection {
@@ -18,6 +19,8 @@ export interface Connection {
 }
 
 const RESPONSE_HEADERS = { ":status": 200, "content-type": "application/grpc" };
+const JSON_TYPE = "application/grpc+json";
+const JSON_RESPONSE_HEADERS = { ...RESPONSE_HEADERS, "content-type": JSON_TYPE };
 const THEN_TRAILERS = { waitForTrailers: true, sendDate: false };
 const AND_NOTHING_MORE = { endStream: true, sendDate: false };
 
@@ -38,10 +41,12 @@ function ignore(): void {}
 export class GrpcCall implements Call {
   readonly transport = "grpc";
   readonly method: string;
+  readonly format: WireFormat | undefined;
   readonly metadata: Metadata;
   readonly authority: string;
   readonly portOwner: string | undefined;
   readonly timeoutMs: number | undefined;
+  private readonly responseHeaders: OutgoingHttpHeaders;
   private reader!: MessageReader;
   private writer!: MessageWriter;
   private ended = false;
@@ -55,6 +60,9 @@ export class GrpcCall implements Call {
     private readonly limits: Limits,
   ) {
     this.method = headers[":path"] ?? "";
+    const isJson = headers["content-type"] === JSON_TYPE;
+    this.format = isJson ? "json" : undefined;
+    this.responseHeaders = isJson ? JSON_RESPONSE_HEADERS : RESPONSE_HEADERS;
     this.metadata = metadataFromHeaders(rawHeaders);
     this.authority = headers[":authority"] ?? headers.host ?? "";
     this.portOwner = connection.portOwner;
@@ -63,7 +71,8 @@ export class GrpcCall implements Call {
 
   start(listener: CallListener): void {
     const { stream, headers } = this;
-    this.reader = new MessageReader(stream, headers["grpc-encoding"] as string | undefined, this.limits, listener);
+    const encoding = headers["grpc-encoding"] as string | undefined;
+    this.reader = new MessageReader(stream, encoding, this.limits, listener);
     this.writer = new MessageWriter(
       (bytes, done) => this.open() && stream.write(bytes, done),
       () => (this.pendingFault ? this.endWithFault(this.pendingFault) : listener.onDrain()),
@@ -80,6 +89,8 @@ export class GrpcCall implements Call {
     if (Number.isNaN(this.timeoutMs)) {
       listener.onBroken(ownStatus(Code.INTERNAL, `grpc-timeout ${quote(headers["grpc-timeout"])} is malformed`));
     }
+    const refusal = encodingRefusal(encoding);
+    if (refusal) listener.onBroken(refusal);
   }
 
   read(): void {
@@ -87,7 +98,7 @@ export class GrpcCall implements Call {
   }
 
   sendHeaders(metadata: Metadata): void {
-    this.open({ ...RESPONSE_HEADERS, ...headersOf(metadata) });
+    this.open({ ...this.responseHeaders, ...headersOf(metadata) });
   }
 
   send(message: Uint8Array, more: boolean): boolean {
@@ -102,7 +113,7 @@ export class GrpcCall implements Call {
     const lastMessages = this.writer.takeHeld();
     if (!lastMessages && !stream.headersSent) {
       stream.respond(
-        { ...RESPONSE_HEADERS, "grpc-accept-encoding": ACCEPTED_ENCODINGS, ...trailers },
+        { ...this.responseHeaders, "grpc-accept-encoding": ACCEPTED_ENCODINGS, ...trailers },
         AND_NOTHING_MORE,
       );
       return this.stopCaller();
@@ -132,7 +143,7 @@ export class GrpcCall implements Call {
   }
 
   /** Sends the headers unless they are out, and says whether the stream can still be written. */
-  private open(headers: OutgoingHttpHeaders = RESPONSE_HEADERS): boolean {
+  private open(headers = this.responseHeaders): boolean {
     const { stream } = this;
     if (stream.closed || stream.destroyed) return false;
     if (!stream.headersSent) stream.respond(headers, THEN_TRAILERS);
