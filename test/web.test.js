@@ -139,10 +139,21 @@ describe("gRPC-Web", () => {
   });
 });
 
-test.each(["reset_stream", "close_connection"])("%s breaks the connection", async (fault) => {
-  await expect(post(await workspaceWithMocks(server, M, [{ fault }]), M, "application/json", "{}")).rejects.toThrow(
-    "fetch failed",
-  );
+test.each(["reset_stream", "close_connection"])(
+  "%s breaks the connection once the response has begun",
+  async (fault) => {
+    const response = await post(await workspaceWithMocks(server, M, [{ fault }]), M, "application/json", "{}");
+    await expect(response.text()).rejects.toThrow("terminated");
+  },
+);
+
+test("an unknown compression is refused and logged, even if no message uses it", async () => {
+  const workspace = await workspaceWithMocks(server, M, [{}]);
+  const response = await post(workspace, M, "application/grpc-web+json", frame(Buffer.from("{}")), {
+    "grpc-encoding": "lz4",
+  });
+  expect(await response.text()).toContain("grpc-status: 12");
+  expect(await workspace.requests()).toMatchObject([{ status: { code: 12, message: expect.stringContaining("lz4") } }]);
 });
 
 test("a message over the limit and an unknown content type are refused", async () => {
@@ -187,5 +198,16 @@ describe("another origin", () => {
         ).status,
       ).toBe(status);
     }
+  });
+
+  test.each([
+    ["cross-site", 403],
+    ["same-site", 403],
+    ["same-origin", 200],
+    ["none", 200],
+  ])("a GET of default with no origin, as from an <img>, that is %s gives %i", async (site, status) => {
+    const { httpUrl } = await ownServer({ mocks: [folderWith({ "a.json": { method: M } })] });
+    const response = await fetch(`${httpUrl}${M}?encoding=json&message={}`, { headers: { "sec-fetch-site": site } });
+    expect(response.status).toBe(status);
   });
 });

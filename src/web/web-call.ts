@@ -7,7 +7,7 @@ import type { Limits } from "../engine/limits.js";
 import type { Metadata } from "../engine/metadata.js";
 import { Code, type Status } from "../engine/status.js";
 import { MessageReader, MessageWriter } from "../grpc/framing.js";
-import { headersOf } from "../grpc/grpc-headers.js";
+import { encodingRefusal, headersOf } from "../grpc/grpc-headers.js";
 import { responseHeaders } from "./cors.js";
 import type { Protocol } from "./protocol.js";
 import { feedBody, metadataOf } from "./web-request.js";
@@ -57,6 +57,8 @@ export class WebCall implements Call {
     });
     if (Number.isNaN(this.timeoutMs))
       listener.onBroken(ownStatus(Code.INVALID_ARGUMENT, "The timeout header is malformed"));
+    const refusal = encodingRefusal(protocol.compression);
+    if (refusal) listener.onBroken(refusal);
   }
 
   read(): void {
@@ -93,11 +95,18 @@ export class WebCall implements Call {
     this.pendingFault = fault;
     this.writer.flush();
     if (this.writer.unsentBytes > 0) return;
-    const { socket } = this.request;
-    if (fault !== "goaway") return void socket.destroy();
+    if (fault !== "goaway") return this.breakOff();
     this.response.shouldKeepAlive = false;
-    this.response.on("finish", () => socket.end());
+    this.response.on("finish", () => this.request.socket.end());
     this.end(WIRE_FAULTS.goaway);
+  }
+
+  /** A browser silently sends a request again if its connection closes before a response has begun. */
+  private breakOff(): void {
+    const { httpVersion, socket } = this.request;
+    // HTTP/1.0 has no chunks, so there the close would complete an empty response.
+    if (httpVersion !== "1.0") this.open().flushHeaders();
+    socket.destroySoon();
   }
 
   private open(httpStatus = 200, own: OutgoingHttpHeaders = {}): ServerResponse {

@@ -18,6 +18,9 @@ const ACCEPTED_TYPES = ["json", "proto", "connect+json", "connect+proto", "grpc-
   .map((type) => `application/${type}`)
   .join(", ");
 
+/** Values of `sec-fetch-site`. Another port of localhost is the same site, but another origin. */
+const FOREIGN_SITES = new Set<unknown>(["cross-site", "same-site"]);
+
 export function webHandler(serve: (call: Call) => void, options: AccessOptions, limits: Limits): WebHandler {
   return (request, response) => {
     const [, method, search] = CALL_URL.exec(request.url ?? "") ?? [];
@@ -33,7 +36,7 @@ export function webHandler(serve: (call: Call) => void, options: AccessOptions, 
         checkHostName(request.headers, options);
         checkOrigin(request.headers, options);
         // A page's <img> or link makes a GET with no origin.
-        if (request.method === "GET" && !request.headers.origin && request.headers["sec-fetch-site"] === "cross-site")
+        if (!request.headers.origin && FOREIGN_SITES.has(request.headers["sec-fetch-site"]))
           checkOrigin({ origin: "null" }, options);
       };
       if (protocol) serve(new WebCall(method, request, response, protocol, limits, checkMayUseDefault));
