@@ -1,9 +1,10 @@
 // Installs the real clients into .cache/. Needs Go and Python 3; does next to nothing when they are there.
 import { execFileSync } from "node:child_process";
-import { copyFileSync, existsSync, readFileSync } from "node:fs";
+import { copyFileSync, existsSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { join, relative } from "node:path";
 import { repoRoot } from "../support/process.js";
 import { goCommandsFolder, grpcurlFolder, grpcurlVersions, pythonEnvironments } from "./client-paths.js";
+import { conformanceFolder, conformanceModule, conformanceRunner, conformanceSource } from "./conformance/paths.js";
 
 function execute([command, ...args], { env, cwd } = {}) {
   try {
@@ -19,6 +20,16 @@ function installGrpcurl(version) {
   if (existsSync(join(folder, "grpcurl"))) return;
   console.log(`Installing grpcurl ${version}`);
   execute(["go", "install", `github.com/fullstorydev/grpcurl/cmd/grpcurl@${version}`], { env: { GOBIN: folder } });
+}
+
+function installConformance({ path, version }) {
+  if (existsSync(conformanceRunner) && existsSync(conformanceSource)) return;
+  console.log(`Installing ${path} ${version}`);
+  execute(["go", "install", `${path}/cmd/connectconformance@${version}`], { env: { GOBIN: conformanceFolder } });
+  const source = execFileSync("go", ["list", "-m", "-f", "{{.Dir}}", `${path}@${version}`], { encoding: "utf8" });
+  // Cleaning Go's cache leaves a dangling link.
+  rmSync(conformanceSource, { force: true });
+  symlinkSync(source.trim(), conformanceSource);
 }
 
 /** Builds every folder under go/cmd. Go's own cache decides what is out of date. */
@@ -40,5 +51,6 @@ function installPythonPackages({ folder, python, requirements: wanted }) {
 }
 
 for (const version of grpcurlVersions) installGrpcurl(version);
+installConformance(conformanceModule);
 installGoCommands();
 for (const environment of Object.values(pythonEnvironments)) installPythonPackages(environment);

@@ -1,0 +1,18 @@
+# What Stubwire claims to serve. The runner makes a case for each combination.
+features:
+  versions: [HTTP_VERSION_1, HTTP_VERSION_2]
+  protocols: [PROTOCOL_CONNECT, PROTOCOL_GRPC, PROTOCOL_GRPC_WEB]
+  codecs: [CODEC_PROTO, CODEC_JSON]
+  compressions: [COMPRESSION_IDENTITY, COMPRESSION_GZIP]
+  supportsH2c: true
+  supportsTls: true
+  supportsTlsClientCerts: true
+  supportsHalfDuplexBidiOverHttp1: true
+  supportsConnectGet: true
+  supportsMessageReceiveLimit: true
+
+# The HTTP port speaks plaintext HTTP/1.1, and the gRPC port only gRPC.
+excludeCases:
+  - { version: HTTP_VERSION_2, protocol: PROTOCOL_CONNECT }
+  - { version: HTTP_VERSION_2, protocol: PROTOCOL_GRPC_WEB }
+  - { version: HTTP_VERSION_1, useTls: true }

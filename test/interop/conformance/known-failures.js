@@ -1,0 +1,42 @@
+// The cases that Stubwire fails, by reason. `cases` are the runner's patterns, `symptom` is what it must report for each
+// of them, and docs/browser.md repeats each `reason`.
+export const KNOWN_FAILURES = [
+  {
+    reason: "A reply on a bidirectional call sees only the message that it answers, so it cannot echo earlier ones",
+    symptom: /expecting 2 request messages to be described but instead got 1/,
+    cases: [
+      "Basic/**/half-duplex/success",
+      "Duplicate Metadata/**/half-duplex/*",
+      "Errors/**/half-duplex/error-with-responses",
+      "Errors/**/half-duplex/error-with-no-responses",
+    ],
+  },
+  {
+    reason: "Deadlines are enforced, but a template cannot read one to echo it",
+    symptom: /server did not echo back a timeout/,
+    cases: ["Deadline Propagation/**"],
+  },
+  {
+    reason: "--max-message-bytes bounds replies too, so a request of exactly that size is taken but cannot be echoed",
+    symptom: /The response is \d+ bytes, over the limit/,
+    cases: [
+      "Server Message Size/**/request-equal-to-server-limit",
+      "Server Message Size/**/all-requests-equal-to-server-limit",
+    ],
+  },
+  {
+    reason: "No message, or several, where one is due gives INVALID_ARGUMENT; the suite wants UNIMPLEMENTED",
+    symptom: /invalid_argument.*(without a request message|sent several messages)/,
+    cases: ["**/no-request", "**/multiple-requests"],
+  },
+  {
+    reason: "An unknown codec, as in application/grpc+foo, is read as protobuf, as grpc-go's server reads it",
+    symptom: /expecting an error but received none/,
+    cases: ["gRPC Unexpected Requests/**/unexpected-codec"],
+  },
+  {
+    reason: "An unknown method is a miss like any other, which in Connect is HTTP 501; the suite wants 404",
+    symptom: /wanted 404; got 501/,
+    cases: ["Connect Unexpected Requests/**/unexpected-uri"],
+  },
+];
