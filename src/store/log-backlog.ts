@@ -1,4 +1,5 @@
 import type { CallRecord } from "../engine/calls/call-record.js";
+import { Roster } from "../engine/roster.js";
 import { type Batch, BatchBuilder } from "./log-lines.js";
 import type { LogWrite } from "./log-queries.js";
 
@@ -16,7 +17,7 @@ export class Backlog {
   private full: Batch[] = [];
   private filling = new BatchBuilder();
   /** Changed calls that get a batch to themselves: those that are open, or were when they were written. */
-  private readonly singles = new Set<CallRecord>();
+  private readonly singles = new Roster<CallRecord>();
   private counts = new Map<string, number>();
   private dropped = 0;
 
@@ -31,8 +32,11 @@ export class Backlog {
   }
 
   save(record: CallRecord): void {
-    if (!record.status || record.stored) return void this.singles.add(record);
-    this.singles.delete(record);
+    if (!record.status || record.stored) {
+      record.slot ??= this.singles.add(record);
+      return;
+    }
+    this.unlist(record);
     if (this.filling.add(record.id, record.toLine()).bytes >= BATCH_BYTES) this.closeBatch();
   }
 
@@ -48,10 +52,10 @@ export class Backlog {
   take(openBefore: number): Taken {
     this.closeBatch();
     const { workspaceId, full, counts, dropped } = this;
-    const singles = [...this.singles].filter((record) => record.stored || record.startedAt < openBefore);
+    const singles = this.singles.items().filter((record) => record.stored || record.startedAt < openBefore);
     const [updated, inserted] = [singles.filter((record) => record.stored), singles.filter((record) => !record.stored)];
     for (const record of singles) {
-      this.singles.delete(record);
+      this.unlist(record);
       record.stored = true;
     }
     [this.full, this.counts, this.dropped, this.since] = [[], new Map(), 0, performance.now()];
@@ -80,6 +84,11 @@ export class Backlog {
       return room < 0;
     });
     for (const { calls } of this.full.splice(0, newestToGo + 1)) this.dropped += calls;
+  }
+
+  private unlist(record: CallRecord): void {
+    if (record.slot !== undefined) this.singles.remove(record.slot);
+    record.slot = undefined;
   }
 
   private closeBatch(): void {

@@ -62,7 +62,7 @@ export class CallServer {
   /** Counts a call against its workspace's limits for as long as it is open. */
   private admit(channel: CallChannel, exchange: Exchange | undefined, workspace: Workspace): void {
     const { limits } = this.deps;
-    workspace.openCalls.set(channel, exchange);
+    const slot = workspace.openCalls.add({ channel, exchange });
     channel.onGrowth = (bytes) => {
       workspace.bufferedBytes += bytes;
       if (workspace.bufferedBytes <= limits.maxBufferedBytes) return;
@@ -74,7 +74,7 @@ export class CallServer {
       );
     };
     channel.onEnd(() => {
-      workspace.openCalls.delete(channel);
+      workspace.openCalls.remove(slot);
       workspace.bufferedBytes -= channel.heldBytes;
     });
     enforce(limits, "maxOpenCalls", workspace.openCalls.size, "The workspace would have", { code: "limit_exceeded" });

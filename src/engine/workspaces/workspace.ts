@@ -3,6 +3,7 @@ import type { Exchange } from "../calls/exchange.js";
 import type { Catalog } from "../catalog.js";
 import type { Mock } from "../mocks/mock.js";
 import { MockSet } from "../mocks/mock-set.js";
+import { Roster } from "../roster.js";
 import type { Status } from "../status.js";
 import { TimeShare } from "../time-share.js";
 import type { Change, WorkspaceRecord } from "./store.js";
@@ -23,7 +24,7 @@ function memoryBytesOf({ catalog, mocks }: { catalog: Catalog; mocks: MockSet })
 export class Workspace {
   mocks = new MockSet();
   /** Reflection has a channel, but no exchange. */
-  readonly openCalls = new Map<CallChannel, Exchange | undefined>();
+  readonly openCalls = new Roster<{ channel: CallChannel; exchange: Exchange | undefined }>();
   /** Control requests that wait on it. */
   readonly watchers = new Set<AbortController>();
   /** The size of the requests that its open calls hold. */
@@ -70,12 +71,11 @@ export class Workspace {
   }
 
   openExchange(requestId: string): Exchange | undefined {
-    for (const exchange of this.openCalls.values()) if (exchange?.record.id === requestId) return exchange;
-    return undefined;
+    return this.openCalls.items().find(({ exchange }) => exchange?.record.id === requestId)?.exchange;
   }
 
   endOpenCalls(status: Status): void {
-    for (const call of this.openCalls.keys()) call.end(status);
+    for (const { channel } of this.openCalls.items()) channel.end(status);
     for (const watcher of this.watchers) watcher.abort();
   }
 }
