@@ -20,6 +20,10 @@ export interface ServerOptions extends Partial<Limits>, TlsOptions, FileOptions,
   readonly trustProxy?: readonly string[];
   /** How long a stopping server goes on serving while `/readyz` fails. */
   readonly drainDelayMs?: number;
+  /** The only `host:port` targets that the server will ever dial. */
+  readonly allowUpstream?: readonly string[];
+  /** Make up a reply for every method that has a schema and no mocks. */
+  readonly generate?: boolean;
   /** Where dedicated ports come from. The default is any free port. */
   readonly workspacePorts?: PortRange;
   /** How long a stopping server waits for open calls. */

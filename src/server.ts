@@ -12,6 +12,7 @@ import { Workspaces } from "./engine/workspaces/workspaces.js";
 import type { ReloadListener } from "./files/default-workspace.js";
 import { GrpcListener } from "./grpc/grpc-listener.js";
 import { tlsCredentials } from "./grpc/tls.js";
+import { AllowedUpstreams } from "./grpc/upstreams.js";
 import { addressMatcher } from "./ip-addresses.js";
 import { hostAndPort, listen, reachableHost } from "./listen.js";
 import { Metrics } from "./metrics.js";
@@ -63,7 +64,9 @@ export async function launchServer(
   const store = new SqlWorkspaceStore(database);
   const grpc = new GrpcListener((call) => calls.serve(call), { options, credentials, gate, limits });
   const ports = new DedicatedPorts(grpc, options.workspacePorts, store, limits, report);
+  const upstreams = new AllowedUpstreams(options.allowUpstream ?? [], limits);
   const workspaces = new Workspaces({
+    upstreams,
     store,
     ports,
     peers,
@@ -73,6 +76,8 @@ export async function launchServer(
     onRelease: ({ id }) => log.writer.forget(id),
   });
   const calls = new CallServer({
+    upstreams,
+    generatesReplies: options.generate ?? false,
     workspaces,
     log,
     states,
@@ -96,6 +101,7 @@ export async function launchServer(
     gate,
     report,
     isTrustedProxy,
+    upstreams,
     takeWebCall: webHandler((call) => calls.serve(call), options, limits),
     closing: stopping.signal,
     sendIntoCall: callSender(workspaces, peers),
@@ -115,6 +121,7 @@ export async function launchServer(
     workspaces.endOpenCalls(SHUTTING_DOWN);
     await drainFor(LAST_WORDS_MS);
     grpc.closeConnections();
+    upstreams.close();
     app.server.closeAllConnections();
     await workspaces.close();
     await log.close();

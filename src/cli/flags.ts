@@ -63,6 +63,8 @@ export const serverFlags = (defaults: { httpPort: number; grpcPort: number; db: 
   flag("--db <location>", "a SQLite file, :memory:, or a postgres:// URL").argParser(nonEmpty).default(defaults.db),
   ...fileFlags(),
   flag("--watch", "reload --mocks and --proto when they change"),
+  flag("--generate", "make up a reply for every method that has a schema and no mocks"),
+  repeatable("--allow-upstream <host:port>", "a target that proxy mocks may dial", hostAndPort),
   flag("--public-http-url <url>", "the HTTP address that replies give").argParser(httpUrl),
   flag("--public-grpc-endpoint <host:port>", "the gRPC address that replies give").argParser(hostAndPort),
   flag("--public-grpc-tls", "say in replies that a proxy puts TLS in front of that address"),

@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command, type Option } from "commander";
 import { StubwireError } from "../engine/errors.js";
+import { FOREIGN_FORMATS } from "../files/convert/formats.js";
 import { VERSION } from "../package-files.js";
 import { ApiError } from "../sdk/errors.js";
 import { httpUrl, wholeNumberFrom } from "./flag-values.js";
@@ -69,6 +70,16 @@ command("types", "write TypeScript interfaces for a workspace's services, or for
 ])
   .argument("[workspace]", WORKSPACE_HELP)
   .action(async (id, options) => (await import("./types/write-types.js")).writeTypes(workspaceOrDefault(id), options));
+
+command("convert", "write GripMock or WireMock stubs as a Stubwire mock file", [
+  flag("--from <format>", "whose stubs they are").choices(FOREIGN_FORMATS).makeOptionMandatory(),
+  ...fileFlags().filter((option) => option.name() === "proto"),
+  flag("-o, --out <file>", "write here, as JSON or YAML by its name, instead of to standard output"),
+])
+  .argument("<paths...>", "files or folders of stubs")
+  .action(async (paths, options) => {
+    process.exitCode = await (await import("./convert.js")).convert(paths, options);
+  });
 
 try {
   await program.parseAsync();

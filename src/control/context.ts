@@ -12,6 +12,7 @@ import type { CallLog } from "../engine/calls/call-log.js";
 import type { Send } from "../engine/calls/send-into-call.js";
 import type { ErrorReporter } from "../engine/errors.js";
 import type { Limits } from "../engine/limits.js";
+import type { Upstreams } from "../engine/proxy/upstream.js";
 import type { StateStore } from "../engine/workspaces/state.js";
 import type { Workspaces } from "../engine/workspaces/workspaces.js";
 import type { Metrics } from "../metrics.js";
@@ -28,6 +29,7 @@ export interface ControlContext {
   readonly closing: AbortSignal;
   readonly report: ErrorReporter;
   readonly options: ServerOptions;
+  readonly upstreams: Upstreams;
   readonly metrics: Metrics;
   readonly gate: ConnectionGate;
   /** Sees each request first. */

@@ -13,6 +13,7 @@ export async function parseBody(
   { headers }: FastifyRequest,
   bytes: Buffer,
   { maxDepth }: Limits,
+  prepareYaml = (text: string): string => text,
 ): Promise<Json | undefined> {
   const { "content-type": contentType = "", "content-encoding": compression = "identity" } = headers;
   if (compression !== "identity") {
@@ -26,7 +27,10 @@ export async function parseBody(
   }
   const text = decodeText(bytes, /;\s*charset="?([^\s;"]+)/i.exec(contentType)?.[1]);
   if (text.trim() === "") return undefined;
-  return parseDocument({ text, format: /^[^;]*ya?ml/i.test(contentType) ? "yaml" : "json", maxDepth });
+  const isYaml = /^[^;]*ya?ml/i.test(contentType);
+  return parseDocument(
+    isYaml ? { text: prepareYaml(text), format: "yaml", maxDepth } : { text, format: "json", maxDepth },
+  );
 }
 
 /** For a route that names none: a filter that is ignored could delete more than was meant. */

@@ -48,12 +48,13 @@ function showSchema(catalog: SchemaCatalog): SchemaView {
   };
 }
 
-export function schemaRoutes(app: App, { workspaces, limits }: ControlContext): void {
+export function schemaRoutes(app: App, context: ControlContext): void {
+  const { workspaces, limits } = context;
   app.post(
     SCHEMAS,
     {
       schema: {
-        summary: "Add .proto files: as JSON, as a multipart form, or as a binary descriptor set",
+        summary: "Add .proto files: as JSON, as a multipart form, as a binary descriptor set, or from an upstream",
         tags,
         params,
         body: SchemaUpload,
@@ -63,7 +64,8 @@ export function schemaRoutes(app: App, { workspaces, limits }: ControlContext): 
       validatorCompiler: leaveBodyUnchecked,
     },
     async (request, reply) => {
-      const upload = await readUpload(request, (request.body as unknown as Buffer) ?? Buffer.alloc(0), limits);
+      await workspaces.get(request.params.workspace_id);
+      const upload = await readUpload(request, (request.body as unknown as Buffer) ?? Buffer.alloc(0), context);
       if (upload.length === 0) throw new StubwireError("invalid_schema", "The upload has no files");
       const { rebuilt } = await workspaces.change(request.params.workspace_id, ({ catalog, mocks }) =>
         planSchemaChange(catalog.files, upload, mocks, limits),

@@ -1,10 +1,11 @@
 import { Type } from "@sinclair/typebox";
 import type { FastifyRequest } from "fastify";
 import { messageOf, StubwireError } from "../engine/errors.js";
-import type { Limits } from "../engine/limits.js";
+import { UpstreamSpec } from "../engine/proxy/upstream.js";
 import { quote } from "../engine/text.js";
 import { Closed, validate } from "../engine/validation.js";
 import { decodeText } from "../files/text.js";
+import { copySchema } from "../reflection/copy-schema.js";
 import {
   fileOfBytes,
   filesOfDescriptorSet,
@@ -12,17 +13,25 @@ import {
   sourceFile,
   type UploadedFile,
 } from "../schema/compile/uploaded-file.js";
+import type { ControlContext } from "./context.js";
 import { parseBody } from "./input.js";
 
-export const SchemaUpload = Closed({
-  files: Type.Object(
-    {},
-    { additionalProperties: Type.String(), description: "The text of each .proto file, by its path." },
-  ),
-});
+export const SchemaUpload = Type.Union([
+  Closed({
+    files: Type.Object(
+      {},
+      { additionalProperties: Type.String(), description: "The text of each .proto file, by its path." },
+    ),
+  }),
+  UpstreamSpec,
+]);
 
-/** The files of an upload in any of its forms: JSON or YAML, a multipart form, or a binary descriptor set. */
-export async function readUpload(request: FastifyRequest, bytes: Buffer, limits: Limits): Promise<UploadedFile[]> {
+/** The files of an upload in any of its forms: JSON or YAML, a multipart form, a binary descriptor set, or an upstream. */
+export async function readUpload(
+  request: FastifyRequest,
+  bytes: Buffer,
+  { limits, upstreams }: ControlContext,
+): Promise<UploadedFile[]> {
   const contentType = request.headers["content-type"] ?? "";
   if (/^multipart\//i.test(contentType)) return readForm(contentType, bytes);
   if (looksLikeDescriptorSet(bytes)) return filesOfDescriptorSet(bytes);
@@ -32,8 +41,9 @@ export async function readUpload(request: FastifyRequest, bytes: Buffer, limits:
       "A .proto file needs its name: send it as a form, with curl -F file=@api.proto",
     );
   }
-  const { files } = validate(SchemaUpload, (await parseBody(request, bytes, limits)) ?? {}, "invalid_schema");
-  return Object.entries(files as Record<string, string>).map(([name, text]) => sourceFile(name, text));
+  const body = validate(SchemaUpload, (await parseBody(request, bytes, limits)) ?? {}, "invalid_schema");
+  if ("upstream" in body) return copySchema(body, upstreams, limits);
+  return Object.entries(body.files as Record<string, string>).map(([name, text]) => sourceFile(name, text));
 }
 
 async function readForm(contentType: string, bytes: Buffer): Promise<UploadedFile[]> {

@@ -1,19 +1,26 @@
 import { Type } from "@sinclair/typebox";
-import type { Json } from "../engine/json.js";
 import { showMock } from "../engine/mocks/mock.js";
 import { MockSpec } from "../engine/mocks/mock-spec.js";
 import { mapInSlices } from "../engine/scheduling.js";
 import { Closed } from "../engine/validation.js";
-import { planImport } from "../files/import.js";
+import { loadDialect, planConversion, Warning } from "../files/convert/convert.js";
+import { FOREIGN_FORMATS } from "../files/convert/formats.js";
+import { type ImportChange, planImport } from "../files/import.js";
 import { bundleOf, ExportDocument, MockDocument, readMockDocument, writeMockDocument } from "../files/mock-document.js";
 import type { App, ControlContext } from "./context.js";
-import { leaveBodyUnchecked } from "./input.js";
+import { leaveBodyUnchecked, parseBody } from "./input.js";
 import { WORKSPACE, WorkspaceParams } from "./shapes.js";
 
 const tags = ["export and import"];
 const params = WorkspaceParams;
 
 const ImportQuery = Closed({
+  format: Type.Optional(
+    Type.Union(
+      FOREIGN_FORMATS.map((format) => Type.Literal(format)),
+      { description: "The body is another tool's stubs." },
+    ),
+  ),
   replace: Type.Optional(
     Type.Boolean({ description: "Take the place of the workspace's mocks and schemas, rather than add to them." }),
   ),
@@ -37,21 +44,33 @@ export function transferRoutes(app: App, { workspaces, limits }: ControlContext)
     `${WORKSPACE}/import`,
     {
       schema: {
-        summary: "Load an export or a mock file: all or nothing",
+        summary: "Load an export or a mock file, all or nothing; or another tool's stubs, with warnings",
         tags,
         params,
         querystring: ImportQuery,
         body: MockDocument,
-        response: { 201: Type.Object({ mocks: Type.Array(MockSpec) }) },
+        response: { 201: Type.Object({ mocks: Type.Array(MockSpec), warnings: Type.Optional(Type.Array(Warning)) }) },
       },
+      config: { takesBytes: true },
       validatorCompiler: leaveBodyUnchecked,
     },
-    async ({ params, query, body }, reply) => {
-      const bundle = readMockDocument(body as Json);
-      const { added } = await workspaces.change(params.workspace_id, (workspace) =>
-        planImport(bundle, query.replace ? undefined : workspace, limits),
+    async (request, reply) => {
+      const { format, replace } = request.query;
+      const dialect = format && (await loadDialect(format));
+      const content = await parseBody(
+        request,
+        (request.body as unknown as Buffer) ?? Buffer.alloc(0),
+        limits,
+        dialect?.prepareYaml,
       );
-      return reply.code(201).send({ mocks: await mapInSlices(added, (mock) => showMock(mock, 0)) });
+      const { added, warnings } = await workspaces.change(
+        request.params.workspace_id,
+        async (workspace): Promise<ImportChange & { warnings?: Warning[] }> => {
+          if (!dialect) return planImport(readMockDocument(content), replace ? undefined : workspace, limits);
+          return planConversion(dialect, content ?? null, workspace, replace ?? false, limits);
+        },
+      );
+      return reply.code(201).send({ mocks: await mapInSlices(added, (mock) => showMock(mock, 0)), warnings });
     },
   );
 }

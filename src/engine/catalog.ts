@@ -1,6 +1,7 @@
 import type { Json, JsonObject } from "./json.js";
 import type { Limits } from "./limits.js";
 import type { ReplySpec } from "./mocks/reply-spec.js";
+import type { Random } from "./random.js";
 import type { Status } from "./status.js";
 
 export const CALL_KINDS = ["unary", "server_stream", "client_stream", "bidi_stream"] as const;
@@ -63,6 +64,11 @@ export interface MethodCodec {
   /** Throws an error that tells the caller what to do. */
   readRequest(bytes: Uint8Array, limits: Limits, format?: WireFormat): Request;
   writeResponse(json: Json, pointer: string): Response;
+  /** The two directions that a proxy adds. `json` is a request that this codec has read. */
+  writeRequest(json: Json): Uint8Array;
+  readResponse(bytes: Uint8Array, limits: Limits): Json;
+  /** Makes up a response, with `given` laid over it. Only a schema can. */
+  readonly generate?: (random: Random, given?: Json) => Json;
 }
 
 /** An uploaded file, as it is stored. */
@@ -93,6 +99,8 @@ export interface Catalog {
   qualify(method: string): string;
   /** The type of one of an error's details. */
   detailShape(): Shape;
+  /** The details in a `grpc-status-details-bin` trailer; none if it cannot be read. */
+  decodeDetails(base64: string): JsonObject[];
   encodeDetails(status: Status, details: Json[], pointer: string): EncodedDetails;
   /** Throws if reflection could not describe a mock of this method beside the schemas. */
   checkMockable(method: string, pointer: string): void;

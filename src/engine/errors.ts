@@ -20,6 +20,8 @@ const ERROR_CODES = {
   internal: [500, Code.INTERNAL],
   reply_failed: [500, Code.INTERNAL],
   cannot_start: [500, Code.INTERNAL],
+  loop: [508, Code.FAILED_PRECONDITION],
+  upstream_failed: [502, Code.UNAVAILABLE],
   unavailable: [503, Code.UNAVAILABLE],
 } as const;
 

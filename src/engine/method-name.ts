@@ -37,3 +37,16 @@ export function isPtagFunction(method: string): boolean {
 export function methodKey(spelling: string, pointer: string): string {
   return isPtagFunction(spelling) ? spelling : methodPath(spelling, pointer);
 }
+
+export const ANY_METHOD = "*";
+
+export function isWildcard(method: string): boolean {
+  return method.endsWith("*");
+}
+
+/** `*`, or any spelling of a service's wildcard as `/pkg.Service/*`. */
+export function wildcardPath(spelling: string, pointer: string): string {
+  return spelling === ANY_METHOD
+    ? spelling
+    : methodPath(spelling.replace(/(?<=[/.])\*$/, "_"), pointer).replace(/_$/, "*");
+}

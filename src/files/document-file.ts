@@ -20,12 +20,17 @@ export class DocumentFile {
   ) {}
 
   /** Throws an error that begins `path:line:column`. */
-  static async read(path: string, { maxDepth }: Limits): Promise<DocumentFile> {
+  static async read(
+    path: string,
+    { maxDepth }: Limits,
+    prepareYaml = (text: string): string => text,
+  ): Promise<DocumentFile> {
     const bytes = await readFile(path).catch((error) => Promise.reject(cannotRead(path, error)));
     try {
-      const text = decodeText(bytes);
+      let text = decodeText(bytes);
       if (text.trim() === "") throw new TextError("The file is empty", text, 0);
       const isJson = /\.jsonc?$/i.test(path) || (!/\.ya?ml$/i.test(path) && /^\s*[{[/]/.test(text));
+      if (!isJson) text = prepareYaml(text);
       const format = isJson ? "json" : "yaml";
       return new DocumentFile(
         path,

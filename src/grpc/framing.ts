@@ -33,7 +33,7 @@ export function frame(messages: readonly Uint8Array[], flag = 0): Buffer {
 }
 
 export function tooLarge(limits: Limits): Status {
-  return new StubwireError("too_large", overLimit(limits, "maxMessageBytes", "The request is too large")).status;
+  return new StubwireError("too_large", overLimit(limits, "maxMessageBytes", "A message is too large")).status;
 }
 
 function tooSlow(limits: Limits): Status {
@@ -111,7 +111,7 @@ export class MessageReader {
     if (!this.has(PREFIX_BYTES)) return this.awaitMore();
     const flag = this.head[0];
     const size = this.head.readUInt32BE(1);
-    if (flag !== 0 && flag !== 1) return this.refuse(ownStatus(Code.INTERNAL, "The request is not a gRPC message"));
+    if (flag !== 0 && flag !== 1) return this.refuse(ownStatus(Code.INTERNAL, "The bytes are not a gRPC message"));
     if (size > this.limits.maxMessageBytes) return this.refuse(tooLarge(this.limits));
     const end = PREFIX_BYTES + size;
     this.listener.onIncoming(size);
@@ -145,7 +145,7 @@ export class MessageReader {
         ).unref();
       return this.setPaused(false);
     }
-    if (this.length > 0) return this.refuse(ownStatus(Code.INTERNAL, "The request ended in the middle of a message"));
+    if (this.length > 0) return this.refuse(ownStatus(Code.INTERNAL, "The stream ended in the middle of a message"));
     this.wanted = false;
     this.listener.onHalfClose();
   }

@@ -127,7 +127,6 @@ export class SchemaCatalog implements Catalog {
     return (this.types().find("google.protobuf.Any") as MessageType).value;
   }
 
-  /** The details in a `grpc-status-details-bin` trailer; none if it cannot be read. */
   decodeDetails(base64: string): JsonObject[] {
     const type = this.types().find("google.rpc.Status") as MessageType;
     try {

@@ -50,6 +50,9 @@ export const STRUCT_CODEC: MethodCodec = {
     return jsonRequest(unwrapStruct(sent) ?? sent, limits);
   },
 
+  writeRequest: (json) => encodeStruct(json as JsonObject),
+  readResponse: (bytes, limits) => STRUCT_CODEC.readRequest(bytes, limits).json,
+
   writeResponse(json, pointer) {
     const struct = asStruct(json, pointer);
     return new EncodedResponse(stringifyJson(struct), encodeStruct(struct));

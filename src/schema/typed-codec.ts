@@ -3,6 +3,7 @@ import { invalid, messageOf } from "../engine/errors.js";
 import { type Json, stringifyJson } from "../engine/json.js";
 import type { MethodDescriptor } from "./descriptors.js";
 import { EncodedResponse } from "./encoded-response.js";
+import { generateMessage } from "./generate/generate-message.js";
 import { enforceRequestDepth, parseJsonMessage } from "./json-text.js";
 import type { TypeRegistry } from "./protojson/type-registry.js";
 import type { MessageType } from "./protojson/well-known.js";
@@ -37,6 +38,10 @@ export function typedCodec(
       enforceRequestDepth(json, limits);
       return { json, format };
     },
+
+    writeRequest: (json) => request.encode(request.value.toWire(json, "")),
+    readResponse: (bytes) => decode(response, bytes),
+    generate: (random, given) => generateMessage(response.type, random, given),
 
     writeResponse(json, pointer) {
       const wire = response.value.toWire(json, pointer);

@@ -17,8 +17,8 @@ export interface CallPattern {
   /** Fields that the request must have, at any depth. Operators such as `$gt` stand where a value would. */
   match_conditions?: object;
   match_metadata?: object;
-  /** For a client stream: one condition for each message, in order. */
-  match_stream?: readonly object[];
+  /** For a client stream: one condition for each message, in order; or operators over the list of them. */
+  match_stream?: object;
   /** A CEL expression. */
   match_expr?: string;
   /** For ptag: names for the function's arguments. */
@@ -35,6 +35,8 @@ export interface Reply {
   delay_ms?: Delay;
   fault?: "hang" | "reset_stream" | "goaway" | "close_connection" | "malformed_message";
   keep_open?: boolean;
+  /** Makes up the messages from the schema, with `response` laid over them. */
+  generate?: boolean;
 }
 
 export interface Mock extends CallPattern, Reply {
@@ -52,6 +54,8 @@ export interface Mock extends CallPattern, Reply {
   sequence?: readonly Reply[];
   /** Evaluates `{{ CEL }}` in the reply's strings. */
   template?: boolean;
+  /** Forwards the call. Only with this may `method` be `/package.Service/*` or `*`. */
+  proxy?: { upstream: string; tls?: boolean; record?: boolean };
 }
 
 export interface StoredMock extends Mock {
@@ -92,6 +96,8 @@ export interface LoggedCall {
   started_at: string;
   duration_ms: number | null;
   fault?: string;
+  upstream?: string;
+  not_recorded?: string;
   near_misses?: { mock_id: string; name?: string; reason?: string; failures: Failure[] }[];
   truncated?: boolean;
 }
@@ -191,4 +197,6 @@ export interface StartOptions {
   tlsKey?: string;
   tlsClientCa?: string;
   tlsOnly?: boolean;
+  allowUpstream?: readonly string[];
+  generate?: boolean;
 }

@@ -11,7 +11,7 @@ type Sample = Json | typeof UNKNOWN;
 export function requestType(mocks: readonly MockSpec[]): string {
   const conditions = mocks.flatMap(({ match_conditions = {}, match_stream = [] }) => [
     match_conditions,
-    ...match_stream,
+    ...(Array.isArray(match_stream) ? match_stream : []),
   ]);
   return typeOf(conditions.flatMap(samplesOfCondition), true, "");
 }

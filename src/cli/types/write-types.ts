@@ -1,7 +1,4 @@
-import { mkdir, writeFile } from "node:fs/promises";
-import { dirname } from "node:path";
 import { type CallKind, streamsRequests, streamsResponses } from "../../engine/catalog.js";
-import { messageOf, StubwireError } from "../../engine/errors.js";
 import { NO_LIMITS, resolveLimits } from "../../engine/limits.js";
 import { isPtagFunction, splitMethod } from "../../engine/method-name.js";
 import { type Contents, planImport } from "../../files/import.js";
@@ -11,6 +8,7 @@ import type { MessageType } from "../../schema/protojson/well-known.js";
 import type { SchemaCatalog } from "../../schema/schema-catalog.js";
 import { ControlClient, workspacePath } from "../../sdk/control-client.js";
 import type { RemoteOptions } from "../flags.js";
+import { writeOutput } from "../output.js";
 import { requestType, responseType } from "./inferred-types.js";
 import { SchemaTypes } from "./schema-types.js";
 import { propertyName, TypeNames } from "./type-names.js";
@@ -23,14 +21,7 @@ const LIMITS = { ...NO_LIMITS, maxCompileMs: resolveLimits().maxCompileMs };
 
 /** Writes an interface for each service, from files if any are given, and else from a workspace. */
 export async function writeTypes(workspaceId: string, options: TypesOptions): Promise<void> {
-  const text = typesOf(await contentsOf(workspaceId, options));
-  if (!options.out) return void process.stdout.write(text);
-  try {
-    await mkdir(dirname(options.out), { recursive: true });
-    await writeFile(options.out, text);
-  } catch (error) {
-    throw new StubwireError("invalid_request", `Cannot write ${options.out}: ${messageOf(error)}`);
-  }
+  await writeOutput(typesOf(await contentsOf(workspaceId, options)), options.out);
 }
 
 async function contentsOf(workspaceId: string, options: TypesOptions): Promise<Contents> {

@@ -24,6 +24,7 @@ export class CallChannel implements CallListener {
   private readonly startedTick = performance.now();
   /** Set once the call has ended. */
   status: Status | undefined;
+  private isHalfClosed = false;
   heldBytes = 0;
   onGrowth: ((bytes: number) => void) | undefined;
   private readonly endListeners: ((status: Status) => void)[] = [];
@@ -53,6 +54,7 @@ export class CallChannel implements CallListener {
   receive(): Promise<Uint8Array | undefined> {
     return new Promise((resolve, reject) => {
       if (this.status) return reject(CALL_ENDED);
+      if (this.isHalfClosed) return resolve(undefined);
       this.reader = { resolve, reject };
       this.call.read();
     });
@@ -117,6 +119,7 @@ export class CallChannel implements CallListener {
   }
 
   onHalfClose(): void {
+    this.isHalfClosed = true;
     this.onMessage(undefined);
   }
 

@@ -29,10 +29,13 @@ export class CallRecord {
   matched = false;
   nearMissesText: string | undefined;
   fault: Fault | undefined;
+  upstream: string | undefined;
+  notRecorded: string | undefined;
   status: Status | undefined;
   durationMs: number | null = null;
-  /** For the log's own use: whether the call was written while it was open. */
+  /** For the log's own use: whether the call was written while it was open, and where it waits to be. */
   stored = false;
+  slot: number | undefined;
 
   constructor(
     readonly workspaceId: string,
@@ -55,7 +58,8 @@ export class CallRecord {
 
   /** The log entry. Messages are JSON text already, so it is joined rather than stringified. */
   toLine(): string {
-    const { kind, requests, responses, nearMissesText, fault, headers, trailers, mockIds, metadata } = this;
+    const { requests, responses, nearMissesText, fault, headers, trailers, mockIds, metadata } = this;
+    const kind = this.upstream && this.kind === "unary" ? kindFrom(requests.count, responses.count) : this.kind;
     const isStream = kind !== "unary";
     const traceId = traceIdOf(metadata);
     return (
@@ -71,10 +75,18 @@ export class CallRecord {
       (headers ? `,"headers":${json(headers)}` : "") +
       (trailers ? `,"trailers":${json(trailers)}` : "") +
       (fault ? `,"fault":"${fault}"` : "") +
+      (this.upstream ? `,"upstream":${json(this.upstream)}` : "") +
+      (this.notRecorded ? `,"not_recorded":${json(this.notRecorded)}` : "") +
       (nearMissesText ? `,"near_misses":${nearMissesText}` : "") +
       (requests.truncated || responses.truncated ? ',"truncated":true}' : "}")
     );
   }
+}
+
+/** A forwarded method may have no known kind until its messages show one. */
+function kindFrom(requestCount: number, responseCount: number): CallKind {
+  if (requestCount > 1) return responseCount > 1 ? "bidi_stream" : "client_stream";
+  return responseCount > 1 ? "server_stream" : "unary";
 }
 
 function statusText(status: Status | undefined): string {

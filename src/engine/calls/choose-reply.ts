@@ -4,15 +4,18 @@ import type { Json } from "../json.js";
 import { type Occasion, stateNeeds } from "../matching/eligibility.js";
 import { findNearMisses, type Verdict } from "../matching/near-misses.js";
 import { type Choice, claim, shortlist } from "../matching/selection.js";
-import { describeMock } from "../mocks/mock.js";
+import { describeMock, type Mock } from "../mocks/mock.js";
 import type { Reply } from "../mocks/reply.js";
 import type { ReplySource } from "../mocks/reply-plan.js";
 import { type Random, seededRandom } from "../random.js";
 import { CALL_ENDED } from "./call-channel.js";
 import type { Exchange } from "./exchange.js";
 
-/** A reply with the source of its random delays; or, when no mock answers, those that came nearest. */
-export type Outcome = { readonly reply: Reply; readonly random: Random } | { readonly nearMisses: readonly Verdict[] };
+/** A reply with the source of its random delays; or a mock that forwards; or, when no mock answers, those that came nearest. */
+export type Outcome =
+  | { readonly reply: Reply; readonly random: Random }
+  | { readonly proxy: Mock }
+  | { readonly nearMisses: readonly Verdict[] };
 
 /** Selects a mock, counts the call for it, and makes its reply. It waits only if state, or fairness, demands it. */
 export function chooseReply(
@@ -33,7 +36,7 @@ export function chooseReply(
 
   return timeShare.run((): Outcome | Promise<Outcome> => {
     if (channel.status) throw CALL_ENDED;
-    const index = workspace.mocks.forMethod(record.method);
+    const index = workspace.mocks.candidatesFor(record.method);
     if (!index) return { nearMisses: [] };
     const { contenders, plain } = shortlist(index, occasion, budget);
     if (contenders.length === 0) {
@@ -59,6 +62,7 @@ export function chooseReply(
     exchange.answeredBy(mock);
     // A stateful mock was counted along with its state.
     if (!counters) services.log.count(workspace.id, mock.id);
+    if (mock.spec.proxy) return { proxy: mock };
     const { calls = 1, uses = 1 } = counters ?? {};
     const random = occasion.seed === null ? Math.random : seededRandom("reply", occasion.seed, mock.position, uses);
     const { sources } = mock.replies;

@@ -1,12 +1,13 @@
 import { type CallKind, type Request, type Response, streamsResponses, type WireFormat } from "../catalog.js";
 import { invalid, StubwireError } from "../errors.js";
-import { stringifyJson } from "../json.js";
+import { type Json, stringifyJson } from "../json.js";
 import type { Limits } from "../limits.js";
 import type { Metadata } from "../metadata.js";
 import { drawDelay } from "../mocks/delay.js";
 import type { Mock } from "../mocks/mock.js";
 import { compileReply, type Reply, type ReplyMessage, type ReplyTarget } from "../mocks/reply.js";
 import type { ReplySpec } from "../mocks/reply-spec.js";
+import type { Upstreams } from "../proxy/upstream.js";
 import type { Random } from "../random.js";
 import { OK, type Status } from "../status.js";
 import type { StateStore } from "../workspaces/state.js";
@@ -28,6 +29,9 @@ export interface CallServices {
   readonly log: Pick<CallLog, "save" | "count">;
   readonly workspaces: Workspaces;
   readonly states: StateStore;
+  readonly upstreams: Upstreams;
+  /** Make up a reply for a method that has a schema and no mocks. */
+  readonly generatesReplies: boolean;
   readonly metrics: CallMetrics;
   readonly limits: Limits;
 }
@@ -150,10 +154,33 @@ export class Exchange {
     if (reply.error || isSingle) this.end(reply.error ?? OK);
   }
 
-  end(status: Status): void {
+  /** Passes on an upstream's response, and gives its JSON if it can be decoded. */
+  relay(bytes: Uint8Array): { json: Json | undefined; congestion: Promise<void> | undefined } {
+    const { codec, limits } = this.replyTarget;
+    const needsJson = this.channel.call.format === "json";
+    let json: Json;
+    try {
+      json = this.workspace.timeShare.runNow(() => codec.readResponse(bytes, limits));
+    } catch (error) {
+      if (!(error instanceof StubwireError)) throw error;
+      if (needsJson) throw invalid("The upstream's response cannot be turned into JSON; upload its schema");
+      const congestion = this.channel.send(bytes);
+      this.noteChange();
+      this.record.responses.addUnreadable(bytes);
+      return { json: undefined, congestion };
+    }
+    return {
+      json,
+      congestion: this.send(
+        needsJson ? codec.writeResponse(json, "") : { text: stringifyJson(json), bytes: () => bytes },
+      ),
+    };
+  }
+
+  end(status: Status, trailers = this.trailers): void {
     if (this.channel.status) return;
-    this.record.trailers = this.trailers;
-    this.channel.end(status, this.trailers);
+    this.record.trailers = trailers;
+    this.channel.end(status, trailers);
   }
 
   /** The log holds an open call from its start, and needs telling again only once it has written it. */
@@ -161,7 +188,8 @@ export class Exchange {
     if (this.record.stored && !this.record.status) this.services.log.save(this.record);
   }
 
-  private sendHeaders(headers: Metadata | undefined): void {
+  /** Only the first headers count, and none after a message. */
+  sendHeaders(headers: Metadata | undefined): void {
     if (this.headersSent) return;
     this.headersSent = true;
     this.record.headers = headers;

@@ -53,6 +53,8 @@ export const LogEntry = Type.Object({
   started_at: Type.String({ format: "date-time" }),
   duration_ms: OrNull(Type.Number()),
   fault: Type.Optional(Type.String()),
+  upstream: Type.Optional(Type.String({ description: "Where a proxy forwarded it." })),
+  not_recorded: Type.Optional(Type.String({ description: "Why a recording proxy did not save it." })),
   near_misses: Type.Optional(Type.Array(VerdictView)),
   truncated: Type.Optional(Type.Boolean({ description: "Set when a message was too large to keep whole." })),
 });

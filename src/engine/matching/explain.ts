@@ -1,7 +1,7 @@
 import { Budget } from "../budget.js";
 import { missMessage } from "../calls/miss.js";
 import type { Limits } from "../limits.js";
-import { compareRank } from "../mocks/mock.js";
+import { compareRank, exactness } from "../mocks/mock.js";
 import { mapInSlices } from "../scheduling.js";
 import type { StateStore } from "../workspaces/state.js";
 import type { Workspace } from "../workspaces/workspace.js";
@@ -28,7 +28,7 @@ export async function explain(
   states: StateStore,
   limits: Limits,
 ): Promise<Explanation> {
-  const mocks = [...(workspace.mocks.forMethod(method)?.all ?? [])];
+  const mocks = [...(workspace.mocks.candidatesFor(method)?.all ?? [])];
   const state = await states.read(workspace.id, stateNeeds(mocks.filter((mock) => isStateful(mock, occasion.seed))));
   const budget = new Budget(limits, CALLS_WORTH_OF_STEPS);
   const verdicts = await mapInSlices(mocks, (mock) => judge(mock, occasion, budget, state));
@@ -47,6 +47,7 @@ function outrankedBy(winner: Verdict, loser: Verdict): Verdict {
   const [ours, theirs] = [loser.mock, winner.mock];
   let path = "created_at";
   if (ours.matcher.weight !== theirs.matcher.weight) path = "conditions";
+  if (exactness(ours) !== exactness(theirs)) path = "method";
   if (ours.priority !== theirs.priority) path = "priority";
   return { ...loser, failures: [{ path, operator: "outranked", expected: ours.id, actual: theirs.id }] };
 }

@@ -2,13 +2,13 @@ import { type Static, Type } from "@sinclair/typebox";
 import type { CallKind, Shape } from "../catalog.js";
 import { Expression, ExpressionError } from "../cel/expression.js";
 import { invalid } from "../errors.js";
-import { depthOf, type Json, type JsonObject } from "../json.js";
+import { depthOf, type Json, type JsonObject, pointerTo } from "../json.js";
 import { enforce, type Limits } from "../limits.js";
 import { METADATA_SHAPE, type Metadata } from "../metadata.js";
 import { quote } from "../text.js";
 import { AnyObject } from "../validation.js";
 import { compileCondition } from "./compile-condition.js";
-import { type Condition, Elements, Evaluation, type Failure, totalWeight } from "./condition.js";
+import { type Condition, Evaluation, type Failure, totalWeight } from "./condition.js";
 import { nameArguments, namedArgumentsShape } from "./named-arguments.js";
 
 export const MatchSpec = Type.Object({
@@ -18,9 +18,10 @@ export const MatchSpec = Type.Object({
   match_conditions: Type.Optional(AnyObject("Fields that the request must have, at any depth. Others are ignored.")),
   match_metadata: Type.Optional(AnyObject("The same over metadata. Names in any case; -bin values in base64.")),
   match_stream: Type.Optional(
-    Type.Array(AnyObject("Conditions for one message."), {
-      description: "For a client stream: every message, in order.",
-    }),
+    Type.Union(
+      [Type.Array(AnyObject("Conditions for one message.")), AnyObject("Operators over the list of messages.")],
+      { description: "For a client stream: every message, in order." },
+    ),
   ),
   match_expr: Type.Optional(
     Type.String({ description: "A CEL expression over request, requests, metadata, call_count and now." }),
@@ -60,8 +61,10 @@ export class Matcher {
     if (spec.match_stream && kind !== "client_stream") {
       throw invalid(`match_stream is for client_stream methods, and this one is ${kind}`, "/match_stream");
     }
-    const compile = (source: JsonObject, shape: Shape, path: string, pointer: string): Condition => {
-      enforce(limits, "maxDepth", depthOf(source), "The conditions are nested", { pointer });
+    const compile = (source: Json, shape: Shape, path: string, pointer: string): Condition => {
+      enforce(limits, "maxDepth", depthOf(source) - (Array.isArray(source) ? 1 : 0), "The conditions are nested", {
+        pointer,
+      });
       return compileCondition(source, { shape, path, pointer });
     };
     const { match_conditions: body = {}, match_metadata: metadata = {}, match_stream: stream } = spec;
@@ -69,13 +72,7 @@ export class Matcher {
     this.argumentNames = spec.args;
     this.body = isEmpty(body) ? undefined : compile(body, shape, "", "/match_conditions");
     this.metadata = isEmpty(metadata) ? undefined : compile(metadata, METADATA_SHAPE, "metadata", "/match_metadata");
-    this.stream =
-      stream &&
-      new Elements(
-        "requests",
-        stream,
-        stream.map((each, i) => compile(each, shape, `requests[${i}]`, `/match_stream/${i}`)),
-      );
+    this.stream = stream && compile(stream, listOf(shape), "requests", "/match_stream");
     this.requestShape = shape;
     this.expression = spec.match_expr === undefined ? undefined : compilePredicate(spec.match_expr, shape);
     this.weight =
@@ -149,6 +146,20 @@ export class Matcher {
     for (const failure of fewest ?? []) evaluation.failures?.push(failure);
     return false;
   }
+}
+
+function listOf(message: Shape): Shape {
+  const refuse = (pointer: string): never => {
+    throw invalid("match_stream takes a list of conditions, or operators over the list of messages", pointer);
+  };
+  return {
+    field: (_key, pointer) => refuse(pointer),
+    element: () => message,
+    literal: (value, pointer) =>
+      Array.isArray(value)
+        ? value.map((item, index) => message.literal(item, pointerTo(pointer, index)) ?? null)
+        : refuse(pointer),
+  };
 }
 
 function compilePredicate(source: string, requestShape: Shape): Expression {

@@ -1,6 +1,7 @@
 import type { Budget } from "../budget.js";
 import type { Json } from "../json.js";
 import { compareRank, type Mock } from "../mocks/mock.js";
+import type { Candidates } from "./candidates.js";
 import { All, type Condition, Equals, type FieldStep, Fields, readField } from "./condition.js";
 
 /** Mocks from the lowest rank to the highest, so that the usual addition, a newer mock, is an append. */
@@ -73,20 +74,30 @@ function listFor(column: Column, request: Json): RankedList | undefined {
  * so a call costs one look-up for each column, however many mocks there are. The index only narrows: the matcher
  * always has the last word.
  */
-export class MockIndex {
+export class MockIndex implements Candidates {
   readonly all = new Set<Mock>();
   private readonly unindexed = new RankedList();
   private readonly tables = new Map<string, Column[]>();
 
   private requestReaders = 0;
 
-  /** Whether any mock looks at the messages of a call. */
+  private proxies = 0;
+
+  get hasProxy(): boolean {
+    return this.proxies > 0;
+  }
+
+  get hasOnlyProxies(): boolean {
+    return this.proxies === this.all.size;
+  }
+
   get readsRequests(): boolean {
     return this.requestReaders > 0;
   }
 
   add(mock: Mock): void {
     this.all.add(mock);
+    if (mock.spec.proxy) this.proxies++;
     if (mock.matcher.readsRequest || mock.replies.readsRequest) this.requestReaders++;
     const equalities = indexedEqualities(mock);
     if (equalities.length === 0) return this.unindexed.add(mock);
@@ -103,6 +114,7 @@ export class MockIndex {
 
   remove(mock: Mock): void {
     this.all.delete(mock);
+    if (mock.spec.proxy) this.proxies--;
     if (mock.matcher.readsRequest || mock.replies.readsRequest) this.requestReaders--;
     const equalities = indexedEqualities(mock);
     if (equalities.length === 0) return this.unindexed.remove(mock);
@@ -117,7 +129,6 @@ export class MockIndex {
     if (columns[0]?.byValue.size === 0) this.tables.delete(tableKey);
   }
 
-  /** The highest-ranked mock that `accepts` takes, of those whose equalities some request could meet. */
   best(requests: readonly Json[], budget: Budget, accepts: (mock: Mock) => boolean): Mock | undefined {
     let best: Mock | undefined;
     const searched = requests.length > 1 ? new Set<RankedList>() : undefined;

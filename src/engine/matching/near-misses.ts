@@ -1,10 +1,10 @@
 import type { Budget } from "../budget.js";
 import { compareRank, type Mock } from "../mocks/mock.js";
 import type { State } from "../workspaces/state.js";
+import type { Candidates } from "./candidates.js";
 import { Evaluation, type Failure } from "./condition.js";
 import { isFor, isStateful, matchesCall, matchesState, type Occasion } from "./eligibility.js";
 import { describeFailure, distanceOf, type ShownFailure, showFailures } from "./failures.js";
-import type { MockIndex } from "./mock-index.js";
 
 /** A mock with the reasons why it may not answer; none if it may. */
 export interface Verdict {
@@ -39,7 +39,7 @@ export function byCloseness(left: Verdict, right: Verdict): number {
 
 /** The mocks that came closest to answering, nearest first. `contenders` are those that only state held back. */
 export function findNearMisses(
-  index: MockIndex,
+  index: Candidates,
   occasion: Occasion,
   budget: Budget,
   contenders: readonly Mock[],

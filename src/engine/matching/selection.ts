@@ -1,9 +1,9 @@
 import type { Budget } from "../budget.js";
 import { compareRank, type Mock } from "../mocks/mock.js";
 import type { MockCounters, State } from "../workspaces/state.js";
+import type { Candidates } from "./candidates.js";
 import { Evaluation } from "./condition.js";
 import { isFor, isStateful, matchesCall, matchesState, type Occasion } from "./eligibility.js";
-import type { MockIndex } from "./mock-index.js";
 
 /** Who may answer, as far as the call alone can tell. */
 export interface Shortlist {
@@ -19,7 +19,7 @@ export interface Choice {
   readonly counters?: Readonly<MockCounters>;
 }
 
-export function shortlist(index: MockIndex, occasion: Occasion, budget: Budget): Shortlist {
+export function shortlist(index: Candidates, occasion: Occasion, budget: Budget): Shortlist {
   const evaluation = new Evaluation(budget);
   const stateful: Mock[] = [];
   const plain = index.best(occasion.requests, budget, (mock) => {

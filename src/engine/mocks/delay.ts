@@ -17,7 +17,7 @@ export type DelaySpec = Static<typeof DelaySpec>;
 export type Delay = number | ((random: Random) => number);
 
 /** How many standard deviations the 99th percentile lies above the mean. */
-const Z_99 = 2.326348;
+export const Z_99 = 2.326348;
 
 export function compileDelay(spec: DelaySpec | undefined, pointer: string, limits: Limits): Delay {
   if (typeof spec !== "object") return withinLimit(spec ?? 0);

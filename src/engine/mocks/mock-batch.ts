@@ -3,7 +3,7 @@ import { checkPart, invalid } from "../errors.js";
 import { newMockId } from "../ids.js";
 import { stringifyJson } from "../json.js";
 import { enforce, type Limits } from "../limits.js";
-import { isPtagFunction, methodPath } from "../method-name.js";
+import { ANY_METHOD, isPtagFunction, isWildcard, methodPath, wildcardPath } from "../method-name.js";
 import { quote } from "../text.js";
 import { compileMock, type Mock, type MockRecord } from "./mock.js";
 import type { MockSet } from "./mock-set.js";
@@ -61,6 +61,12 @@ export class MockBatch {
   private normalize({ mock_id: _id, call_count: _count, created_at: _time, ...spec }: MockSpec): MockSpec {
     if (spec.protocol !== undefined) spec.protocol = spec.protocol.toLowerCase();
     const { protocol = "grpc", method } = spec;
+    if (protocol === "grpc" && isWildcard(method)) {
+      if (!spec.proxy) throw invalid("Only a proxy can have a wildcard for its method", "/method");
+      const path = wildcardPath(method, "/method");
+      return { ...spec, method: path === ANY_METHOD ? path : this.catalog.qualify(path) };
+    }
+    if (protocol === "ptag" && spec.proxy) throw invalid("A ptag mock cannot be a proxy", "/proxy");
     if (protocol === "grpc") return { ...spec, method: this.catalog.qualify(methodPath(method, "/method")) };
     if (protocol !== "ptag") throw invalid(`protocol must be "grpc" or "ptag", but is ${quote(protocol)}`, "/protocol");
     if (!isPtagFunction(method))
@@ -69,7 +75,8 @@ export class MockBatch {
   }
 
   private compile(spec: MockSpec, { id, position, createdAt }: Identity, earlierKind?: CallKind): Mock {
-    if (spec.protocol !== "ptag" && !this.kinds.has(spec.method)) this.checkName(spec.method);
+    if (spec.protocol !== "ptag" && !isWildcard(spec.method) && !this.kinds.has(spec.method))
+      this.checkName(spec.method);
     const kind = this.kindOf(spec, id, earlierKind);
     const bytes = Buffer.byteLength(stringifyJson(spec));
     return compileMock({ id, position, createdAt, kind, spec, bytes }, this.catalog, this.limits);

@@ -1,5 +1,7 @@
 import type { CallKind } from "../catalog.js";
+import { type Candidates, combine } from "../matching/candidates.js";
 import { MockIndex } from "../matching/mock-index.js";
+import { ANY_METHOD, isWildcard } from "../method-name.js";
 import { START_STATE } from "../workspaces/state.js";
 import type { Mock } from "./mock.js";
 import { ServiceNames } from "./service-names.js";
@@ -10,6 +12,7 @@ export class MockSet {
   private readonly byId = new Map<string, Mock>();
   private readonly byMethod = new Map<string, MockIndex>();
   readonly serviceNames = new ServiceNames();
+  private wildcards = 0;
   bytes = 0;
   memoryBytes = 0;
   lastPosition = 0;
@@ -26,8 +29,19 @@ export class MockSet {
     return this.byId.values();
   }
 
-  methods(): IterableIterator<string> {
-    return this.byMethod.keys();
+  /** Those with a mock of their own. */
+  *methods(): Iterable<string> {
+    for (const method of this.byMethod.keys()) if (!isWildcard(method)) yield method;
+  }
+
+  /** The method's own mocks, and the wildcards that cover it. */
+  candidatesFor(method: string): Candidates | undefined {
+    const own = this.byMethod.get(method);
+    if (this.wildcards === 0 || !method.startsWith("/")) return own;
+    const parts = [own, this.byMethod.get(method.replace(/[^/]*$/, "*")), this.byMethod.get(ANY_METHOD)].filter(
+      (part) => part !== undefined,
+    );
+    return parts.length > 1 ? combine(parts) : parts[0];
   }
 
   forMethod(method: string): MockIndex | undefined {
@@ -64,6 +78,7 @@ export class MockSet {
     if (!this.byMethod.has(method)) {
       this.byMethod.set(method, new MockIndex());
       this.serviceNames.add(method);
+      if (isWildcard(method)) this.wildcards++;
     }
     this.byMethod.get(method)?.add(mock);
   }
@@ -83,5 +98,6 @@ export class MockSet {
     if (index.all.size > 0) return;
     this.byMethod.delete(method);
     this.serviceNames.remove(method);
+    if (isWildcard(method)) this.wildcards--;
   }
 }

@@ -1,6 +1,7 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { CALL_KINDS } from "../catalog.js";
 import { MatchSpec } from "../matching/matcher.js";
+import { ProxySpec } from "../proxy/upstream.js";
 import { Closed, Label } from "../validation.js";
 import { ReplySpec } from "./reply-spec.js";
 
@@ -35,6 +36,7 @@ export const MockSpec = Closed({
     Type.Array(ReplySpec, { minItems: 1, description: "One reply for each call; the last repeats." }),
   ),
   template: Type.Optional(Type.Boolean({ description: "Evaluate {{ CEL }} in the strings of the reply." })),
+  proxy: Type.Optional(ProxySpec),
   mock_id: Type.Optional(Type.String({ readOnly: true, description: "Set by the server." })),
   call_count: Type.Optional(Type.Integer({ readOnly: true, description: "Calls answered. Set by the server." })),
   created_at: Type.Optional(Type.String({ readOnly: true, description: "Set by the server." })),

@@ -3,6 +3,7 @@ import { invalid } from "../errors.js";
 import type { Json } from "../json.js";
 import type { Limits } from "../limits.js";
 import { Matcher } from "../matching/matcher.js";
+import { ANY_METHOD, isWildcard } from "../method-name.js";
 import { quote } from "../text.js";
 import type { MockSpec } from "./mock-spec.js";
 import { planReplies, type ReplyPlan } from "./reply-plan.js";
@@ -44,6 +45,8 @@ export function compileMock(record: MockRecord, catalog: Catalog, limits: Limits
     throw invalid(`on_open is for bidi_stream methods, and this one is ${kind}`, "/on_open");
   if (spec.on_open && matcher.readsRequest)
     throw invalid("on_open replies before any message, so it can match only metadata", "/on_open");
+  if (isWildcard(spec.method) && matcher.readsRequest)
+    throw invalid("A wildcard covers messages of any type, so it can match only metadata", "/method");
   const replies = planReplies(spec, { kind, codec, catalog, limits }, matcher.requestShape);
   return {
     id,
@@ -73,9 +76,19 @@ function countValues(value: Json | undefined): number {
   return Object.values(value).reduce((sum: number, child) => sum + countValues(child), 1);
 }
 
-/** Above zero when `left` wins a call that both match: by priority, then more conditions, then the newer. */
+/** Above zero when `left` wins a call that both match: by priority, then the more exact method, then more conditions, then the newer. */
 export function compareRank(left: Mock, right: Mock): number {
-  return left.priority - right.priority || left.matcher.weight - right.matcher.weight || left.position - right.position;
+  return (
+    left.priority - right.priority ||
+    exactness(left) - exactness(right) ||
+    left.matcher.weight - right.matcher.weight ||
+    left.position - right.position
+  );
+}
+
+export function exactness({ spec: { method } }: Mock): number {
+  if (!isWildcard(method)) return 2;
+  return method === ANY_METHOD ? 0 : 1;
 }
 
 export function describeMock(mock: Mock): string {

@@ -34,13 +34,18 @@ export function planReplies(spec: MockSpec, target: ReplyTarget, requestShape: S
   );
   const stray = spec.sequence && REPLY_KEYS.find((key) => key in own && !SHARED_KEYS.has(key));
   if (stray) throw invalid(`With a sequence, ${stray} belongs inside its steps`, `/${stray}`);
-  const steps = spec.sequence?.map((step) => ({ ...own, ...step })) ?? [own];
+  const besideProxy = spec.proxy && [...REPLY_KEYS, "sequence", "template", "on_open"].find((key) => key in spec);
+  if (besideProxy)
+    throw invalid(`A proxy's reply is the upstream's, so it cannot have ${besideProxy}`, `/${besideProxy}`);
+  const steps = spec.proxy ? [] : (spec.sequence?.map((step) => ({ ...own, ...step })) ?? [own]);
   const templates = new TemplateCompiler(requestShape);
   const sources = steps.map((step, index) =>
     checkPart("invalid_request", spec.sequence ? `/sequence/${index}` : "", () =>
       spec.template && hasExpression(step as Json)
         ? compileReplyTemplate(step, target, templates)
-        : compileReply(step, target),
+        : step.generate
+          ? compileGenerated(step, target)
+          : compileReply(step, target),
     ),
   );
   const { expressions } = templates;
@@ -50,11 +55,19 @@ export function planReplies(spec: MockSpec, target: ReplyTarget, requestShape: S
     readsRequest,
     expressionLength: expressions.reduce((sum, { source }) => sum + source.length, 0),
     usesCallCount: expressions.some((expression) => expression.usesCallCount),
-    usesChance: expressions.some((expression) => expression.usesChance) || steps.some(hasRandomDelay),
+    usesChance:
+      expressions.some((expression) => expression.usesChance) ||
+      steps.some((step) => step.generate || hasRandomDelay(step)),
     needsNoMessages:
       !readsRequest &&
       steps.every((step) => (step.error || step.fault) && step.response === undefined && !step.stream?.length),
   };
+}
+
+function compileGenerated(spec: ReplySpec, target: ReplyTarget): ReplySource {
+  // Making one now finds what is wrong with it.
+  compileReply(spec, target);
+  return ({ random }, callTarget) => compileReply(spec, callTarget, random);
 }
 
 function hasRandomDelay({ delay_ms, stream = [] }: ReplySpec): boolean {

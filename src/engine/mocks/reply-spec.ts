@@ -26,6 +26,9 @@ export const ReplySpec = Closed({
       { description: "Misbehave, after any messages." },
     ),
   ),
+  generate: Type.Optional(
+    Type.Boolean({ description: "Make up the messages from the schema, with response laid over them." }),
+  ),
   keep_open: Type.Optional(Type.Boolean({ description: "Hold the call open for the send route." })),
 });
 export type ReplySpec = Static<typeof ReplySpec>;

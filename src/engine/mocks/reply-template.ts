@@ -10,7 +10,7 @@ import type { ReplySpec } from "./reply-spec.js";
 export function compileReplyTemplate(spec: ReplySpec, target: ReplyTarget, templates: TemplateCompiler): ReplySource {
   const render = templates.compile(spec as JsonObject, replyShape(target), "");
   checkFixedParts(spec, target);
-  return (input, callTarget) => compileReply(render(input) as ReplySpec, callTarget);
+  return (input, callTarget) => compileReply(render(input) as ReplySpec, callTarget, input.random);
 }
 
 /** Leads from a reply's own keys, in it or in its `stream` and `error`, to the types of what they hold. */

@@ -4,6 +4,7 @@ import { invalid } from "../errors.js";
 import { depthOf, type Json } from "../json.js";
 import { enforce, type Limits } from "../limits.js";
 import type { Metadata } from "../metadata.js";
+import type { Random } from "../random.js";
 import { CODE_NAMES, Code, encodeStatusMessage, parseCode, type Status } from "../status.js";
 import { quote, suggest } from "../text.js";
 import { compileDelay, type Delay } from "./delay.js";
@@ -34,8 +35,9 @@ export interface ReplyTarget {
   readonly limits: Limits;
 }
 
-export function compileReply(spec: ReplySpec, target: ReplyTarget): Reply {
-  checkParts(spec, target.kind);
+export function compileReply(given: ReplySpec, target: ReplyTarget, random: Random = Math.random): Reply {
+  checkParts(given, target.kind);
+  const spec = given.generate ? withGeneratedMessages(given, target, random) : given;
   const headers = compileReplyMetadata(spec.headers, "/headers");
   let trailers = compileReplyMetadata(spec.trailers, "/trailers");
   let error = spec.error && compileError(spec.error);
@@ -74,6 +76,21 @@ function checkParts({ response, stream, error, fault, keep_open }: ReplySpec, ki
   if (stream) throw invalid(`A ${kind} method answers with one message: give response, not stream`, "/stream");
   if (keep_open && hasResponse)
     throw invalid(`The response ends a ${kind} call, so it cannot be kept open`, "/keep_open");
+}
+
+const GENERATED_STREAM_LENGTH = 3;
+
+function withGeneratedMessages(spec: ReplySpec, { codec, kind }: ReplyTarget, random: Random): ReplySpec {
+  const { generate } = codec;
+  if (!generate) throw invalid("generate needs the method's schema; upload it first", "/generate");
+  if (spec.stream)
+    return { ...spec, stream: spec.stream.map((item) => ({ ...item, response: generate(random, item.response) })) };
+  if (kind === "server_stream" && spec.response === undefined) {
+    return { ...spec, stream: Array.from({ length: GENERATED_STREAM_LENGTH }, () => ({ response: generate(random) })) };
+  }
+  const generated = { ...spec, response: generate(random, spec.response) };
+  checkParts(generated, kind);
+  return generated;
 }
 
 function compileMessages(

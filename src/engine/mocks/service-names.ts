@@ -1,4 +1,4 @@
-import { enclosingNames, isPtagFunction, splitMethod } from "../method-name.js";
+import { enclosingNames, isPtagFunction, isWildcard, splitMethod } from "../method-name.js";
 
 /** The names that mocked methods take up. In protobuf one name cannot be both a service and a package. */
 export class ServiceNames {
@@ -20,7 +20,7 @@ export class ServiceNames {
   }
 
   private count(method: string, step: number): void {
-    if (isPtagFunction(method)) return;
+    if (isPtagFunction(method) || isWildcard(method)) return;
     const { service } = splitMethod(method);
     adjust(this.services, service, step);
     for (const name of enclosingNames(service)) adjust(this.packages, name, step);

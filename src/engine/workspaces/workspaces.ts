@@ -3,6 +3,7 @@ import { type ErrorReporter, StubwireError } from "../errors.js";
 import { DEFAULT_WORKSPACE_ID, isWorkspaceId, newWorkspaceId } from "../ids.js";
 import { enforce, overLimit } from "../limits.js";
 import type { Peers } from "../peers.js";
+import type { Upstreams } from "../proxy/upstream.js";
 import { SerialQueue } from "../scheduling.js";
 import type { Status } from "../status.js";
 import type { DedicatedPorts } from "./dedicated-ports.js";
@@ -27,6 +28,7 @@ export interface NewWorkspace extends WorkspaceSettings {
 export interface WorkspacesDependencies extends CacheDependencies {
   readonly ports: DedicatedPorts;
   readonly peers: Peers;
+  readonly upstreams: Pick<Upstreams, "checkAllowed">;
   readonly report: ErrorReporter;
 }
 
@@ -149,6 +151,7 @@ export class Workspaces {
         "The workspace default comes from files: it does not expire, and cannot be deleted",
       );
     }
+    for (const { spec } of change.putMocks ?? []) if (spec.proxy) this.deps.upstreams.checkAllowed(spec.proxy.upstream);
     this.cache.makeRoom(workspace, workspace.memoryBytesAfter(change));
     const record = { ...workspace.record, ...change.settings, version: workspace.record.version + 1 };
     if (!(await this.deps.store.commit(record, change))) return undefined;

@@ -66,7 +66,7 @@ export class TypeRegistry {
     const isSynthetic = field.options?.proto3_optional === true;
     return {
       name: extensionName ?? field.protoName,
-      jsonName: extensionName ?? field.name.replace(SAFE_PREFIX, ""),
+      jsonName: extensionName ?? jsonNameOf(field),
       wireName: field.name,
       oneof: isSynthetic ? undefined : partOf?.name.replace(SAFE_PREFIX, ""),
       required: field.required,
@@ -93,6 +93,10 @@ interface RootFromDescriptor {
 }
 
 const SAFE_PREFIX = /^_\d+_/;
+
+export function jsonNameOf(field: protobuf.Field): string {
+  return field.name.replace(SAFE_PREFIX, "");
+}
 
 /**
  * protobuf.js makes a property of each field's JSON name, which drops `__proto__` and trips on `constructor`.

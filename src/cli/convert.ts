@@ -1,0 +1,85 @@
+import { existsSync, readFileSync } from "node:fs";
+import { dirname, join, resolve, sep } from "node:path";
+import { invalid, messageOf } from "../engine/errors.js";
+import { stringifyJson } from "../engine/json.js";
+import { resolveLimits } from "../engine/limits.js";
+import { convertDocuments, loadDialect } from "../files/convert/convert.js";
+import type { ForeignFormat } from "../files/convert/formats.js";
+import { DOCUMENT_FILES, DocumentFile } from "../files/document-file.js";
+import { listFiles } from "../files/list-files.js";
+import { loadFiles } from "../files/load-files.js";
+import { parseStoredJson } from "../files/parse-json.js";
+import { decodeText } from "../files/text.js";
+import { writeOutput } from "./output.js";
+import { printable } from "./terminal.js";
+
+export interface ConvertOptions {
+  readonly from: ForeignFormat;
+  readonly proto?: readonly string[];
+  readonly out?: string;
+}
+
+/** Writes another tool's stubs as one mock file, and gives the code to exit with: 1 if a stub was left out. */
+export async function convert(paths: readonly string[], { from, proto, out }: ConvertOptions): Promise<number> {
+  const limits = resolveLimits();
+  const dialect = await loadDialect(from);
+  // In WireMock's root folder, only `mappings` holds stubs.
+  const roots = paths.map((path) =>
+    from === "wiremock" && existsSync(join(path, "mappings")) ? join(path, "mappings") : path,
+  );
+  const files: DocumentFile[] = [];
+  for (const { path } of await listFiles(roots, DOCUMENT_FILES))
+    files.push(await DocumentFile.read(path, limits, dialect.prepareYaml));
+  if (files.length === 0) throw invalid(`There is no JSON or YAML file in ${paths.join(", ")}`);
+
+  const documents = files.map(({ content = [], path }) => ({ content, readBodyFile: bodyFileReader(path) }));
+  const results = await convertDocuments(
+    dialect,
+    documents,
+    (await loadFiles({ proto }, limits)).change.rebuilt,
+    limits,
+  );
+  for (const [index, file] of files.entries()) {
+    for (const { pointer, message, skipped } of results[index]?.warnings ?? []) {
+      console.error(
+        printable(
+          await file.describe({
+            pointer,
+            message: `${skipped ? "left out" : "differs"} at ${pointer || "/"}: ${message}`,
+          }),
+        ),
+      );
+    }
+  }
+  const mocks = results.flatMap((result) => result.mocks);
+  await writeOutput(await formatMocks(mocks, out), out);
+  const leftOut = results.flatMap(({ warnings }) => warnings).filter(({ skipped }) => skipped).length;
+  const advice = proto
+    ? ""
+    : " Give --proto too, so that service names, streams and zero values are converted exactly.";
+  console.error(`stubwire: mocks written: ${mocks.length}; stubs left out: ${leftOut}.${advice}`);
+  return leftOut > 0 ? 1 : 0;
+}
+
+async function formatMocks(mocks: readonly object[], out = ""): Promise<string> {
+  const text = stringifyJson(mocks);
+  if (/\.ya?ml$/i.test(out))
+    return (await import("yaml")).stringify(parseStoredJson(text), { aliasDuplicateObjects: false, lineWidth: 0 });
+  const { applyEdits, format } = await import("jsonc-parser");
+  return `${applyEdits(text, format(text, undefined, { insertSpaces: true, tabSize: 2, eol: "\n" }))}\n`;
+}
+
+/** WireMock keeps bodies in `__files`, beside the folder `mappings`. */
+function bodyFileReader(mappingPath: string): (name: string, pointer: string) => string {
+  return (name, pointer) => {
+    let root = dirname(resolve(mappingPath));
+    while (!existsSync(join(root, "__files")) && dirname(root) !== root) root = dirname(root);
+    const path = join(root, "__files", name);
+    try {
+      if (!path.startsWith(join(root, "__files", sep))) throw new Error("it is outside __files");
+      return decodeText(readFileSync(path));
+    } catch (error) {
+      throw invalid(`Cannot read the body file: ${messageOf(error)}`, pointer);
+    }
+  };
+}

@@ -1,0 +1,93 @@
+import { CALL_ENDED } from "../calls/call-channel.js";
+import type { Exchange } from "../calls/exchange.js";
+import type { Request } from "../catalog.js";
+import { StubwireError } from "../errors.js";
+import { DEFAULT_WORKSPACE_ID } from "../ids.js";
+import { type Metadata, valuesOf, WORKSPACE_HEADER } from "../metadata.js";
+import type { Mock } from "../mocks/mock.js";
+import { isReservedReplyName, STATUS_DETAILS_TRAILER } from "../mocks/reply-metadata.js";
+import { saveRecording } from "./save-recording.js";
+import { Transcript } from "./transcript.js";
+import type { ProxySpec, UpstreamCall } from "./upstream.js";
+
+/** A message that was read to choose a mock. */
+export interface Received {
+  readonly bytes: Uint8Array;
+  readonly request: Request | StubwireError;
+}
+
+/** Hands the rest of a call to a proxy mock's upstream, and ends it as the upstream does. */
+export async function forward(exchange: Exchange, mock: Mock, received: readonly Received[]): Promise<never> {
+  const { channel, workspace, services } = exchange;
+  const { call } = channel;
+  const proxy = mock.spec.proxy as ProxySpec;
+  const timeoutMs = call.timeoutMs === undefined ? undefined : call.timeoutMs - channel.elapsedMs;
+  const upstream = services.upstreams.open(
+    proxy,
+    call.method,
+    withoutWorkspace(call.metadata, workspace.id),
+    timeoutMs,
+  );
+  const transcript = proxy.record ? new Transcript(services.limits) : undefined;
+  channel.onEnd(() => upstream.cancel());
+  exchange.record.upstream = proxy.upstream;
+
+  const sending = sendRequests(exchange, upstream, received, transcript);
+  const receiving = relayResponses(exchange, upstream, transcript);
+  // The upstream may finish before the caller does, but a failure in sending ends the call too.
+  await Promise.race([receiving, sending.then(() => receiving)]);
+  const { status, trailers: given } = await upstream.outcome;
+  const trailers = sendable(given);
+  if (transcript && !channel.status)
+    exchange.record.notRecorded = await saveRecording(exchange, mock, transcript, status, trailers);
+  exchange.end(status, trailers);
+  throw CALL_ENDED;
+}
+
+async function sendRequests(
+  exchange: Exchange,
+  upstream: UpstreamCall,
+  received: readonly Received[],
+  transcript?: Transcript,
+): Promise<void> {
+  const { channel } = exchange;
+  async function send({ bytes, request }: Received): Promise<void> {
+    transcript?.addRequest(request instanceof StubwireError ? undefined : request.json, bytes.length);
+    if (channel.call.format !== "json") return upstream.send(bytes);
+    if (request instanceof StubwireError) throw request;
+    return upstream.send(exchange.replyTarget.codec.writeRequest(request.json));
+  }
+  for (const message of received) await send(message);
+  for (let bytes = await channel.receive(); bytes; bytes = await channel.receive())
+    await send({ bytes, request: await exchange.decode(bytes) });
+  upstream.halfClose();
+}
+
+async function relayResponses(exchange: Exchange, upstream: UpstreamCall, transcript?: Transcript): Promise<void> {
+  const given = await upstream.headers;
+  if (given && !exchange.channel.status) {
+    const headers = sendable(given);
+    exchange.sendHeaders(headers);
+    if (transcript) transcript.headers = headers;
+  }
+  for (let bytes = await upstream.receive(); bytes; bytes = await upstream.receive()) {
+    const { json, congestion } = exchange.relay(bytes);
+    transcript?.addResponse(json, bytes.length);
+    await congestion;
+  }
+}
+
+/** The id is the workspace's key. A proxy in front of this server may have copied it into other headers. */
+function withoutWorkspace(metadata: Metadata, id: string): Metadata {
+  const holdsId = (values: string | string[]): boolean =>
+    id !== DEFAULT_WORKSPACE_ID && valuesOf(values).some((value) => value.toLowerCase().includes(id));
+  return Object.fromEntries(
+    Object.entries(metadata).filter(([name, values]) => name !== WORKSPACE_HEADER && !holdsId(values)),
+  );
+}
+
+function sendable(metadata: Metadata): Metadata {
+  return Object.fromEntries(
+    Object.entries(metadata).filter(([name]) => name === STATUS_DETAILS_TRAILER || !isReservedReplyName(name)),
+  );
+}

@@ -1,0 +1,133 @@
+import type { Exchange } from "../calls/exchange.js";
+import { type CallKind, streamsResponses } from "../catalog.js";
+import { StubwireError } from "../errors.js";
+import { isJsonObject, type Json, jsonEquals, mapValues, stringifyJson } from "../json.js";
+import { type Metadata, valuesOf } from "../metadata.js";
+import type { Mock } from "../mocks/mock.js";
+import { MockBatch } from "../mocks/mock-batch.js";
+import type { MockSpec } from "../mocks/mock-spec.js";
+import { STATUS_DETAILS_TRAILER } from "../mocks/reply-metadata.js";
+import type { ReplySpec } from "../mocks/reply-spec.js";
+import { Code, codeName, type Status } from "../status.js";
+import type { Transcript } from "./transcript.js";
+
+/** These tell of the moment and not of the request; as a mock, they would last for good. */
+const PASSING_CODES = new Set<number>([Code.CANCELLED, Code.DEADLINE_EXCEEDED, Code.UNAVAILABLE]);
+const CREDENTIAL_NAME = /auth|cookie|token|secret|passw|credential|session|signature|jwt|(^|[-_.]|api)key/;
+/** A shorter value would be found in text by chance. */
+const MIN_CREDENTIAL_LENGTH = 6;
+
+type RecordedSpec = Omit<MockSpec, "method">;
+
+/** Saves a forwarded call as mocks that outrank its proxy. Gives the reason if it does not. */
+export async function saveRecording(
+  exchange: Exchange,
+  proxy: Mock,
+  transcript: Transcript,
+  status: Status,
+  trailers: Metadata,
+): Promise<string | undefined> {
+  if (transcript.problem) return transcript.problem;
+  if (PASSING_CODES.has(status.code)) return `${codeName(status.code)} is never recorded`;
+  const { method, metadata } = exchange.channel.call;
+  const { workspaces, limits } = exchange.services;
+  const redact = redactor(metadata);
+  try {
+    await workspaces.change(exchange.workspace.id, ({ mocks, catalog }) => {
+      const kind = catalog.codec(method).kind ?? mocks.kindOf(method) ?? transcript.apparentKind;
+      const [details] = valuesOf(trailers[STATUS_DETAILS_TRAILER]).map((base64) => catalog.decodeDetails(base64));
+      const ending = {
+        error: status.code === Code.OK ? undefined : { code: codeName(status.code), message: status.message, details },
+        trailers: recordable(trailers),
+      };
+      const existing = [...(mocks.forMethod(method)?.all ?? [])].filter(({ spec }) => spec.name === "recorded");
+      const isNew = (spec: RecordedSpec): boolean =>
+        !existing.some((mock) => jsonEquals(conditionsOf(mock.spec), conditionsOf(spec)));
+      const priority = proxy.priority + (proxy.spec.method === method && proxy.matcher.weight > 0 ? 1 : 0);
+      const batch = new MockBatch(mocks, catalog, limits);
+      const putMocks = specsOf(transcript, kind, ending, redact)
+        .filter(isNew)
+        .map((spec) => batch.add({ method, name: "recorded", kind, priority, ...spec }, ""));
+      return { putMocks };
+    });
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof StubwireError)) throw error;
+    return error.message;
+  }
+}
+
+const conditionsOf = ({
+  match_conditions = null as Json,
+  match_stream = null as Json,
+  on_open = false,
+}: Partial<Record<"match_conditions" | "match_stream" | "on_open", Json>>): Json => [
+  match_conditions,
+  match_stream,
+  on_open,
+];
+
+function specsOf(
+  transcript: Transcript,
+  kind: CallKind,
+  ending: ReplySpec,
+  redact: (reply: ReplySpec) => ReplySpec,
+): RecordedSpec[] {
+  const headers = recordable(transcript.headers);
+  const exactly = (request: Json | undefined) => ({ $eq: request as Json });
+  const replyOf = (responses: Json[], rest: ReplySpec): ReplySpec =>
+    redact({
+      ...(streamsResponses(kind)
+        ? { stream: responses.map((response) => ({ response })) }
+        : { response: rest.error ? undefined : responses[0] }),
+      ...rest,
+    });
+  if (kind !== "bidi_stream") {
+    const { requests, responses } = transcript;
+    if (!streamsResponses(kind) && responses.length > 1)
+      throw new StubwireError("conflict", `The upstream streamed, but the method's mocks are ${kind}`);
+    const conditions =
+      kind === "client_stream" ? { match_stream: requests.map(exactly) } : { match_conditions: exactly(requests[0]) };
+    return [{ ...conditions, ...replyOf(responses, { headers, ...ending }) }];
+  }
+  // Each message picks its own mock, so one that came twice gets a sequence.
+  const turns = transcript.turns.filter(
+    ({ request, responses }, _index, all) => request !== undefined || responses.length > 0 || all.length === 1,
+  );
+  const byRequest = new Map<string, { request: Json | undefined; replies: ReplySpec[] }>();
+  for (const [index, { request, responses }] of turns.entries()) {
+    const key = stringifyJson([request]);
+    const entry = byRequest.get(key) ?? { request, replies: [] };
+    byRequest.set(key, entry);
+    entry.replies.push(
+      replyOf(responses, { ...(index === 0 && { headers }), ...(index === turns.length - 1 && ending) }),
+    );
+  }
+  return Array.from(byRequest.values(), ({ request, replies }) => ({
+    ...(request === undefined ? { on_open: true } : { match_conditions: exactly(request) }),
+    ...(replies.length === 1 ? replies[0] : { sequence: replies }),
+  }));
+}
+
+function recordable(metadata: Metadata): Metadata | undefined {
+  const kept = Object.entries(metadata).filter(
+    ([name]) => name !== "date" && name !== STATUS_DETAILS_TRAILER && !CREDENTIAL_NAME.test(name),
+  );
+  return kept.length > 0 ? Object.fromEntries(kept) : undefined;
+}
+
+/** An upstream may repeat a caller's credentials anywhere in its reply. Also drops keys that are undefined. */
+function redactor(metadata: Metadata): (reply: ReplySpec) => ReplySpec {
+  const secrets = Object.entries(metadata)
+    .filter(([name]) => CREDENTIAL_NAME.test(name))
+    .flatMap(([, values]) => valuesOf(values).map((value) => value.replace(/^(bearer|basic) +/i, "")))
+    .filter((secret) => secret.length >= MIN_CREDENTIAL_LENGTH);
+  function redact(value: Json): Json {
+    if (typeof value === "string") return secrets.reduce((text, secret) => text.replaceAll(secret, "REDACTED"), value);
+    if (Array.isArray(value)) return value.map(redact);
+    return isJsonObject(value)
+      ? mapValues(Object.fromEntries(Object.entries(value).filter(([, member]) => member !== undefined)), redact)
+      : value;
+  }
+  return (reply) => redact(reply as Json) as ReplySpec;
+}

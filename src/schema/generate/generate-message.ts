@@ -1,0 +1,116 @@
+import type protobuf from "protobufjs";
+import { invalid } from "../../engine/errors.js";
+import { getOwn, isJsonObject, type Json, type JsonObject, setOwn } from "../../engine/json.js";
+import { type Random, randomInteger } from "../../engine/random.js";
+import { jsonNameOf } from "../protojson/type-registry.js";
+import { pick, plausibleScalar, plausibleTime } from "./plausible-values.js";
+
+// Past either bound, only required fields get a message; a type is also never put inside itself.
+const MAX_DEPTH = 4;
+const MAX_VALUES = 500;
+const MAX_REQUIRED_DEPTH = 30;
+
+/** A generated reply is a success, and an Any's type cannot be guessed. */
+const LEFT_OUT = new Set([".google.rpc.Status", ".google.protobuf.Any"]);
+
+const snakeCase = (name: string): string => name.replace(/(?<=[a-z\d])[A-Z]/g, "_$&").toLowerCase();
+const isEnum = (type: protobuf.Type | protobuf.Enum): type is protobuf.Enum => "values" in type;
+
+/** A valid message in ProtoJSON, with `given` laid over it. What is wrong in `given` is left for the codec to refuse. */
+export function generateMessage(type: protobuf.Type, random: Random, given: Json | undefined): Json {
+  return new Generator(random).message(type, "", [], given);
+}
+
+class Generator {
+  private values = 0;
+
+  constructor(private readonly random: Random) {}
+
+  message(type: protobuf.Type, name: string, around: readonly protobuf.Type[], given?: Json): Json {
+    const special = this.wellKnown(type, name);
+    if (special !== undefined) return given === undefined ? special : given;
+    if (given !== undefined && !isJsonObject(given)) return given;
+    if (around.length > MAX_REQUIRED_DEPTH)
+      throw invalid(`${type.fullName.slice(1)} requires itself without end`, "/generate");
+    const message: JsonObject = { ...given };
+    const inside = [...around, type];
+    const keyOf = (field: protobuf.Field): string | undefined =>
+      [field.protoName, jsonNameOf(field)].find((key) => Object.hasOwn(given ?? {}, key));
+    const usable = type.fieldsArray.filter(
+      (field) => !field.declaringField && (field.required || this.isWanted(field, inside)),
+    );
+    const chosen = new Map(
+      type.oneofsArray.map((oneof) => [
+        oneof,
+        oneof.fieldsArray.find(keyOf) ??
+          pick(
+            this.random,
+            oneof.fieldsArray.filter((field) => usable.includes(field)),
+          ),
+      ]),
+    );
+    for (const field of type.fieldsArray) {
+      const key = keyOf(field);
+      const fieldName = `${snakeCase(type.name)}.${snakeCase(field.protoName)}`;
+      if (key !== undefined) {
+        if (!field.repeated && !field.map)
+          setOwn(message, key, this.single(field, fieldName, inside, getOwn(message, key)));
+      } else if (usable.includes(field) && (!field.partOf || chosen.get(field.partOf) === field)) {
+        setOwn(message, field.protoName, this.field(field, fieldName, inside));
+      }
+    }
+    return message;
+  }
+
+  private isWanted({ resolvedType: type, options }: protobuf.Field, around: readonly protobuf.Type[]): boolean {
+    if (options?.deprecated) return false;
+    if (!type || isEnum(type)) return true;
+    return (
+      !LEFT_OUT.has(type.fullName) && !around.includes(type) && around.length < MAX_DEPTH && this.values < MAX_VALUES
+    );
+  }
+
+  private field(field: protobuf.Field, name: string, around: readonly protobuf.Type[]): Json {
+    if (!field.repeated && !field.map) return this.single(field, name, around);
+    const items = Array.from({ length: randomInteger(this.random, 1, around.length === 1 ? 3 : 2) }, () =>
+      this.single(field, name, around),
+    );
+    if (!field.map) return items;
+    const { keyType } = field as unknown as protobuf.MapField;
+    return Object.fromEntries(items.map((item) => [String(plausibleScalar(keyType, "key", this.random)), item]));
+  }
+
+  private single(
+    { resolvedType: type, type: scalar }: protobuf.Field,
+    name: string,
+    around: readonly protobuf.Type[],
+    given?: Json,
+  ): Json {
+    this.values++;
+    if (type && !isEnum(type)) return this.message(type, name, around, given);
+    if (given !== undefined) return given;
+    if (!type) return plausibleScalar(scalar, name, this.random);
+    const names = Object.keys(type.values);
+    const meaningful = names.filter((each) => !/UNSPECIFIED|UNKNOWN|INVALID/i.test(each));
+    return pick(this.random, meaningful.length > 0 ? meaningful : names);
+  }
+
+  /** Undefined for a type whose JSON is simply an object of its fields. */
+  private wellKnown(type: protobuf.Type, name: string): Json | undefined {
+    if (type.parent?.fullName !== ".google.protobuf") return undefined;
+    const text = (): Json => plausibleScalar("string", name, this.random);
+    const makers: Record<string, () => Json> = {
+      Timestamp: () => plausibleTime(this.random),
+      Duration: () => `${randomInteger(this.random, 1, 600)}s`,
+      FieldMask: () => "name",
+      Struct: () => ({ note: text() }),
+      ListValue: () => [text()],
+      Value: text,
+      Any: () => ({}),
+    };
+    const wrapped = /^(Double|Float|U?Int(32|64)|Bool|String|Bytes)Value$/.test(type.name)
+      ? type.fields.value
+      : undefined;
+    return wrapped ? plausibleScalar(wrapped.type, name, this.random) : getOwn(makers, type.name)?.();
+  }
+}
