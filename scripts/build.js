@@ -104,9 +104,24 @@ function copyApiDocs() {
   }
 }
 
+async function bundleDashboard() {
+  const outdir = "dist/public/dashboard";
+  await build({
+    entryPoints: ["dashboard/main.tsx", "dashboard/styles/index.css"].map((path) => ({ in: path, out: "dashboard" })),
+    outdir,
+    bundle: true,
+    minify: true,
+    format: "esm",
+    target: ["chrome123", "firefox124", "safari17.5"],
+    logLevel: "warning",
+  });
+  for (const name of ["index.html", "icon.svg"]) cpSync(join("dashboard", name), join(outdir, name));
+}
+
 rmSync("dist", { recursive: true, force: true });
 await bundleCode();
 writeDeclarations();
 await writeEditorSchema();
 compileBuiltinProtos();
 copyApiDocs();
+await bundleDashboard();

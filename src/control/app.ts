@@ -3,6 +3,7 @@ import Fastify, { type FastifyRequest } from "fastify";
 import { StubwireError } from "../engine/errors.js";
 import { stringifyJson } from "../engine/json.js";
 import type { App, ControlContext } from "./context.js";
+import { dashboardRoutes } from "./dashboard-routes.js";
 import { diagnosisRoutes } from "./diagnosis-routes.js";
 import { docsRoutes } from "./docs-routes.js";
 import { guard } from "./guard.js";
@@ -43,6 +44,7 @@ export function buildControlApp(context: ControlContext): App {
   const app = createApp(context);
   addApiRoutes(app);
   docsRoutes(app, () => createApp(context), addApiRoutes);
+  dashboardRoutes(app);
   return app;
 }
 

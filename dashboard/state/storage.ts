@@ -1,0 +1,18 @@
+// A browser may refuse storage altogether. The dashboard then works on, and only forgets.
+type Area = "localStorage" | "sessionStorage";
+
+export function readStored<T>(area: Area, key: string): T | undefined {
+  try {
+    return JSON.parse(window[area].getItem(`stubwire.${key}`) ?? "null") ?? undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function writeStored(area: Area, key: string, value: unknown): void {
+  try {
+    window[area].setItem(`stubwire.${key}`, JSON.stringify(value ?? null));
+  } catch {
+    // See above.
+  }
+}

@@ -1,0 +1,55 @@
+import type { ComponentChildren, JSX } from "preact";
+import { useShortcut } from "../state/hooks.js";
+import { Button } from "./controls.js";
+
+interface PanelProps {
+  label: string;
+  title: ComponentChildren;
+  onClose(): void;
+  children: ComponentChildren;
+}
+
+/** The detail beside a list, or in a narrow window in its place. */
+export function Panel({ label, title, onClose, children }: PanelProps): JSX.Element {
+  function close(): void {
+    onClose();
+    requestAnimationFrame(() => document.querySelector<HTMLElement>(".list")?.focus());
+  }
+  useShortcut("Escape", close);
+  return (
+    <section class="card panel" aria-label={label}>
+      <header class="bar">
+        <h2>{title}</h2>
+        <Button icon="close" look="quiet" label="Close" onClick={close} />
+      </header>
+      <div class="panel-body">{children}</div>
+    </section>
+  );
+}
+
+export function Section(props: { title: string; note?: string; children: ComponentChildren }): JSX.Element {
+  return (
+    <section class="section" aria-label={props.title}>
+      <h3>
+        {props.title} {props.note && <small>{props.note}</small>}
+      </h3>
+      {props.children}
+    </section>
+  );
+}
+
+/** Names beside values. A pair without a value is left out. */
+export function Facts({ facts }: { facts: readonly (readonly [string, ComponentChildren])[] }): JSX.Element {
+  return (
+    <dl class="facts">
+      {facts
+        .filter(([, value]) => value !== undefined && value !== null)
+        .map(([name, value], index) => (
+          <div key={index}>
+            <dt>{name}</dt>
+            <dd>{value}</dd>
+          </div>
+        ))}
+    </dl>
+  );
+}
