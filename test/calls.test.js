@@ -97,8 +97,8 @@ describe("bad input on the wire gets a prompt error, is logged, and the next cal
   test.each(
     [
       ["a truncated message", {}, frame(Buffer.from("ab"), { length: 9 }), 13, "middle of a message"],
-      ["no message", {}, Buffer.alloc(0), 3, "without a request message"],
-      ["two messages", {}, Buffer.concat([frame(Buffer.alloc(0)), frame(Buffer.alloc(0))]), 3, "several messages"],
+      ["no message", {}, Buffer.alloc(0), 12, "without a request message"],
+      ["two messages", {}, Buffer.concat([frame(Buffer.alloc(0)), frame(Buffer.alloc(0))]), 12, "several messages"],
       ["a corrupt gzip body", gzip, frame(Buffer.from("not gzip"), { compressed: true }), 13, "decompress"],
       ["an unknown compression", { "grpc-encoding": "lz4" }, frame(TYPED, { compressed: true }), 12, "lz4"],
       ["a message over the limit", {}, frame(TYPED, { length: 4 * 2 ** 20 + 1 }), 8, "--max-message-bytes"],

@@ -8,6 +8,7 @@ const ERROR_CODES = {
   invalid_mock: [400, Code.INVALID_ARGUMENT],
   invalid_schema: [400, Code.INVALID_ARGUMENT],
   invalid_file: [400, Code.INVALID_ARGUMENT],
+  wrong_message_count: [400, Code.UNIMPLEMENTED],
   unauthorized: [401, Code.UNAUTHENTICATED],
   forbidden: [403, Code.PERMISSION_DENIED],
   not_found: [404, Code.NOT_FOUND],

@@ -45,6 +45,15 @@ const DECOMPRESSORS = new Map([
   ["deflate", promisify(inflate)],
 ]);
 
+function unknownEncoding(encoding: string): Status {
+  return ownStatus(Code.UNIMPLEMENTED, `The encoding ${quote(encoding)} is not one of ${ACCEPTED_ENCODINGS}`);
+}
+
+/** A client may send small messages uncompressed, and its calls should not begin to fail only when they grow. */
+export function encodingRefusal(encoding: string | undefined): Status | undefined {
+  return !encoding || encoding === "identity" || DECOMPRESSORS.has(encoding) ? undefined : unknownEncoding(encoding);
+}
+
 /** The message, or the status that refuses it. */
 export async function decompress(
   bytes: Buffer,
@@ -54,8 +63,7 @@ export async function decompress(
   if (encoding === undefined || encoding === "identity")
     return ownStatus(Code.INTERNAL, "A message is compressed, but no encoding is named");
   const decompressor = DECOMPRESSORS.get(encoding);
-  if (!decompressor)
-    return ownStatus(Code.UNIMPLEMENTED, `The encoding ${quote(encoding)} is not one of ${ACCEPTED_ENCODINGS}`);
+  if (!decompressor) return unknownEncoding(encoding);
   try {
     return await decompressor(bytes, { maxOutputLength: limits.maxMessageBytes });
   } catch (error) {

@@ -7,8 +7,8 @@ import type { Limits } from "../engine/limits.js";
 import { type Metadata, metadataFromHeaders } from "../engine/metadata.js";
 import { Code, type Status } from "../engine/status.js";
 import { quote } from "../engine/text.js";
-import { ACCEPTED_ENCODINGS, MessageReader, MessageWriter } from "./framing.js";
-import { encodingRefusal, headersOf, trailersOf } from "./grpc-headers.js";
+import { ACCEPTED_ENCODINGS, encodingRefusal, MessageReader, MessageWriter } from "./framing.js";
+import { headersOf, trailersOf } from "./grpc-headers.js";
 
 /** The connection that a call came in on. */
 export interface Connection {

@@ -1,9 +1,6 @@
 import type { OutgoingHttpHeaders } from "node:http2";
-import { ownStatus } from "../engine/errors.js";
 import { isBinaryName, type Metadata, valuesOf } from "../engine/metadata.js";
-import { Code, encodeStatusMessage, type Status } from "../engine/status.js";
-import { quote } from "../engine/text.js";
-import { ACCEPTED_ENCODINGS } from "./framing.js";
+import { encodeStatusMessage, type Status } from "../engine/status.js";
 
 /** Node's HTTP/2 throws on a second value for these names, so their values travel joined. */
 const SINGLE_VALUED =
@@ -16,12 +13,6 @@ export function headersOf(metadata: Metadata | undefined): OutgoingHttpHeaders {
     headers[name] = SINGLE_VALUED.test(name) ? values.join(", ") : values;
   }
   return headers;
-}
-
-/** A client may send small messages uncompressed, and its calls should not begin to fail only when they grow. */
-export function encodingRefusal(encoding: string | undefined): Status | undefined {
-  if (!encoding || ACCEPTED_ENCODINGS.split(",").includes(encoding)) return undefined;
-  return ownStatus(Code.UNIMPLEMENTED, `The encoding ${quote(encoding)} is not one of ${ACCEPTED_ENCODINGS}`);
 }
 
 export function trailersOf({ code, message }: Status, metadata: Metadata | undefined): OutgoingHttpHeaders {

@@ -1,4 +1,4 @@
-// The log is stored in batches: the entries of several calls, a line each. A row for each call cost five times as much.
+// The log is stored in batches: the entries of several calls, a line each. A row for each call would be slower.
 import type { LogFilter } from "../engine/calls/call-log.js";
 import { SUMMARY_END } from "../engine/calls/call-record.js";
 import type { LogEntry } from "../engine/calls/log-entry.js";

@@ -52,10 +52,11 @@ async function answerAtOnce(exchange: Exchange): Promise<void> {
 async function answerOneMessage(exchange: Exchange): Promise<void> {
   const { channel, record } = exchange;
   const bytes = await channel.receive();
-  if (!bytes) throw invalid("The call ended without a request message");
+  if (!bytes) throw new StubwireError("wrong_message_count", "The call ended without a request message");
   const request = await exchange.decode(bytes);
   if (await channel.receive()) {
-    throw invalid(
+    throw new StubwireError(
+      "wrong_message_count",
       `${record.method} is ${exchange.kind}, but the call sent several messages; is the mock's kind right?`,
     );
   }

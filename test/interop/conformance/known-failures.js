@@ -25,11 +25,6 @@ export const KNOWN_FAILURES = [
     ],
   },
   {
-    reason: "No message, or several, where one is due gives INVALID_ARGUMENT; the suite wants UNIMPLEMENTED",
-    symptom: /invalid_argument.*(without a request message|sent several messages)/,
-    cases: ["**/no-request", "**/multiple-requests"],
-  },
-  {
     reason: "An unknown codec, as in application/grpc+foo, is read as protobuf, as grpc-go's server reads it",
     symptom: /expecting an error but received none/,
     cases: ["gRPC Unexpected Requests/**/unexpected-codec"],
