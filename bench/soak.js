@@ -8,7 +8,7 @@ import { GrpcClient, STRUCT } from "../test/support/grpc.js";
 import { cappedCli, liveHeapBytes } from "../test/support/heap.js";
 import { metricsOf } from "../test/support/metrics.js";
 import { scratchFolder, spawnServer } from "../test/support/process.js";
-import { h2load } from "./h2load.js";
+import { applyLoad } from "./load.js";
 
 const ROUNDS = 5;
 /** Until the end of this round the log fills and the code warms up. */
@@ -62,12 +62,13 @@ async function cancelOnce(caller) {
 }
 
 const PHASES = {
-  calls: (server, workspace, calls) =>
-    h2load(
-      { endpoint: server.grpcEndpoint, metadata: { "workspace-id": workspace.id } },
-      { method: UNARY, request: STRUCT.encode(REQUEST) },
-      { calls, reply: STRUCT.encode(RESPONSE) },
-    ),
+  async calls(server, workspace, atLeast) {
+    const exchanges = [
+      { request: STRUCT.encode(REQUEST), replies: [STRUCT.encode(RESPONSE)], workspace: workspace.id },
+    ];
+    const target = { endpoint: server.grpcEndpoint, method: UNARY, exchanges };
+    for (let done = 0; done < atLeast; ) done += (await applyLoad(target, { durationMs: 1000 })).calls;
+  },
   workspaces: (server, _workspace, count) =>
     withClient(server, (callerOf) =>
       repeat(count, async () => {

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { LIMITS } from "../src/engine/limits.js";
+import { bodyOf } from "./support/api.js";
 import { cappedServer } from "./support/capped-server.js";
 import { BYTES } from "./support/grpc.js";
 import { liveHeapBytes } from "./support/heap.js";
@@ -41,7 +42,11 @@ test("a full log can be searched in a heap of 256 MiB", async () => {
 
 const mocks = (count, make) => (workspace) => workspace.mock(listOf(count, (id) => ({ method: M, ...make(id) })));
 
+const fieldLines = listOf(50, (n) => `int32 f${n} = ${n + 1};`).join("");
+const DENSE_SCHEMA = `syntax = "proto3"; ${listOf(200, (n) => `message M${n} { ${fieldLines} }`).join("")}`;
+
 test.each([
+  ["a dense schema", (workspace) => workspace.post("/schemas", { files: { "a.proto": DENSE_SCHEMA } }).then(bodyOf)],
   ["plain mocks", mocks(3000, (id) => ({ match_conditions: { id }, response: { id } }))],
   ["mocks of many methods", mocks(3000, (id) => ({ method: `/a.S${id}/M` }))],
   ["many conditions", mocks(100, (id) => ({ match_conditions: fields(200, () => ({ $gt: id })) }))],
