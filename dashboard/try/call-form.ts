@@ -53,7 +53,8 @@ function exampleFor(condition: unknown): unknown {
 }
 
 export function formFromMock({ method, kind = "unary", ...mock }: Mock): CallForm {
-  const requests = (mock.match_stream ?? [mock.match_conditions]).map((condition) => exampleFor(condition) ?? {});
+  const example = exampleFor(mock.match_stream ?? [mock.match_conditions]);
+  const requests = Array.isArray(example) ? example.map((request) => request ?? {}) : [{}];
   return formOf(method, kind, requests, exampleFor(mock.match_metadata) as object | undefined);
 }
 
