@@ -159,6 +159,40 @@ describe("recording", () => {
     ]);
   });
 
+  test("redacts a cookie's value that a reply repeats by itself", async () => {
+    const { real, workspace } = await setUp({ record: true });
+    await real.mock({
+      method: GET,
+      response: { tags: ["old-secret", "new-secret", "/orders"] },
+      headers: { "set-cookie": "id=new-secret; Path=/orders" },
+      priority: 2,
+    });
+    await workspace.call(GET, {}, { ...ITEM, metadata: { cookie: "a=1; id=old-secret" } });
+    expect((await workspace.get("/mocks")).body.mocks[1].response.tags).toEqual(["REDACTED", "REDACTED", "/orders"]);
+  });
+
+  test("saves nothing when a request repeats a credential", async () => {
+    const { workspace } = await setUp({ record: true });
+    await workspace.call(GET, { tags: ["s3cr3t-value"] }, { ...ITEM, metadata: { "x-api-key": "s3cr3t-value" } });
+    expect((await workspace.requests())[0].not_recorded).toContain("credential");
+    expect((await workspace.get("/export")).text).not.toContain("s3cr3t");
+  });
+
+  test.each(["UNAUTHENTICATED", "RESOURCE_EXHAUSTED"])("does not make %s last", async (code) => {
+    const { real, workspace } = await setUp({ record: true });
+    await real.mock({ method: GET, error: { code }, times: 1, priority: 2 });
+    await workspace.call(GET, n(1), ITEM);
+    expect((await workspace.requests())[0].not_recorded).toBe(`${code} is never recorded`);
+    expect((await workspace.call(GET, n(1), ITEM)).code).toBe(0);
+  });
+
+  test.each([GET, UPLOAD])("saves nothing when the upstream does not wait for the requests of %s", async (method) => {
+    const { real, workspace } = await setUp({ record: true });
+    await real.delete("/mocks");
+    expect((await workspace.open(method, ITEM).done).code).toBe(12);
+    expect((await workspace.requests())[0].not_recorded).toContain("before the caller had finished");
+  });
+
   test("says why it saved nothing when it lacks the schema", async () => {
     const { workspace } = await setUp({ record: true }, { copySchema: false });
     expect((await workspace.call(GET, n(1), ITEM)).code).toBe(0);

@@ -60,6 +60,7 @@ async function sendRequests(
   for (const message of received) await send(message);
   for (let bytes = await channel.receive(); bytes; bytes = await channel.receive())
     await send({ bytes, request: await exchange.decode(bytes) });
+  if (transcript) transcript.hasAllRequests = true;
   upstream.halfClose();
 }
 

@@ -1,7 +1,7 @@
 import type { Exchange } from "../calls/exchange.js";
 import { type CallKind, streamsResponses } from "../catalog.js";
 import { StubwireError } from "../errors.js";
-import { isJsonObject, type Json, jsonEquals, mapValues, stringifyJson } from "../json.js";
+import { type Json, jsonEquals, stringifyJson } from "../json.js";
 import { type Metadata, valuesOf } from "../metadata.js";
 import type { Mock } from "../mocks/mock.js";
 import { MockBatch } from "../mocks/mock-batch.js";
@@ -9,13 +9,17 @@ import type { MockSpec } from "../mocks/mock-spec.js";
 import { STATUS_DETAILS_TRAILER } from "../mocks/reply-metadata.js";
 import type { ReplySpec } from "../mocks/reply-spec.js";
 import { Code, codeName, type Status } from "../status.js";
+import { Credentials, isCredentialName } from "./credentials.js";
 import type { Transcript } from "./transcript.js";
 
-/** These tell of the moment and not of the request; as a mock, they would last for good. */
-const PASSING_CODES = new Set<number>([Code.CANCELLED, Code.DEADLINE_EXCEEDED, Code.UNAVAILABLE]);
-const CREDENTIAL_NAME = /auth|cookie|token|secret|passw|credential|session|signature|jwt|(^|[-_.]|api)key/;
-/** A shorter value would be found in text by chance. */
-const MIN_CREDENTIAL_LENGTH = 6;
+/** These tell of the moment or the caller, and not of the request; as a mock, they would last for good. */
+const PASSING_CODES = new Set<number>([
+  Code.CANCELLED,
+  Code.DEADLINE_EXCEEDED,
+  Code.RESOURCE_EXHAUSTED,
+  Code.UNAVAILABLE,
+  Code.UNAUTHENTICATED,
+]);
 
 type RecordedSpec = Omit<MockSpec, "method">;
 
@@ -31,7 +35,9 @@ export async function saveRecording(
   if (PASSING_CODES.has(status.code)) return `${codeName(status.code)} is never recorded`;
   const { method, metadata } = exchange.channel.call;
   const { workspaces, limits } = exchange.services;
-  const redact = redactor(metadata);
+  const credentials = new Credentials([metadata, transcript.headers, trailers]);
+  // Redacted, the request would never match.
+  if (credentials.appearIn(transcript.requests)) return "A request repeats a credential from the call's metadata";
   try {
     await workspaces.change(exchange.workspace.id, ({ mocks, catalog }) => {
       const kind = catalog.codec(method).kind ?? mocks.kindOf(method) ?? transcript.apparentKind;
@@ -45,7 +51,7 @@ export async function saveRecording(
         !existing.some((mock) => jsonEquals(conditionsOf(mock.spec), conditionsOf(spec)));
       const priority = proxy.priority + (proxy.spec.method === method && proxy.matcher.weight > 0 ? 1 : 0);
       const batch = new MockBatch(mocks, catalog, limits);
-      const putMocks = specsOf(transcript, kind, ending, redact)
+      const putMocks = specsOf(transcript, kind, ending, credentials)
         .filter(isNew)
         .map((spec) => batch.add({ method, name: "recorded", kind, priority, ...spec }, ""));
       return { putMocks };
@@ -67,25 +73,22 @@ const conditionsOf = ({
   on_open,
 ];
 
-function specsOf(
-  transcript: Transcript,
-  kind: CallKind,
-  ending: ReplySpec,
-  redact: (reply: ReplySpec) => ReplySpec,
-): RecordedSpec[] {
+function specsOf(transcript: Transcript, kind: CallKind, ending: ReplySpec, credentials: Credentials): RecordedSpec[] {
   const headers = recordable(transcript.headers);
   const exactly = (request: Json | undefined) => ({ $eq: request as Json });
   const replyOf = (responses: Json[], rest: ReplySpec): ReplySpec =>
-    redact({
+    credentials.redact({
       ...(streamsResponses(kind)
         ? { stream: responses.map((response) => ({ response })) }
         : { response: rest.error ? undefined : responses[0] }),
       ...rest,
-    });
+    } as Json) as ReplySpec;
   if (kind !== "bidi_stream") {
     const { requests, responses } = transcript;
     if (!streamsResponses(kind) && responses.length > 1)
       throw new StubwireError("conflict", `The upstream streamed, but the method's mocks are ${kind}`);
+    if (kind === "client_stream" ? !transcript.hasAllRequests : requests.length === 0)
+      throw new StubwireError("conflict", "The upstream answered before the caller had finished sending");
     const conditions =
       kind === "client_stream" ? { match_stream: requests.map(exactly) } : { match_conditions: exactly(requests[0]) };
     return [{ ...conditions, ...replyOf(responses, { headers, ...ending }) }];
@@ -111,23 +114,7 @@ function specsOf(
 
 function recordable(metadata: Metadata): Metadata | undefined {
   const kept = Object.entries(metadata).filter(
-    ([name]) => name !== "date" && name !== STATUS_DETAILS_TRAILER && !CREDENTIAL_NAME.test(name),
+    ([name]) => name !== "date" && name !== STATUS_DETAILS_TRAILER && !isCredentialName(name),
   );
   return kept.length > 0 ? Object.fromEntries(kept) : undefined;
-}
-
-/** An upstream may repeat a caller's credentials anywhere in its reply. Also drops keys that are undefined. */
-function redactor(metadata: Metadata): (reply: ReplySpec) => ReplySpec {
-  const secrets = Object.entries(metadata)
-    .filter(([name]) => CREDENTIAL_NAME.test(name))
-    .flatMap(([, values]) => valuesOf(values).map((value) => value.replace(/^(bearer|basic) +/i, "")))
-    .filter((secret) => secret.length >= MIN_CREDENTIAL_LENGTH);
-  function redact(value: Json): Json {
-    if (typeof value === "string") return secrets.reduce((text, secret) => text.replaceAll(secret, "REDACTED"), value);
-    if (Array.isArray(value)) return value.map(redact);
-    return isJsonObject(value)
-      ? mapValues(Object.fromEntries(Object.entries(value).filter(([, member]) => member !== undefined)), redact)
-      : value;
-  }
-  return (reply) => redact(reply as Json) as ReplySpec;
 }

@@ -16,6 +16,8 @@ const MESSAGE_OVERHEAD_BYTES = 64;
 export class Transcript {
   readonly turns: Turn[] = [{ request: undefined, responses: [] }];
   headers: Metadata = {};
+  /** Whether the caller has half-closed. */
+  hasAllRequests = false;
   /** Why it cannot become a mock. */
   problem: string | undefined;
   private bytes = 0;
