@@ -79,11 +79,15 @@ export class Http2UpstreamCall implements UpstreamCall {
       this.failure = `it answered HTTP ${headers[":status"]}, and not in gRPC`;
       return this.finish();
     }
-    this.reader = new MessageReader(this.stream, headers["grpc-encoding"] as string | undefined, this.limits, {
+    const source = {
+      pause: () => (this.trailing ? this.stream : this.stream.pause()),
+      resume: () => this.stream.resume(),
+    };
+    this.reader = new MessageReader(source, headers["grpc-encoding"] as string | undefined, this.limits, {
       onIncoming() {},
       onMessage: (message) => this.awaitedMessage.resolve(message),
       onHalfClose: () => this.finish(),
-      onBroken: ({ code, message }) => this.finish(ownStatus(code, `From the upstream ${this.upstream}: ${message}`)),
+      onBroken: (status) => this.onBroken(status),
     });
     this.headersArrived.resolve(metadataFromHeaders(rawHeaders));
   }
@@ -94,6 +98,13 @@ export class Http2UpstreamCall implements UpstreamCall {
       status: { code, message: percentDecode(String(headers["grpc-message"] ?? "")) },
       trailers: metadataFromHeaders(rawHeaders),
     };
+    // Every message is here now, and Node would drop the unread ones if the connection closed.
+    this.stream.resume();
+  }
+
+  private onBroken({ code, message }: Status): void {
+    const isCutOff = this.reader?.ended && !this.trailing;
+    this.finish(isCutOff ? undefined : ownStatus(code, `From the upstream ${this.upstream}: ${message}`));
   }
 
   private finish(own?: Status): void {

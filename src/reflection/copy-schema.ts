@@ -1,3 +1,4 @@
+import { createSecureContext } from "node:tls";
 import { Client, credentials, Metadata, type ServiceError } from "@grpc/grpc-js";
 import { StubwireError } from "../engine/errors.js";
 import { enforce, type Limits } from "../engine/limits.js";
@@ -16,7 +17,9 @@ export async function copySchema(
   limits: Limits,
 ): Promise<UploadedFile[]> {
   upstreams.checkAllowed(upstream);
-  const client = new Client(`dns:///${upstream}`, tls ? credentials.createSsl() : credentials.createInsecure(), {
+  // It must trust what forwarded calls trust. grpc-js's default lets a variable of its own replace Node's authorities.
+  const security = tls ? credentials.createFromSecureContext(createSecureContext()) : credentials.createInsecure();
+  const client = new Client(`dns:///${upstream}`, security, {
     "grpc.max_receive_message_length": limits.maxSchemaBytes,
     "grpc.use_local_subchannel_pool": 1,
     // Neither a proxy from the environment nor a DNS record may send it anywhere else.
