@@ -31,6 +31,20 @@ test("values suit their fields' names", async () => {
   });
 });
 
+test("a reply tells of a success, with its times in order", async () => {
+  const { response } = await generatedFrom(`syntax = "proto3"; import "google/protobuf/timestamp.proto";
+    message User { string created_at = 1; google.protobuf.Timestamp update_time = 2; string expires_at = 3;
+      enum State { UNSET = 0; CREATING = 1; ACTIVE = 2; NOT_READY = 3; FAILED = 4; } State state = 4;
+      string error_message = 5; bool is_deleted = 6; bool success = 7; }`);
+  expect(response).toEqual({
+    created_at: expect.stringMatching(/^2024-/),
+    update_time: expect.stringMatching(/^2025-/),
+    expires_at: expect.stringMatching(/^2036-/),
+    state: "ACTIVE",
+    success: true,
+  });
+});
+
 test("a wide, recursive schema gives a bounded reply, and one that requires itself is refused", async () => {
   const fields = (type) => Array.from({ length: 30 }, (_, i) => `repeated ${type} f${i} = ${i + 1};`).join("");
   const { response } = await generatedFrom(

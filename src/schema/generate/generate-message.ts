@@ -3,7 +3,7 @@ import { invalid } from "../../engine/errors.js";
 import { getOwn, isJsonObject, type Json, type JsonObject, setOwn } from "../../engine/json.js";
 import { type Random, randomInteger } from "../../engine/random.js";
 import { jsonNameOf } from "../protojson/type-registry.js";
-import { pick, plausibleScalar, plausibleTime } from "./plausible-values.js";
+import { pick, plausibleEnum, plausibleScalar, plausibleTime } from "./plausible-values.js";
 
 // Past either bound, only required fields get a message; a type is also never put inside itself.
 const MAX_DEPTH = 4;
@@ -12,6 +12,7 @@ const MAX_REQUIRED_DEPTH = 30;
 
 /** A generated reply is a success, and an Any's type cannot be guessed. */
 const LEFT_OUT = new Set([".google.rpc.Status", ".google.protobuf.Any"]);
+const FAILURE_FIELD = /^(errors?|error_(message|code|details?)|unreachable)$/;
 
 const snakeCase = (name: string): string => name.replace(/(?<=[a-z\d])[A-Z]/g, "_$&").toLowerCase();
 const isEnum = (type: protobuf.Type | protobuf.Enum): type is protobuf.Enum => "values" in type;
@@ -62,8 +63,11 @@ class Generator {
     return message;
   }
 
-  private isWanted({ resolvedType: type, options }: protobuf.Field, around: readonly protobuf.Type[]): boolean {
-    if (options?.deprecated) return false;
+  private isWanted(
+    { resolvedType: type, options, protoName }: protobuf.Field,
+    around: readonly protobuf.Type[],
+  ): boolean {
+    if (options?.deprecated || FAILURE_FIELD.test(snakeCase(protoName))) return false;
     if (!type || isEnum(type)) return true;
     return (
       !LEFT_OUT.has(type.fullName) && !around.includes(type) && around.length < MAX_DEPTH && this.values < MAX_VALUES
@@ -89,10 +93,7 @@ class Generator {
     this.values++;
     if (type && !isEnum(type)) return this.message(type, name, around, given);
     if (given !== undefined) return given;
-    if (!type) return plausibleScalar(scalar, name, this.random);
-    const names = Object.keys(type.values);
-    const meaningful = names.filter((each) => !/UNSPECIFIED|UNKNOWN|INVALID/i.test(each));
-    return pick(this.random, meaningful.length > 0 ? meaningful : names);
+    return type ? plausibleEnum(Object.keys(type.values), this.random) : plausibleScalar(scalar, name, this.random);
   }
 
   /** Undefined for a type whose JSON is simply an object of its fields. */
@@ -100,7 +101,7 @@ class Generator {
     if (type.parent?.fullName !== ".google.protobuf") return undefined;
     const text = (): Json => plausibleScalar("string", name, this.random);
     const makers: Record<string, () => Json> = {
-      Timestamp: () => plausibleTime(this.random),
+      Timestamp: () => plausibleTime(this.random, name),
       Duration: () => `${randomInteger(this.random, 1, 600)}s`,
       FieldMask: () => "name",
       Struct: () => ({ note: text() }),

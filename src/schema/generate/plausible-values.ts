@@ -10,11 +10,26 @@ const FAMILY_NAMES = words("Almeida Berg Costa Dubois Evans Fischer Garcia Hadda
 const NOUNS = words("anchor basket canyon delta ember forest garden harbor island lantern meadow orchard river summit");
 const ADJECTIVES = words("amber bright calm early gentle golden quiet rapid silver steady swift warm");
 
-const EARLIEST_TIME = Date.UTC(2024, 0, 1);
-const TIME_SPAN_SECONDS = 2 * 365 * 86_400;
+const YEAR_SECONDS = 364 * 86_400;
 
-export function plausibleTime(random: Random): string {
-  return new Date(EARLIEST_TIME + randomInteger(random, 0, TIME_SPAN_SECONDS) * 1000).toISOString().replace(".000", "");
+/** Things begin before they change or end, and have not expired. The last year still fits 32 bits of seconds. */
+function yearFor(name: string): number {
+  if (/expir|deadline|valid_until/.test(name)) return 2036;
+  return /[._](creat|start|begin)[^.]*$/.test(name) ? 2024 : 2025;
+}
+
+export function plausibleTime(random: Random, name: string): string {
+  const time = Date.UTC(yearFor(name), 0, 1) + randomInteger(random, 0, YEAR_SECONDS) * 1000;
+  return new Date(time).toISOString().replace(".000", "");
+}
+
+const HEALTHY = /^(\w*(STATE|STATUS|RESULT)_)?(ACTIVE|READY|OK|SUCCESS|SUCCEEDED|DONE|COMPLETED?|SERVING|HEALTHY)$/i;
+const MEANINGLESS = /UNSPECIFIED|UNKNOWN|INVALID/i;
+
+/** A client that waits for something to be ready must come to an end. */
+export function plausibleEnum(names: readonly string[], random: Random): string {
+  const preferred = [names.filter((name) => HEALTHY.test(name)), names.filter((name) => !MEANINGLESS.test(name))];
+  return pick(random, preferred.find(({ length }) => length > 0) ?? names);
 }
 
 const capitalized = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
@@ -24,7 +39,8 @@ const slug = (random: Random): string => phrase(random).replace(" ", "-");
 const hex = (random: Random): string => randomUuid(random).replaceAll("-", "");
 const oneOf = (options: string) => (random: Random) => pick(random, words(options));
 
-type Guess<T> = readonly [name: RegExp, make: (random: Random) => T];
+type Maker<T> = (random: Random, name: string) => T;
+type Guess<T> = readonly [name: RegExp, make: Maker<T>];
 
 /** Tested in order against `message_name.field_name`. Hosts, addresses and numbers are those reserved for examples. */
 const TEXTS: readonly Guess<string>[] = [
@@ -44,7 +60,8 @@ const TEXTS: readonly Guess<string>[] = [
   [/[._]ip(_addr(ess)?)?$/, (random) => `192.0.2.${randomInteger(random, 1, 254)}`],
   [/(phone|mobile)(_number)?$/, (random) => `+120255501${randomInteger(random, 10, 99)}`],
   [/(_at|time|timestamp)$/, plausibleTime],
-  [/[._](date|birthday)$/, (random) => plausibleTime(random).slice(0, 10)],
+  [/(birth_?day|birth_?date|date_of_birth)$/, (random) => `${randomInteger(random, 1950, 2005)}-06-15`],
+  [/[._]date$/, (random, name) => plausibleTime(random, name).slice(0, 10)],
   [/city$/, oneOf("Lisbon Nairobi Osaka Oslo Quito Toronto")],
   [/(country(_code)?|region_code)$/, oneOf("BR CA DE JP KE NO US")],
   [/currency(_code)?$/, oneOf("EUR GBP JPY USD")],
@@ -73,7 +90,8 @@ const INTEGERS: readonly Guess<number>[] = [
   [/[._](day|hours?|minutes?)$/, between(1, 23)],
   [/[._]port$/, between(1024, 9999)],
   [/nanos$/, () => 0],
-  [/(_at|time|timestamp)$/, (random) => Date.parse(plausibleTime(random)) / 1000],
+  [/(_at|time|timestamp)$/, (random, name) => Date.parse(plausibleTime(random, name)) / 1000],
+  [/(attempts?|retries|replicas|quantity)$/, between(1, 5)],
   [/(price|amount|cents|total|balance|bytes)$/, between(100, 50_000)],
 ];
 
@@ -83,16 +101,20 @@ const FRACTIONS: readonly Guess<number>[] = [
   [/(ratio|rate|probability|confidence|score|fraction)$/, (random) => random()],
 ];
 
-const guess = <T>(guesses: readonly Guess<T>[], name: string, random: Random, otherwise: (random: Random) => T): T =>
-  (guesses.find(([pattern]) => pattern.test(name))?.[1] ?? otherwise)(random);
+// A client that polls an operation, or asks for more, must come to an end too.
+const BOOLEANS: readonly Guess<boolean>[] = [
+  [/\.(is_)?(done|ok|success|valid)$/, () => true],
+  [/\.(has_)?(more|next)|\.(is_)?(failed|deleted|disabled)$/, () => false],
+];
+
+const guess = <T>(guesses: readonly Guess<T>[], name: string, random: Random, otherwise: Maker<T>): T =>
+  (guesses.find(([pattern]) => pattern.test(name))?.[1] ?? otherwise)(random, name);
 
 /** `name` is `message_name.field_name`, in snake case. */
 export function plausibleScalar(type: string, name: string, random: Random): string | number | boolean {
   if (type === "string") return guess(TEXTS, name, random, slug);
   if (type === "bytes") return Buffer.from(phrase(random)).toString("base64");
-  // A client that polls an operation must come to an end too.
-  if (type === "bool")
-    return /\.(done|ok|success)$/.test(name) || (!/\.(has_)?(more|next)/.test(name) && random() < 0.5);
+  if (type === "bool") return guess(BOOLEANS, name, random, () => random() < 0.5);
   if (type === "float" || type === "double")
     return Math.round(guess(FRACTIONS, name, random, () => random() * 100) * 100) / 100;
   return guess(INTEGERS, name, random, between(1, 100));
