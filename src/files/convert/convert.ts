@@ -12,10 +12,10 @@ import type { Dialect, StubContext } from "./context.js";
 import type { ForeignFormat } from "./formats.js";
 
 export async function loadDialect(format: ForeignFormat): Promise<Dialect> {
-  if (format === "wiremock") return (await import("./wiremock.js")).wireMock;
+  if (format === "wiremock") return (await import("./wiremock/mapping.js")).wireMock;
   return format === "gripmock"
-    ? (await import("./gripmock.js")).gripMock
-    : (await import("./gripmock-v1.js")).gripMockV1;
+    ? (await import("./gripmock/v3.js")).gripMock
+    : (await import("./gripmock/v1.js")).gripMockV1;
 }
 
 export const Warning = Type.Object({
@@ -54,15 +54,16 @@ export async function convertDocuments(
   );
   const trial = new MockBatch(mocks, catalog, limits);
   await mapInSlices(stubs, ({ stub, pointer, document, result }, index) => {
-    const warnings: Warning[] = [];
+    // A stub for several methods would repeat its warnings.
+    const warnings = new Map<string, Warning>();
     const warn: StubContext["warn"] = (message, at) =>
-      warnings.push({ pointer: pointer + at, message, skipped: false });
+      warnings.set(at + message, { pointer: pointer + at, message, skipped: false });
     try {
       const context = { catalog, index, total: stubs.length, warn, readBodyFile: document.readBodyFile ?? noBodyFiles };
       const specs = checkPart("invalid_mock", pointer, () => dialect.convert(stub, context));
       for (const spec of specs) tryMock(trial, spec, pointer);
-      result.mocks.push(...specs);
-      result.warnings.push(...warnings);
+      for (const spec of specs) result.mocks.push(spec);
+      for (const warning of warnings.values()) result.warnings.push(warning);
     } catch (error) {
       if (!(error instanceof StubwireError) || error.code !== "invalid_mock") throw error;
       result.warnings.push({ pointer: error.pointer ?? pointer, message: error.message, skipped: true });

@@ -1,7 +1,6 @@
 // GripMock's templates, as far as they are made of fields, literals and its common functions.
-import { invalid } from "../../engine/errors.js";
-import { getOwn, isJsonObject, type Json, mapValues, pointerTo } from "../../engine/json.js";
-import { quote } from "../../engine/text.js";
+import { getOwn, isJsonObject, type Json, mapValues, pointerTo } from "../../../engine/json.js";
+import { translateAction } from "../templates.js";
 
 const VARIABLES: Record<string, string> = {
   Request: "request",
@@ -28,6 +27,7 @@ const FUNCTIONS: Record<string, (args: string[]) => string | undefined> = {
   sub: arithmetic("-"),
   mul: arithmetic("*"),
   div: arithmetic("/"),
+  mod: arithmetic("%"),
   uuid: () => "uuid()",
   now: () => "now",
   unix: ([time]) => `int(${time})`,
@@ -48,11 +48,16 @@ export function convertGoTemplates(value: Json, pointer: string): Json {
   if (isJsonObject(value))
     return mapValues(value, (member, key) => convertGoTemplates(member, pointerTo(pointer, key)));
   if (typeof value !== "string") return value;
-  return value.replace(/\{\{-?(.{0,1000}?)-?\}\}/gs, (whole, action: string) => {
-    const cel = translate(action);
-    if (cel === undefined) throw invalid(`The template ${quote(whole)} has no equivalent`, pointer);
-    return `{{ ${cel} }}`;
-  });
+  // A dash just inside the braces swallows the white space outside them.
+  const parts = value.split(/(\{\{.*?(?:\}\}|$))/s);
+  return parts
+    .map((part, index) => {
+      if (index % 2 === 1)
+        return translateAction(part, pointer, () => translate(part.replace(/^\{\{(-\s)?|(\s-)?\}\}$/g, "")));
+      const text = /\s-\}\}$/.test(parts[index - 1] ?? "") ? part.trimStart() : part;
+      return /^\{\{-\s/.test(parts[index + 1] ?? "") ? text.trimEnd() : text;
+    })
+    .join("");
 }
 
 const TOKEN = /"(?:[^"\\]|\\.)*"|`[^`]*`|\)(?:\.\w+)*|[(|]|[^\s()|]+/g;

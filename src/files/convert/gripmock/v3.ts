@@ -1,0 +1,101 @@
+// GripMock 3, by bavix.
+import { Type } from "@sinclair/typebox";
+import { hasExpression } from "../../../engine/cel/template.js";
+import { invalid } from "../../../engine/errors.js";
+import type { Json } from "../../../engine/json.js";
+import { methodPath } from "../../../engine/method-name.js";
+import type { MockSpec } from "../../../engine/mocks/mock-spec.js";
+import type { ReplySpec } from "../../../engine/mocks/reply-spec.js";
+import { AnyJson, Closed, validate } from "../../../engine/validation.js";
+import { everyMessage } from "../conditions.js";
+import { type Dialect, oneOrMany, tidy } from "../context.js";
+import { Expressions } from "../expressions.js";
+import { Spot } from "../spot.js";
+import { quoteBareTemplates } from "./bare-templates.js";
+import { convertGoTemplates } from "./go-template.js";
+import { Output, replyOf } from "./output.js";
+import { Block, bodyCondition, headerCondition, specificityOf } from "./v3-rules.js";
+
+const { Optional } = Type;
+
+const Stub = Closed({
+  $schema: Optional(Type.String()),
+  id: Optional(Type.String()),
+  service: Type.String(),
+  method: Type.String(),
+  priority: Optional(Type.Integer()),
+  options: Optional(Closed({ times: Optional(Type.Integer({ minimum: 0 })) })),
+  session: Optional(Type.String()),
+  headers: Optional(Block),
+  input: Optional(Block),
+  inputs: Optional(Type.Array(Block)),
+  output: Output,
+  effects: Optional(Type.Array(AnyJson("An effect."))),
+});
+
+/** GripMock ranks by how many fields a stub names, and only then by its priority. */
+const PRIORITY_PER_FIELD = 10_000;
+
+export const gripMock: Dialect = {
+  stubsIn: oneOrMany,
+  prepareYaml: quoteBareTemplates,
+
+  convert(json, context) {
+    const stub = validate(Stub, json, "invalid_request");
+    const { priority = 0, input = {}, inputs = [] } = stub;
+    if (stub.session) throw invalid("Sessions have no equivalent; use a workspace for each", "/session");
+    if (stub.input && inputs.length > 0) throw invalid("A stub has input or inputs, not both", "/inputs");
+    if (stub.effects?.length) context.warn("Effects are not carried over; a scenario can do the same", "/effects");
+    if (Math.abs(priority) >= PRIORITY_PER_FIELD / 2)
+      context.warn("A priority this far from 0 can outrank a stub with more fields", "/priority");
+
+    const method = context.catalog.qualify(methodPath(`${stub.service}/${stub.method}`, "/method"));
+    const codec = context.catalog.codec(method);
+    const reply = replyOf(convertGoTemplates(stub.output as Json, "/output") as Output, codec);
+    const common = tidy({
+      method,
+      name: stub.id,
+      times: stub.options?.times || undefined,
+      match_metadata: headerCondition(stub.headers ?? {}),
+      template: hasExpression(reply as Json) || undefined,
+    });
+    const priorityOf = (block: Block): number => priority + PRIORITY_PER_FIELD * specificityOf(block);
+
+    /** A mock that looks at one message. */
+    function mockFor(block: Block, pointer: string): MockSpec {
+      const expressions = new Expressions();
+      const match_conditions = bodyCondition(block, Spot.request(codec, pointer), expressions, context);
+      return tidy({ ...common, priority: priorityOf(block), match_conditions, match_expr: expressions.toSource() });
+    }
+
+    if (inputs.length === 0) return [{ ...mockFor(input, "/input"), ...reply }];
+
+    if (codec.kind === "bidi_stream" || (!codec.kind && reply.stream)) {
+      if (inputs.length > 1)
+        context.warn("Each message gets its reply whenever it comes: their order is not checked", "/inputs");
+      return inputs.map((block, index) => ({
+        ...mockFor(block, `/inputs/${index}`),
+        kind: "bidi_stream",
+        ...shareOf(reply, index, inputs.length),
+      }));
+    }
+
+    const conditions = inputs.map((block, index) =>
+      bodyCondition(block, new Spot(codec.requestShape, `/inputs/${index}`), new Expressions(), context),
+    );
+    const match_stream = conditions.length === 1 ? everyMessage(conditions[0] as Json) : conditions;
+    const rank = inputs.reduce((highest, block) => Math.max(highest, priorityOf(block)), priority);
+    return [{ ...common, priority: rank, match_stream, ...reply }];
+  },
+};
+
+/** Message i gets reply i, and the last one all that remain. */
+function shareOf(reply: ReplySpec, index: number, count: number): ReplySpec {
+  if (!reply.stream) return reply;
+  const isLast = index === count - 1;
+  return tidy({
+    ...reply,
+    stream: reply.stream.slice(index, isLast ? undefined : index + 1),
+    error: isLast ? reply.error : undefined,
+  });
+}
