@@ -29,6 +29,7 @@ export default defineConfig({
       project("browser", ["test/browser/*.test.js"], minutes(2)),
       project("postgres", [STORE_SUITE], minutes(1), WITH_POSTGRES),
       project("hosting", ["test/hosting/*.test.js"], minutes(3), WITH_POSTGRES),
+      project("peers", ["test/peers/*.test.js"], minutes(5)),
       project("package", ["test/package/*.test.js"], minutes(20)),
     ],
   },
