@@ -104,6 +104,22 @@ test.for([
   expect(mocks).toHaveLength(2);
 });
 
+test("without a schema, a later stub can show that its method streams", async () => {
+  const stubs = [
+    grip({ method: "List", output: { error: "Dry" } }),
+    grip({ method: "List", output: { stream: [{ count: 1 }] } }),
+    grip({ method: "Upload" }),
+    grip({ method: "Upload", input: undefined, inputs: [{ equals: { count: 1 } }] }),
+    grip({ method: "Chat", input: undefined, inputs: [{ equals: { count: 1 } }] }),
+    grip({ method: "Chat", output: { stream: [{ count: 1 }] } }),
+  ];
+  const { mocks, warnings } = (await postStubs(await server.workspace(), "gripmock", stubs)).body;
+  expect(warnings).toEqual([]);
+  expect(mocks.map(({ kind }) => kind)).toEqual(
+    ["server_stream", "client_stream", "bidi_stream"].flatMap((kind) => [kind, kind]),
+  );
+});
+
 test("delays keep their lengths", async () => {
   const delaysOf = async (format, stubs) =>
     (await postStubs(await shopWorkspace(server), format, stubs)).body.mocks.map((mock) => mock.delay_ms);

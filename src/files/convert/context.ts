@@ -1,5 +1,5 @@
 // What a dialect is given, and what it gives back.
-import type { Catalog } from "../../engine/catalog.js";
+import type { CallKind, Catalog } from "../../engine/catalog.js";
 import { isJsonObject, type Json, pointerTo } from "../../engine/json.js";
 import type { MockSpec } from "../../engine/mocks/mock-spec.js";
 
@@ -9,6 +9,8 @@ export interface StubContext {
   /** The stub's place among all that are converted together, and how many they are. */
   readonly index: number;
   readonly total: number;
+  /** What {@link Dialect.impliedKinds} gave for all of them. */
+  readonly impliedKinds: ReadonlyMap<string, CallKind>;
   /** Notes that the mock will differ from the stub in this. */
   warn(message: string, pointer: string): void;
   /** A file beside the stubs. Throws where there are no files. */
@@ -19,6 +21,8 @@ export interface Dialect {
   /** The stubs of a document, each with its place in it. */
   stubsIn(document: Json): { stub: Json; pointer: string }[];
   convert(stub: Json, context: StubContext): MockSpec[];
+  /** Without a schema, one stub can show that a method streams, which the mocks of its other stubs must then say. */
+  impliedKinds?(stubs: readonly Json[]): Map<string, CallKind>;
   /** Mends text that the tool reads and a parser would not. */
   prepareYaml?(text: string): string;
 }

@@ -52,6 +52,7 @@ export async function convertDocuments(
   const stubs = documents.flatMap((document, at) =>
     dialect.stubsIn(document.content).map((each) => ({ ...each, document, result: results[at] as Converted })),
   );
+  const impliedKinds = dialect.impliedKinds?.(stubs.map(({ stub }) => stub)) ?? new Map();
   const trial = new MockBatch(mocks, catalog, limits);
   await mapInSlices(stubs, ({ stub, pointer, document, result }, index) => {
     // A stub for several methods would repeat its warnings.
@@ -59,7 +60,14 @@ export async function convertDocuments(
     const warn: StubContext["warn"] = (message, at) =>
       warnings.set(at + message, { pointer: pointer + at, message, skipped: false });
     try {
-      const context = { catalog, index, total: stubs.length, warn, readBodyFile: document.readBodyFile ?? noBodyFiles };
+      const context = {
+        catalog,
+        index,
+        total: stubs.length,
+        impliedKinds,
+        warn,
+        readBodyFile: document.readBodyFile ?? noBodyFiles,
+      };
       const specs = checkPart("invalid_mock", pointer, () => dialect.convert(stub, context));
       for (const spec of specs) tryMock(trial, spec, pointer);
       for (const spec of specs) result.mocks.push(spec);

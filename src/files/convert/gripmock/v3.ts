@@ -1,8 +1,9 @@
 // GripMock 3, by bavix.
 import { Type } from "@sinclair/typebox";
+import { type CallKind, streamsRequests, streamsResponses } from "../../../engine/catalog.js";
 import { hasExpression } from "../../../engine/cel/template.js";
 import { invalid } from "../../../engine/errors.js";
-import type { Json } from "../../../engine/json.js";
+import { isJsonObject, type Json } from "../../../engine/json.js";
 import { methodPath } from "../../../engine/method-name.js";
 import type { MockSpec } from "../../../engine/mocks/mock-spec.js";
 import type { ReplySpec } from "../../../engine/mocks/reply-spec.js";
@@ -39,6 +40,7 @@ const PRIORITY_PER_FIELD = 10_000;
 export const gripMock: Dialect = {
   stubsIn: oneOrMany,
   prepareYaml: quoteBareTemplates,
+  impliedKinds,
 
   convert(json, context) {
     const stub = validate(Stub, json, "invalid_request");
@@ -49,11 +51,14 @@ export const gripMock: Dialect = {
     if (Math.abs(priority) >= PRIORITY_PER_FIELD / 2)
       context.warn("A priority this far from 0 can outrank a stub with more fields", "/priority");
 
-    const method = context.catalog.qualify(methodPath(`${stub.service}/${stub.method}`, "/method"));
+    const spelling = `${stub.service}/${stub.method}`;
+    const method = context.catalog.qualify(methodPath(spelling, "/method"));
     const codec = context.catalog.codec(method);
+    const impliedKind = codec.kind ? undefined : context.impliedKinds.get(spelling);
     const reply = replyOf(convertGoTemplates(stub.output as Json, "/output") as Output, codec);
     const common = tidy({
       method,
+      kind: impliedKind,
       name: stub.id,
       times: stub.options?.times || undefined,
       match_metadata: headerCondition(stub.headers ?? {}),
@@ -70,12 +75,11 @@ export const gripMock: Dialect = {
 
     if (inputs.length === 0) return [{ ...mockFor(input, "/input"), ...reply }];
 
-    if (codec.kind === "bidi_stream" || (!codec.kind && reply.stream)) {
+    if ((codec.kind ?? impliedKind) === "bidi_stream") {
       if (inputs.length > 1)
         context.warn("Each message gets its reply whenever it comes: their order is not checked", "/inputs");
       return inputs.map((block, index) => ({
         ...mockFor(block, `/inputs/${index}`),
-        kind: "bidi_stream",
         ...shareOf(reply, index, inputs.length),
       }));
     }
@@ -88,6 +92,22 @@ export const gripMock: Dialect = {
     return [{ ...common, priority: rank, match_stream, ...reply }];
   },
 };
+
+/** By `service/method`, as the stubs spell it. They have not been checked yet. */
+function impliedKinds(stubs: readonly Json[]): Map<string, CallKind> {
+  const kinds = new Map<string, CallKind>();
+  const hasItems = (list: Json | undefined): boolean => Array.isArray(list) && list.length > 0;
+  for (const { service, method, inputs, output } of stubs.filter(isJsonObject)) {
+    if (typeof service !== "string" || typeof method !== "string") continue;
+    const spelling = `${service}/${method}`;
+    const known = kinds.get(spelling) ?? "unary";
+    const takesMany = streamsRequests(known) || hasItems(inputs);
+    const givesMany = streamsResponses(known) || (isJsonObject(output) && hasItems(output.stream));
+    if (takesMany) kinds.set(spelling, givesMany ? "bidi_stream" : "client_stream");
+    else if (givesMany) kinds.set(spelling, "server_stream");
+  }
+  return kinds;
+}
 
 /** Message i gets reply i, and the last one all that remain. */
 function shareOf(reply: ReplySpec, index: number, count: number): ReplySpec {
