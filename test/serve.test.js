@@ -132,7 +132,9 @@ test("the sweeper frees all that an expired workspace stored", async () => {
   const reader = new Sqlite(db, { readonly: true });
   onTestFinished(() => reader.close());
   const rows = () =>
-    ["workspaces", "mocks", "request_batches"].map((table) => reader.prepare(`SELECT count(*) FROM ${table}`).pluck().get());
+    ["workspaces", "mocks", "request_batches"].map((table) =>
+      reader.prepare(`SELECT count(*) FROM ${table}`).pluck().get(),
+    );
   expect(rows()).toEqual([1, 1, 1]);
   await workspace.patch("", { ttl_hours: 0.00001 });
   await expect.poll(rows).toEqual([0, 0, 0]);

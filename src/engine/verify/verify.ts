@@ -15,7 +15,7 @@ const CALLS_WORTH_OF_STEPS = 10;
 const FIRST_WAIT_MS = 10;
 const LONGEST_WAIT_MS = 250;
 const DOUBT =
-  "The answer is uncertain, because the log has dropped or cut calls (--max-log-calls, --max-logged-message-bytes)";
+  "The answer is uncertain, because the log has dropped or cut calls (--max-log-calls, --max-log-bytes, --max-logged-message-bytes)";
 
 /** What one look at the log found. */
 interface Finding {
