@@ -4,6 +4,10 @@ import { type Batch, BatchBuilder } from "./log-lines.js";
 import type { LogWrite } from "./log-queries.js";
 
 const BATCH_BYTES = 64 * 1024;
+/** A call is written this long after it ends, at the latest. Waiting lets a quiet workspace's calls share a row. */
+const MAX_WAIT_MS = 1000;
+/** A call that has been open for less than this is written only for a read. */
+const YOUNG_CALL_MS = 250;
 
 /** A write that was taken from a backlog, and how to put it back if it fails. */
 export interface Taken extends LogWrite {
@@ -13,7 +17,7 @@ export interface Taken extends LogWrite {
 /** What one workspace has yet to write. */
 export class Backlog {
   /** When it last had nothing. */
-  since = performance.now();
+  private since = performance.now();
   private full: Batch[] = [];
   private filling = new BatchBuilder();
   /** Changed calls that get a batch to themselves: those that are open, or were when they were written. */
@@ -23,8 +27,12 @@ export class Backlog {
 
   constructor(readonly workspaceId: string) {}
 
-  get hasFullBatch(): boolean {
-    return this.full.length > 0;
+  get isDue(): boolean {
+    return this.full.length > 0 || this.hasWaited;
+  }
+
+  private get hasWaited(): boolean {
+    return performance.now() - this.since > MAX_WAIT_MS;
   }
 
   get isEmpty(): boolean {
@@ -48,17 +56,23 @@ export class Backlog {
     return this.counts.get(mockId) ?? 0;
   }
 
-  /** Takes all but the open calls that began after `openBefore`, most of which will end before they need a row. */
-  take(openBefore: number): Taken {
+  /**
+   * A routine write leaves the young open calls, most of which will end before they need a row. It leaves counts until
+   * they have waited, since each mock's costs an update.
+   */
+  take(isRoutine: boolean): Taken {
     this.closeBatch();
-    const { workspaceId, full, counts, dropped } = this;
+    const { workspaceId, full, dropped } = this;
+    const openBefore = isRoutine ? Date.now() - YOUNG_CALL_MS : Number.POSITIVE_INFINITY;
+    let counts = new Map<string, number>();
+    if (!isRoutine || this.hasWaited) [counts, this.counts, this.since] = [this.counts, counts, performance.now()];
     const singles = this.singles.items().filter((record) => record.stored || record.startedAt < openBefore);
     const [updated, inserted] = [singles.filter((record) => record.stored), singles.filter((record) => !record.stored)];
     for (const record of singles) {
       this.unlist(record);
       record.stored = true;
     }
-    [this.full, this.counts, this.dropped, this.since] = [[], new Map(), 0, performance.now()];
+    [this.full, this.dropped] = [[], 0];
     const alone = (record: CallRecord): Batch => new BatchBuilder().add(record.id, record.toLine()).build();
     return {
       workspaceId,

@@ -8,10 +8,6 @@ import { Backlog } from "./log-backlog.js";
 import { type LogWrite, trimLog, writeLog } from "./log-queries.js";
 
 const TICK_MS = 50;
-/** A call is written this long after it ends, at the latest. Waiting lets a quiet workspace's calls share a row. */
-const MAX_WAIT_MS = 1000;
-/** A call that has been open for less than this is written only for a read. */
-const YOUNG_CALL_MS = 250;
 const RETRY_DELAY_MS = 1000;
 const WORKSPACES_PER_TRANSACTION = 100;
 /** A log is trimmed before every read, and between reads once it has grown by this share of a cap. */
@@ -60,10 +56,10 @@ export class LogWriter {
   }
 
   /** Resolves once all that these workspaces had saved is in the database. On a failure it stays in memory. */
-  flush(workspaceIds: readonly string[], openBefore = Number.POSITIVE_INFINITY): Promise<void> {
+  flush(workspaceIds: readonly string[], isRoutine = false): Promise<void> {
     return this.turns.run(async () => {
       const backlogs = workspaceIds.flatMap((id) => this.backlogs.get(id) ?? []);
-      const writes = backlogs.map((backlog) => backlog.take(openBefore)).filter(hasContent);
+      const writes = backlogs.map((backlog) => backlog.take(isRoutine)).filter(hasContent);
       for (const backlog of backlogs) if (backlog.isEmpty) this.backlogs.delete(backlog.workspaceId);
       if (writes.length === 0) return;
       try {
@@ -100,15 +96,13 @@ export class LogWriter {
   private tickIn(delayMs: number): void {
     if (this.timer || this.closed) return;
     this.timer = setTimeout(async () => {
-      const waitedSince = performance.now() - MAX_WAIT_MS;
       const due = [...this.backlogs.values()].filter(
-        (backlog) =>
-          backlog.hasFullBatch || backlog.since < waitedSince || this.listener.isFollowed(backlog.workspaceId),
+        (backlog) => backlog.isDue || this.listener.isFollowed(backlog.workspaceId),
       );
       const shedding = setInterval(() => this.shed(), RETRY_DELAY_MS).unref();
       const succeeded = await this.flushMany(
         due.map(({ workspaceId }) => workspaceId),
-        Date.now() - YOUNG_CALL_MS,
+        true,
       );
       clearInterval(shedding);
       if (!succeeded) this.shed();
@@ -117,10 +111,10 @@ export class LogWriter {
     }, delayMs).unref();
   }
 
-  private async flushMany(ids: string[], openBefore?: number): Promise<boolean> {
+  private async flushMany(ids: string[], isRoutine = false): Promise<boolean> {
     try {
       while (ids.length > 0) {
-        await this.flush(ids.splice(0, WORKSPACES_PER_TRANSACTION), openBefore);
+        await this.flush(ids.splice(0, WORKSPACES_PER_TRANSACTION), isRoutine);
         await nextTurn();
       }
       return true;

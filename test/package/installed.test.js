@@ -37,8 +37,8 @@ describe.each([
 
   test("it runs the tutorial", () => runTutorial(server));
 
-  test("it serves the API docs with every file they load", async () => {
-    const page = await fetch(`${server.httpUrl}/docs`);
+  test.each(["/", "/docs"])("it serves the page %s with every file that it loads", async (path) => {
+    const page = await fetch(`${server.httpUrl}${path}`);
     const files = Array.from(
       (await page.text()).matchAll(/<(?:script|link)[^>]* (?:src|href)="([^"]+)"/g),
       (m) => m[1],

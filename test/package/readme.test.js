@@ -10,12 +10,12 @@ import { cloneInto, offerCompiledSqlite, runAsUser, userEnvironment } from "./in
 async function cleanClone() {
   const scratch = scratchFolder();
   onTestFinished(scratch.remove);
-  return { scratch: scratch.path, clone: await cloneInto(join(scratch.path, "clone")) };
+  return { clone: await cloneInto(join(scratch.path, "clone")), env: await offerCompiledSqlite(scratch.path) };
 }
 
 /** Runs shell commands that end in a server, on free ports, until the test is over. Resolves once it listens. */
-function serveWith(commands, cwd) {
-  const env = { ...process.env, ...userEnvironment, STUBWIRE_HTTP_PORT: "0", STUBWIRE_GRPC_PORT: "0" };
+function serveWith(commands, cwd, settings) {
+  const env = { ...process.env, ...userEnvironment, ...settings, STUBWIRE_HTTP_PORT: "0", STUBWIRE_GRPC_PORT: "0" };
   // A process group of its own lets one signal reach the shell, npm and the server, as Ctrl-C does.
   const shell = spawn("sh", ["-c", commands], { cwd, env, detached: true, stdio: ["ignore", "pipe", "pipe"] });
   const closed = once(shell, "close");
@@ -37,19 +37,19 @@ function serveWith(commands, cwd) {
   });
 }
 
-// The one install that gets no help: better-sqlite3 is fetched or compiled as it would be for a user.
 test("in a clean clone, the README's install-and-run command leads to its first answer", async () => {
-  const { clone } = await cleanClone();
+  const { clone, env } = await cleanClone();
   const readme = readmeCommands(clone);
 
-  await expectFirstAnswer(await serveWith(readme.installAndRun, clone), readme);
+  await expectFirstAnswer(await serveWith(readme.installAndRun, clone, env), readme);
 });
 
+// One file shows that the command works. .ci/run gives it the whole suite, and an install that gets no help.
 test("in a clean clone, the README's install-and-test command passes", async () => {
-  const { scratch, clone } = await cleanClone();
-  const env = { ...(await offerCompiledSqlite(scratch)), NO_COLOR: "1" };
+  const { clone, env } = await cleanClone();
+  const command = `${readmeCommands(clone).installAndTest} -- test/serve.test.js`;
 
-  const output = await runAsUser(["sh", "-c", readmeCommands(clone).installAndTest], { cwd: clone, env });
+  const output = await runAsUser(["sh", "-c", command], { cwd: clone, env: { ...env, NO_COLOR: "1" } });
 
   expect(output).toMatch(/Tests +\d+ passed/);
 });
