@@ -16,6 +16,18 @@ const installed = (name) => {
   return join(modules, name);
 };
 
+/** To import a CommonJS package, Node first scans its source for exports. Requiring it saves that at every start. */
+const requireAtStart = {
+  name: "require-at-start",
+  setup({ onResolve, onLoad }) {
+    const filter = /^(@grpc\/grpc-js|better-sqlite3|commander|fastify|jsonc-parser|pino|protobufjs\/minimal\.js)$/;
+    onResolve({ filter }, ({ path, kind }) =>
+      kind === "import-statement" ? { path, namespace: "required" } : undefined,
+    );
+    onLoad({ filter, namespace: "required" }, ({ path }) => ({ contents: `module.exports = require("${path}");` }));
+  },
+};
+
 async function bundleCode() {
   await build({
     entryPoints: {
@@ -31,6 +43,10 @@ async function bundleCode() {
     target: "node20",
     // TypeBox is hundreds of small modules. It is a development dependency, and so inlined: every start gains 0.2 s.
     external: Object.keys(manifest.dependencies),
+    plugins: [requireAtStart],
+    banner: {
+      js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
+    },
     logLevel: "warning",
   });
 }
