@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { bodyOf } from "../../test/support/api.js";
 import { builtCli, scratchFolder, spawnServer } from "../../test/support/process.js";
 import { pinned } from "../cores.js";
@@ -35,8 +36,8 @@ export async function stubwire({ method, mocks, exchanges, proto, isTyped, works
     exchanges: spread,
     pid: server.pid,
     workspace: workspaces[0],
-    // Quiet workspaces' calls are written within a second.
-    settle: () => new Promise((resolve) => setTimeout(resolve, workspaceCount > 1 ? 1200 : 100)),
+    // What waits is written for a read, or else within a second.
+    settle: () => (workspaceCount > 1 ? sleep(1200) : workspaces[0].requests("?limit=1")),
     callCount: () => countCalls(workspaces, exchanges[0].status === undefined),
     stop,
   };

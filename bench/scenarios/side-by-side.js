@@ -26,6 +26,13 @@ async function unary(isTyped) {
     ...optional("Stubwire on PostgreSQL", "BENCH_POSTGRES_URL", (db) => ({ peer: stubwire, work: { ...work, db } })),
     ...(isTyped ? optional("GripMock", "BENCH_GRIPMOCK", (binary) => ({ peer: gripMock(resolve(binary)), work })) : []),
     ...optional("WireMock", "BENCH_WIREMOCK_JARS", (jars) => ({ peer: wireMock(resolve(jars)), work })),
+    // WireMock tries its stubs in turn, so this shows it at its best.
+    ...(isTyped
+      ? optional("WireMock, one mock", "BENCH_WIREMOCK_JARS", (jars) => ({
+          peer: wireMock(resolve(jars)),
+          work: lookups(1, { isTyped }),
+        }))
+      : []),
   ]);
   printRates(results);
   return results;
