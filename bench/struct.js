@@ -5,6 +5,3 @@ import { wrapAsStruct } from "../test/interop/node-client.js";
 const Struct = protobuf.loadSync("google/protobuf/struct.proto").lookupType("google.protobuf.Struct");
 
 export const encodeStruct = (object) => Buffer.from(Struct.encode(wrapAsStruct(object)).finish());
-
-/** A form to compare by: the order of a Struct's keys on the wire is free. */
-export const structFields = (bytes) => Struct.toObject(Struct.decode(bytes)).fields;
