@@ -3,7 +3,7 @@ import Sqlite from "better-sqlite3";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { databasePath } from "./support/folder.js";
 import { GrpcClient } from "./support/grpc.js";
-import { builtCli, run, spawnServer } from "./support/process.js";
+import { builtCli, run, SERVE, spawnServer } from "./support/process.js";
 
 const M = "/a.S/M";
 
@@ -20,17 +20,7 @@ function clientOf(server, workspace) {
 }
 
 async function expectOneLineFailure(flags, message) {
-  const { code, stderr } = await run([
-    ...builtCli,
-    "serve",
-    "--http-port",
-    "0",
-    "--grpc-port",
-    "0",
-    "--db",
-    ":memory:",
-    ...flags,
-  ]);
+  const { code, stderr } = await run([...builtCli, ...SERVE, ...flags]);
   expect(stderr).toContain(message);
   expect(stderr.trim().split("\n")).toHaveLength(1);
   expect(code).toBe(1);

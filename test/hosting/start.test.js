@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { folderWith } from "../support/folder.js";
-import { builtCli, run } from "../support/process.js";
+import { builtCli, run, SERVE } from "../support/process.js";
 import { freshDatabase, ownServer } from "../support/server.js";
 import { freePorts } from "./ports.js";
 import { ownReplica, startPair, workspaceOn } from "./replicas.js";
@@ -33,16 +33,7 @@ test.each([
   ["another scheme", (url) => url.href.replace("postgres:", "mysql:"), "postgres:// URL"],
 ])("%s is one clear line, without the password", async (_name, spoil, reason) => {
   const db = await spoil(Object.assign(new URL(await freshDatabase()), { password: PASSWORD }));
-  const { code, stdout, stderr } = await run([
-    ...builtCli,
-    "serve",
-    "--http-port",
-    "0",
-    "--grpc-port",
-    "0",
-    "--db",
-    db,
-  ]);
+  const { code, stdout, stderr } = await run([...builtCli, ...SERVE, "--db", db]);
   expect(code).toBe(1);
   expect((stdout + stderr).trim().split("\n")).toEqual([expect.stringContaining(reason)]);
   expect(stdout + stderr).not.toContain(PASSWORD);

@@ -6,7 +6,7 @@ import { afterAll, describe, expect, onTestFinished, test } from "vitest";
 import { shellQuote } from "../../src/shell-quote.js";
 import { controlApi } from "../support/api.js";
 import { folderWith } from "../support/folder.js";
-import { builtCli, scratchFolder } from "../support/process.js";
+import { builtCli, SERVE, scratchFolder } from "../support/process.js";
 import { makeCertificates } from "./certificates.js";
 import { python } from "./client-paths.js";
 import { grpcurlCall, shell, stdoutOf } from "./clients.js";
@@ -17,8 +17,7 @@ const ctrlC = "\x03";
 /** Starts the server on a pseudo-terminal until the test is over, and gives the first command that it prints. */
 async function firstPrintedCommand(flags = []) {
   const [command, ...args] = [...onTerminal, ...builtCli];
-  const serve = ["serve", "--http-port", "0", "--grpc-port", "0", "--db", ":memory:"];
-  const terminal = spawn(command, [...args, ...serve, ...flags]);
+  const terminal = spawn(command, [...args, ...SERVE, ...flags]);
   const closed = once(terminal, "close");
   onTestFinished(async () => {
     if (terminal.exitCode === null) terminal.stdin.write(ctrlC);

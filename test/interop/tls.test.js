@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { status } from "@grpc/grpc-js";
 import { afterAll, describe, expect, onTestFinished, test } from "vitest";
 import { connect } from "../../dist/index.js";
-import { builtCli, run, scratchFolder } from "../support/process.js";
+import { builtCli, run, SERVE, scratchFolder } from "../support/process.js";
 import { makeCertificates } from "./certificates.js";
 import { goCall, grpcurl, grpcurlCall, nodeCall } from "./clients.js";
 import { sharedServer } from "./shared-server.js";
@@ -127,7 +127,7 @@ test.each([
   ["a key of another type", "--tls-key", ["--tls-cert", own.cert, "--tls-key", stranger.key]],
   ["a key for a client authority", "--tls-client-ca", [...serverFlags, "--tls-client-ca", authority.key]],
 ])("%s is refused in one line that names %s", async (_, flag, flags) => {
-  const serve = [...builtCli, "serve", "--http-port", "0", "--grpc-port", "0", "--db", ":memory:"];
+  const serve = [...builtCli, ...SERVE];
 
   const { code, stdout, stderr } = await run([...serve, ...flags], { timeout: 30_000 });
 

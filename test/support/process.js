@@ -8,6 +8,8 @@ import { controlApi } from "./api.js";
 
 export const repoRoot = join(import.meta.dirname, "../..");
 export const builtCli = [process.execPath, join(repoRoot, "dist/cli.js")];
+/** The arguments of a server that leaves no trace. Flags after them override them. */
+export const SERVE = ["serve", "--http-port", "0", "--grpc-port", "0", "--db", ":memory:"];
 
 /** A new folder, and the function that removes it. */
 export function scratchFolder() {
@@ -36,8 +38,7 @@ export async function run([command, ...args], { input, env, onOutput, ...options
  */
 export async function spawnServer(flags = [], { cli = builtCli, env, cwd, headers } = {}) {
   const [command, ...args] = cli;
-  const defaults = ["--http-port", "0", "--grpc-port", "0", "--db", ":memory:"];
-  const child = spawn(command, [...args, "serve", ...defaults, ...flags], { env: { ...process.env, ...env }, cwd });
+  const child = spawn(command, [...args, ...SERVE, ...flags], { env: { ...process.env, ...env }, cwd });
   const exited = once(child, "close");
   const lines = [];
   createInterface({ input: child.stderr }).on("line", (line) => lines.push(line));
