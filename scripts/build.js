@@ -1,11 +1,12 @@
 // Builds dist/: the bundled code, the built-in descriptors and the static pages.
 
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { build } from "esbuild";
+import { writeBuiltinProtos } from "./builtin-protos.js";
 
 process.chdir(join(import.meta.dirname, ".."));
 const manifest = JSON.parse(readFileSync("package.json", "utf8"));
@@ -34,6 +35,7 @@ async function bundleCode() {
       index: "src/sdk/index.ts",
       cli: "src/cli/main.ts",
       "document-worker": "src/files/document-worker.ts",
+      "schema-worker": "src/schema/compile/schema-worker.ts",
     },
     outdir: "dist",
     bundle: true,
@@ -86,33 +88,6 @@ async function writeEditorSchema() {
   rmSync(outfile);
 }
 
-function compileBuiltinProtos() {
-  const protosIn = (root, folder) =>
-    readdirSync(join(root, folder))
-      .filter((name) => name.endsWith(".proto"))
-      .map((name) => `${folder}/${name}`);
-  const protobuf = join(installed("protoc"), "include");
-  const googleapis = installed("google-proto-files");
-  execFileSync(
-    process.execPath,
-    [
-      join(installed("protoc"), "protoc.cjs"),
-      `-I${protobuf}`,
-      `-I${googleapis}`,
-      `-Igrpc=${join(installed("grpc-health-check"), "proto")}`,
-      `-I${join(installed("@grpc/reflection"), "build/proto")}`,
-      "--include_imports",
-      "--descriptor_set_out=dist/builtin.binpb",
-      ...protosIn(protobuf, "google/protobuf"),
-      ...["api", "rpc", "type", "longrunning"].flatMap((folder) => protosIn(googleapis, `google/${folder}`)),
-      "grpc/health/v1/health.proto",
-      "grpc/reflection/v1/reflection.proto",
-      "grpc/reflection/v1alpha/reflection.proto",
-    ],
-    { stdio: ["ignore", "inherit", "pipe"] },
-  );
-}
-
 function copyApiDocs() {
   cpSync("src/control/docs-page", "dist/public/docs", { recursive: true });
   for (const name of ["swagger-ui-bundle.js", "swagger-ui-bundle.js.LICENSE.txt", "swagger-ui.css"]) {
@@ -138,6 +113,6 @@ rmSync("dist", { recursive: true, force: true });
 await bundleCode();
 writeDeclarations();
 await writeEditorSchema();
-compileBuiltinProtos();
+writeBuiltinProtos(installed);
 copyApiDocs();
 await bundleDashboard();

@@ -9,7 +9,7 @@ import { resolveLimits } from "./engine/limits.js";
 import { Code } from "./engine/status.js";
 import { DedicatedPorts } from "./engine/workspaces/dedicated-ports.js";
 import { Workspaces } from "./engine/workspaces/workspaces.js";
-import type { ReloadListener } from "./files/default-workspace.js";
+import type { LoadListener } from "./files/default-workspace.js";
 import { GrpcListener } from "./grpc/grpc-listener.js";
 import { tlsCredentials } from "./grpc/tls.js";
 import { AllowedUpstreams } from "./grpc/upstreams.js";
@@ -40,12 +40,12 @@ const LAST_WORDS_MS = 200;
 export async function launchServer(
   options: ServerOptions,
   onError: ErrorReporter,
-  onReload: ReloadListener = () => {},
+  onLoad: LoadListener = () => {},
 ): Promise<RunningServer> {
   const { host } = options;
   const limits = resolveLimits(options);
   const credentials = tlsCredentials(options);
-  const hasFiles = options.mocks !== undefined || options.proto !== undefined;
+  const hasFiles = (options.mocks ?? options.proto ?? options.protoPath) !== undefined;
   if (options.watch && !hasFiles) throw new StubwireError("cannot_start", "--watch needs --mocks or --proto");
   const metrics = new Metrics();
   const report: ErrorReporter = (error, doing) => {
@@ -132,8 +132,8 @@ export async function launchServer(
     await storage.join();
     if (hasFiles) {
       const files = new (await import("./files/default-workspace.js")).DefaultWorkspace(options, workspaces, limits);
-      await files.load();
-      if (options.watch) watching = files.watch(stopping.signal, onReload);
+      onLoad(await files.load());
+      if (options.watch) watching = files.watch(stopping.signal, onLoad);
     }
     await ports.sync();
     grpcPort = await grpc.open(options.grpcPort);

@@ -23,6 +23,7 @@ export interface MethodInfo {
 export interface SchemaInfo {
   files: string[];
   services: { name: string; methods: MethodInfo[] }[];
+  warnings?: { message: string }[];
 }
 
 export interface Scenario {

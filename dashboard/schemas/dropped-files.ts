@@ -1,9 +1,11 @@
 export type NamedFile = readonly [path: string, file: File];
 
+const SCHEMA_FILE = /\.proto$|^buf\.(work\.)?yaml$/i;
+
 async function filesUnder(entry: FileSystemEntry, isInFolder: boolean): Promise<NamedFile[]> {
   if (entry.isFile) {
     // A folder holds all sorts. A file that the user chose is the server's to judge.
-    if (isInFolder && !/\.proto$/i.test(entry.name)) return [];
+    if (isInFolder && !SCHEMA_FILE.test(entry.name)) return [];
     const file = await new Promise<File>((resolve, reject) => (entry as FileSystemFileEntry).file(resolve, reject));
     return [[entry.fullPath.slice(1), file]];
   }

@@ -13,6 +13,7 @@ import { Services } from "./services.js";
 
 const POLL_MS = 5000;
 const FILES_AT_FIRST = 30;
+const MAX_WARNINGS_SHOWN = 20;
 
 function Files({ files, onDelete }: { files: string[]; onDelete(file: string): Promise<void> }): JSX.Element {
   const [count, setCount] = useState(FILES_AT_FIRST);
@@ -57,8 +58,9 @@ export function SchemasView(): JSX.Element {
     if (files.length === 0) return;
     const form = new FormData();
     for (const [path, file] of files) form.append("file", file, path);
-    await api.send("POST", "/schemas", form);
-    toast(`Uploaded ${plural(files.length, "file")}`);
+    const isFolder = files.some(([path]) => path.includes("/"));
+    const { warnings } = await api.send<SchemaInfo>("POST", `/schemas${isFolder ? "?partial=true" : ""}`, form);
+    toast(`Uploaded ${plural(files.length, "file")}${warnings ? `, with ${plural(warnings.length, "warning")}` : ""}`);
     reload();
   }
 
@@ -82,6 +84,7 @@ export function SchemasView(): JSX.Element {
 
   if (!schema)
     return error ? <Empty icon="alert" title="The schemas did not load" text={messageOf(error)} /> : <Loading />;
+  const unshown = (schema.warnings?.length ?? 0) - MAX_WARNINGS_SHOWN;
   const hasFiles = schema.files.length > 0;
   return (
     <section
@@ -109,6 +112,12 @@ export function SchemasView(): JSX.Element {
           <input ref={picker} type="file" multiple hidden onChange={onPick} />
         </div>
         {refusal && <Notice tone="error">{refusal}</Notice>}
+        {schema.warnings?.slice(0, MAX_WARNINGS_SHOWN).map(({ message }) => (
+          <Notice key={message} tone="miss">
+            {message}
+          </Notice>
+        ))}
+        {unshown > 0 && <Notice tone="miss">And {plural(unshown, "more warning")}; GET …/schemas lists all.</Notice>}
         {hasFiles && <Files files={schema.files} onDelete={remove} />}
       </div>
       {hasFiles && <Services services={schema.services} />}

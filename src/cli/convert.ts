@@ -3,6 +3,7 @@ import { dirname, join, resolve, sep } from "node:path";
 import { invalid, messageOf } from "../engine/errors.js";
 import { stringifyJson } from "../engine/json.js";
 import { resolveLimits } from "../engine/limits.js";
+import { printable } from "../engine/text.js";
 import { convertDocuments, loadDialect } from "../files/convert/convert.js";
 import type { ForeignFormat } from "../files/convert/formats.js";
 import { DOCUMENT_FILES, DocumentFile } from "../files/document-file.js";
@@ -10,17 +11,20 @@ import { listFiles } from "../files/list-files.js";
 import { loadFiles } from "../files/load-files.js";
 import { parseStoredJson } from "../files/parse-json.js";
 import { decodeText } from "../files/text.js";
+import { printWarnings } from "../files/warnings.js";
+import type { SchemaPaths } from "../schema/sources/disk-files.js";
 import { writeOutput } from "./output.js";
-import { printable } from "./terminal.js";
 
-export interface ConvertOptions {
+export interface ConvertOptions extends SchemaPaths {
   readonly from: ForeignFormat;
-  readonly proto?: readonly string[];
   readonly out?: string;
 }
 
 /** Writes another tool's stubs as one mock file, and gives the code to exit with: 1 if a stub was left out. */
-export async function convert(paths: readonly string[], { from, proto, out }: ConvertOptions): Promise<number> {
+export async function convert(
+  paths: readonly string[],
+  { from, proto, protoPath, out }: ConvertOptions,
+): Promise<number> {
   const limits = resolveLimits();
   const dialect = await loadDialect(from);
   // In WireMock's root folder, only `mappings` holds stubs.
@@ -33,12 +37,9 @@ export async function convert(paths: readonly string[], { from, proto, out }: Co
   if (files.length === 0) throw invalid(`There is no JSON or YAML file in ${paths.join(", ")}`);
 
   const documents = files.map(({ content = [], path }) => ({ content, readBodyFile: bodyFileReader(path) }));
-  const results = await convertDocuments(
-    dialect,
-    documents,
-    (await loadFiles({ proto }, limits)).change.rebuilt,
-    limits,
-  );
+  const { change, warnings } = await loadFiles({ proto, protoPath }, limits);
+  printWarnings(warnings);
+  const results = await convertDocuments(dialect, documents, change.rebuilt, limits);
   for (const [index, file] of files.entries()) {
     for (const { pointer, message, skipped } of results[index]?.warnings ?? []) {
       console.error(

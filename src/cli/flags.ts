@@ -42,9 +42,14 @@ export function addFlags(command: Command, flags: readonly Option[]): Command {
   });
 }
 
+export const schemaFlags = (): Option[] => [
+  repeatable("--proto <path>", "a .proto file, a descriptor set, a buf.yaml, or a folder with any of them"),
+  repeatable("-I, --proto-path <folder>", "a folder that is searched for imports only"),
+];
+
 export const fileFlags = (): Option[] => [
   repeatable("--mocks <path>", "a JSON or YAML file of mocks, or a folder of them"),
-  repeatable("--proto <path>", "a .proto file, a folder of them, or a descriptor set"),
+  ...schemaFlags(),
 ];
 
 export const limitFlags = (): Option[] =>

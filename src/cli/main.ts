@@ -1,11 +1,21 @@
 #!/usr/bin/env node
 import { Command, type Option } from "commander";
 import { StubwireError } from "../engine/errors.js";
+import { printableLines } from "../engine/text.js";
 import { FOREIGN_FORMATS } from "../files/convert/formats.js";
 import { VERSION } from "../package-files.js";
 import { ApiError } from "../sdk/errors.js";
 import { httpUrl, wholeNumberFrom } from "./flag-values.js";
-import { addFlags, fileFlags, flag, limitFlags, remoteFlags, serverFlags, workspaceOrDefault } from "./flags.js";
+import {
+  addFlags,
+  fileFlags,
+  flag,
+  limitFlags,
+  remoteFlags,
+  schemaFlags,
+  serverFlags,
+  workspaceOrDefault,
+} from "./flags.js";
 
 const program = new Command("stubwire")
   .description("A dynamic gRPC mock server.")
@@ -34,7 +44,7 @@ command("serve", "start the server", serverFlags({ httpPort: 8080, grpcPort: 500
 
 const OWN_SERVER_ONLY = serverFlags({ httpPort: 0, grpcPort: 0, db: "" })
   .map((option) => option.attributeName())
-  .filter((name) => !/^(mocks|proto|adminToken|max[A-Z].*)$/.test(name));
+  .filter((name) => !/^(mocks|proto|protoPath|adminToken|max[A-Z].*)$/.test(name));
 
 command("run", "run a command beside a throwaway server, and exit with its code", [
   flag("--strict", "fail the run if a call is unmatched"),
@@ -51,7 +61,9 @@ command("run", "run a command beside a throwaway server, and exit with its code"
 
 command("validate", "check mock and schema files without serving them", [...fileFlags(), ...limitFlags()])
   .argument("[paths...]", "more mock files or folders")
-  .action(async (paths, options) => (await import("./validate.js")).validateFiles(paths, options));
+  .action(async (paths, options) => {
+    process.exitCode = await (await import("./validate.js")).validateFiles(paths, options);
+  });
 
 command("tail", "follow a workspace's log", [
   ...remoteFlags(),
@@ -73,7 +85,7 @@ command("types", "write TypeScript interfaces for a workspace's services, or for
 
 command("convert", "write GripMock or WireMock stubs as a Stubwire mock file", [
   flag("--from <format>", "whose stubs they are").choices(FOREIGN_FORMATS).makeOptionMandatory(),
-  ...fileFlags().filter((option) => option.name() === "proto"),
+  ...schemaFlags(),
   flag("-o, --out <file>", "write here, as JSON or YAML by its name, instead of to standard output"),
 ])
   .argument("<paths...>", "files or folders of stubs")
@@ -86,6 +98,6 @@ try {
 } catch (error) {
   if (!(error instanceof StubwireError || error instanceof ApiError)) throw error;
   // Editors and CI systems link a line that begins with its file.
-  console.error(error.code === "invalid_file" ? error.message : `stubwire: ${error.message}`);
+  console.error(printableLines(error.code === "invalid_file" ? error.message : `stubwire: ${error.message}`));
   process.exitCode = 1;
 }

@@ -1,6 +1,7 @@
+import { counted, printable } from "../engine/text.js";
 import { type ControlClient, workspacePath } from "../sdk/control-client.js";
 import type { LoggedCall, StoredMock } from "../sdk/types.js";
-import { isMiss, printable } from "./terminal.js";
+import { isMiss } from "./terminal.js";
 
 const MAX_LINES = 20;
 
@@ -61,5 +62,5 @@ function section(count: number, noun: string, lines: readonly string[]): string 
   if (count === 0) return "";
   const shown =
     lines.length > MAX_LINES ? [...lines.slice(0, MAX_LINES), `and ${lines.length - MAX_LINES} more`] : lines;
-  return `stubwire: ${count} ${noun}${count === 1 ? "" : "s"}\n${shown.map((line) => `  ${printable(line)}\n`).join("")}`;
+  return `stubwire: ${counted(count, noun)}\n${shown.map((line) => `  ${printable(line)}\n`).join("")}`;
 }

@@ -4,6 +4,7 @@ import { constants } from "node:os";
 import { invalid, messageOf } from "../engine/errors.js";
 import { DEFAULT_WORKSPACE_ID } from "../engine/ids.js";
 import { resolveLimits } from "../engine/limits.js";
+import { printLoad, printWarnings } from "../files/warnings.js";
 import type { ServerOptions } from "../options.js";
 import { ControlClient, workspacePath } from "../sdk/control-client.js";
 import type { WorkspaceView } from "../sdk/remote-workspace.js";
@@ -80,7 +81,7 @@ async function onOwnServer(options: RunOptions): Promise<Stage> {
   const running = await launchServer(
     { ...options, mocks: options.mocks ?? [], drainMs: 0 },
     (error, doing) => console.error(`stubwire: failed while ${doing}:`, error),
-    (outcome) => "problem" in outcome && console.error(outcome.problem),
+    printLoad,
   );
   const control = new ControlClient(running.httpUrl, options.adminToken);
   return {
@@ -97,7 +98,8 @@ async function onSharedServer(url: string, options: RunOptions): Promise<Stage> 
     import("../files/mock-document.js"),
   ]);
   // Checked here first, where an error can name its file and line.
-  const { bundle } = await loadFiles(options, resolveLimits(options));
+  const { bundle, warnings } = await loadFiles(options, resolveLimits(options));
+  printWarnings(warnings);
   const control = new ControlClient(url, options.adminToken);
   const workspace = await control.send<WorkspaceView>("POST", "/api/v1/workspaces", {
     name: "stubwire run",

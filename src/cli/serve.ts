@@ -1,6 +1,7 @@
 import { pino } from "pino";
 import { StubwireError } from "../engine/errors.js";
-import type { ReloadListener } from "../files/default-workspace.js";
+import type { LoadListener } from "../files/default-workspace.js";
+import { printLoad } from "../files/warnings.js";
 import { tlsModeOf } from "../grpc/tls.js";
 import type { ServerOptions } from "../options.js";
 import { launchServer, type RunningServer } from "../server.js";
@@ -13,18 +14,23 @@ export async function serve(options: ServerOptions): Promise<void> {
     for (const signal of ["SIGTERM", "SIGINT"]) process.on(signal, () => resolve());
   });
   const forPeople = process.stdout.isTTY;
-  const onReload: ReloadListener = (outcome) => {
-    if (forPeople)
-      console.log(
-        "mocks" in outcome ? `Reloaded: ${outcome.mocks} mocks.` : `${outcome.problem}\nThe last good files stay.`,
-      );
-    else if ("mocks" in outcome) logger.info(outcome, "reloaded");
-    else logger.error(outcome, "not reloaded; the last good files stay");
+  const onLoad: LoadListener = (outcome) => {
+    if (forPeople) printLoad(outcome);
+    if ("problem" in outcome) {
+      if (forPeople) console.log("The last good files stay.");
+      else logger.error(outcome, "not reloaded; the last good files stay");
+      return;
+    }
+    const { isFirst, mocks, warnings } = outcome;
+    if (!forPeople) for (const { message, file } of warnings) logger.warn({ file }, message);
+    if (isFirst) return;
+    if (forPeople) console.log(`Reloaded: ${mocks} mocks.`);
+    else logger.info({ mocks }, "reloaded");
   };
   const server = await launchServer(
     options,
     (error, doing) => logger.error({ error: forLog(error) }, `failed while ${doing}`),
-    onReload,
+    onLoad,
   );
   if (forPeople) console.log(welcome(server, options));
   else logger.info({ http_url: server.httpUrl, grpc_endpoint: server.grpcEndpoint }, "listening");

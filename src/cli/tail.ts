@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { stringifyJson } from "../engine/json.js";
+import { printable } from "../engine/text.js";
 import { ControlClient, withQuery, workspacePath } from "../sdk/control-client.js";
 import { ApiError } from "../sdk/errors.js";
 import type { LoggedCall } from "../sdk/types.js";
 import type { RemoteOptions } from "./flags.js";
-import { formatCall, printable } from "./terminal.js";
+import { formatCall } from "./terminal.js";
 
 export interface TailOptions extends RemoteOptions {
   readonly json?: boolean;

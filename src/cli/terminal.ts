@@ -1,15 +1,7 @@
 import { styleText } from "node:util";
 import { stringifyJson } from "../engine/json.js";
-import { shorten } from "../engine/text.js";
+import { printable, shorten } from "../engine/text.js";
 import type { LoggedCall } from "../sdk/types.js";
-
-/** Escapes what a terminal would act on, so that a caller's text stays text. */
-export function printable(text: string): string {
-  return text.replace(
-    /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
-}
 
 /** A call that no mock took, and that its caller did not just give up on. */
 export function isMiss({ matched, status }: LoggedCall): boolean {

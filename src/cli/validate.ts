@@ -1,16 +1,23 @@
 import { StubwireError } from "../engine/errors.js";
 import { type Limits, resolveLimits } from "../engine/limits.js";
+import { counted } from "../engine/text.js";
 import { type FileOptions, loadFiles } from "../files/load-files.js";
+import { printWarnings } from "../files/warnings.js";
+import type { SchemaCatalog } from "../schema/schema-catalog.js";
 
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
-
-export async function validateFiles(paths: readonly string[], options: FileOptions & Partial<Limits>): Promise<void> {
-  const { change } = await loadFiles(
+/** Gives the code to exit with: 1 if a file was left out. */
+export async function validateFiles(paths: readonly string[], options: FileOptions & Partial<Limits>): Promise<number> {
+  const { change, schema, warnings } = await loadFiles(
     { ...options, mocks: [...(options.mocks ?? []), ...paths] },
     resolveLimits(options),
   );
-  const [mocks, schemaFiles] = [change.added.length, change.rebuilt.catalog.files.length];
+  printWarnings(warnings, warnings.length);
+  const [mocks, schemaFiles] = [change.added.length, (change.rebuilt.catalog as SchemaCatalog).fileNames().length];
   if (mocks + schemaFiles === 0)
     throw new StubwireError("invalid_request", "There is nothing to check: give mock files, or --proto");
-  console.log(`OK: ${counted(mocks, "mock")}, ${counted(schemaFiles, "schema file")}`);
+  const loaded = `${counted(mocks, "mock")}, ${counted(schemaFiles, "schema file")}`;
+  console.log(
+    schema.lost.length === 0 ? `OK: ${loaded}` : `${counted(schema.lost.length, "file")} left out. Loaded: ${loaded}`,
+  );
+  return schema.lost.length === 0 ? 0 : 1;
 }

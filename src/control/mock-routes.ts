@@ -9,7 +9,7 @@ import { quote } from "../engine/text.js";
 import { Closed } from "../engine/validation.js";
 import type { Workspace } from "../engine/workspaces/workspace.js";
 import { planImport } from "../files/import.js";
-import { readMockDocument } from "../files/mock-document.js";
+import { readMockDocument, Warnings } from "../files/mock-document.js";
 import type { App, ControlContext } from "./context.js";
 import { NextCursor, NoContent, pageQuery, WORKSPACE, WorkspaceParams } from "./shapes.js";
 
@@ -18,7 +18,7 @@ const MOCK = `${MOCKS}/:mock_id`;
 const DEFAULT_PAGE_SIZE = 1000;
 const MAX_PAGE_BYTES = 8 * 1024 * 1024;
 
-const MockList = Closed({ mocks: Type.Array(MockSpec), next_cursor: Type.Optional(NextCursor) });
+const MockList = Closed({ mocks: Type.Array(MockSpec), next_cursor: Type.Optional(NextCursor), warnings: Warnings });
 const MockParams = Type.Object({ ...WorkspaceParams.properties, mock_id: Type.String() });
 const tags = ["mocks"];
 

@@ -1,9 +1,12 @@
 import { type Static, Type } from "@sinclair/typebox";
+import { NO_SCHEMA } from "../engine/catalog.js";
 import { StubwireError } from "../engine/errors.js";
 import { splitMethod } from "../engine/method-name.js";
 import { Kind } from "../engine/mocks/mock-spec.js";
 import { quote } from "../engine/text.js";
 import { Closed } from "../engine/validation.js";
+import { Warnings } from "../files/mock-document.js";
+import { compileInTurn } from "../schema/compile/compile-in-turn.js";
 import { planSchemaChange } from "../schema/compile/schema-change.js";
 import { protoFileOf } from "../schema/descriptors.js";
 import type { SchemaCatalog } from "../schema/schema-catalog.js";
@@ -27,6 +30,7 @@ const MethodView = Type.Object({
 const SchemaView = Type.Object({
   files: Type.Array(Type.String(), { description: "By the paths that imports and reflection know them by." }),
   services: Type.Array(Type.Object({ name: Type.String(), methods: Type.Array(MethodView) })),
+  warnings: Warnings,
 });
 export type SchemaView = Static<typeof SchemaView>;
 
@@ -43,8 +47,9 @@ function showSchema(catalog: SchemaCatalog): SchemaView {
     });
   }
   return {
-    files: catalog.files.map((file) => protoFileOf(file.descriptor).name).sort(),
+    files: catalog.fileNames(),
     services: Array.from(services, ([name, methods]) => ({ name, methods })),
+    warnings: catalog.warnings.length > 0 ? (catalog.warnings as SchemaView["warnings"]) : undefined,
   };
 }
 
@@ -57,6 +62,11 @@ export function schemaRoutes(app: App, context: ControlContext): void {
         summary: "Add .proto files: as JSON, as a multipart form, as a binary descriptor set, or from an upstream",
         tags,
         params,
+        querystring: Closed({
+          partial: Type.Optional(
+            Type.Boolean({ description: "Load what can be loaded, as from a folder, and warn of the rest." }),
+          ),
+        }),
         body: SchemaUpload,
         response: { 201: SchemaView },
       },
@@ -66,10 +76,15 @@ export function schemaRoutes(app: App, context: ControlContext): void {
     async (request, reply) => {
       await workspaces.get(request.params.workspace_id);
       const upload = await readUpload(request, (request.body as unknown as Buffer) ?? Buffer.alloc(0), context);
-      if (upload.length === 0) throw new StubwireError("invalid_schema", "The upload has no files");
-      const { rebuilt } = await workspaces.change(request.params.workspace_id, ({ catalog, mocks }) =>
-        planSchemaChange(catalog.files, upload, mocks, limits),
-      );
+      if ((upload.parts ?? upload.files)?.length === 0)
+        throw new StubwireError("invalid_schema", "The upload has no files");
+      const { rebuilt } = await workspaces.change(request.params.workspace_id, async ({ catalog, mocks }) => {
+        const schema = await compileInTurn(
+          { ...upload, kept: catalog.files, isPartial: request.query.partial },
+          limits,
+        );
+        return planSchemaChange(schema, catalog.warnings, mocks, limits);
+      });
       return reply.code(201).send(showSchema(rebuilt.catalog));
     },
   );
@@ -92,12 +107,15 @@ export function schemaRoutes(app: App, context: ControlContext): void {
       },
     },
     async ({ params, query: { file: path } }, reply) => {
-      await workspaces.change(params.workspace_id, ({ catalog, mocks }) => {
-        const kept = catalog.files.filter((file) => path !== undefined && protoFileOf(file.descriptor).name !== path);
-        if (path !== undefined && kept.length === catalog.files.length) {
+      await workspaces.change(params.workspace_id, async ({ catalog, mocks }) => {
+        if (path === undefined) return planSchemaChange(NO_SCHEMA, [], mocks, limits);
+        const { files, warnings } = catalog;
+        const isListed = files.some(({ descriptor }) => protoFileOf(descriptor).name === path);
+        const kept = files.filter(({ name, descriptor }) => (isListed ? protoFileOf(descriptor).name : name) !== path);
+        if (kept.length === files.length)
           throw new StubwireError("not_found", `The workspace has no file ${quote(path)}`);
-        }
-        return planSchemaChange(kept, [], mocks, limits);
+        const schema = await compileInTurn({ kept }, limits);
+        return planSchemaChange(schema, warnings, mocks, limits);
       });
       return reply.code(204).send();
     },

@@ -6,13 +6,9 @@ import { quote } from "../engine/text.js";
 import { Closed, validate } from "../engine/validation.js";
 import { decodeText } from "../files/text.js";
 import { copySchema } from "../reflection/copy-schema.js";
-import {
-  fileOfBytes,
-  filesOfDescriptorSet,
-  looksLikeDescriptorSet,
-  sourceFile,
-  type UploadedFile,
-} from "../schema/compile/uploaded-file.js";
+import { isDescriptorSet } from "../schema/sources/descriptor-set.js";
+import { SCANNED_FILES } from "../schema/sources/file-names.js";
+import type { Part, Upload } from "../schema/sources/upload.js";
 import type { ControlContext } from "./context.js";
 import { parseBody } from "./input.js";
 
@@ -31,10 +27,10 @@ export async function readUpload(
   request: FastifyRequest,
   bytes: Buffer,
   { limits, upstreams }: ControlContext,
-): Promise<UploadedFile[]> {
+): Promise<Pick<Upload, "parts" | "files">> {
   const contentType = request.headers["content-type"] ?? "";
-  if (/^multipart\//i.test(contentType)) return readForm(contentType, bytes);
-  if (looksLikeDescriptorSet(bytes)) return filesOfDescriptorSet(bytes);
+  if (/^multipart\//i.test(contentType)) return { parts: await readForm(contentType, bytes) };
+  if (isDescriptorSet(bytes)) return { parts: [{ name: "the upload", data: bytes }] };
   if (/^\s*(syntax|edition|\/[/*])/.test(decodeText(bytes.subarray(0, 16).filter((byte) => byte > 0 && byte < 128)))) {
     throw new StubwireError(
       "invalid_schema",
@@ -42,11 +38,11 @@ export async function readUpload(
     );
   }
   const body = validate(SchemaUpload, (await parseBody(request, bytes, limits)) ?? {}, "invalid_schema");
-  if ("upstream" in body) return copySchema(body, upstreams, limits);
-  return Object.entries(body.files as Record<string, string>).map(([name, text]) => sourceFile(name, text));
+  if ("upstream" in body) return { files: await copySchema(body, upstreams, limits) };
+  return { parts: Object.entries(body.files as Record<string, string>).map(([name, data]) => ({ name, data })) };
 }
 
-async function readForm(contentType: string, bytes: Buffer): Promise<UploadedFile[]> {
+async function readForm(contentType: string, bytes: Buffer): Promise<Part[]> {
   const { Busboy } = await import("@fastify/busboy");
   const parts: { name: string; chunks: Buffer[] }[] = [];
   try {
@@ -54,7 +50,7 @@ async function readForm(contentType: string, bytes: Buffer): Promise<UploadedFil
       new Busboy({ headers: { "content-type": contentType }, preservePath: true, isPartAFile: () => true })
         .on("file", (field, stream, fileName) => {
           // `curl -F shop/api.proto=@file` is the shortest way to keep a folder.
-          const part = { name: /\.proto$/i.test(field) ? field : (fileName ?? field), chunks: [] as Buffer[] };
+          const part = { name: SCANNED_FILES.test(field) ? field : (fileName ?? field), chunks: [] as Buffer[] };
           parts.push(part);
           stream.on("data", (chunk) => part.chunks.push(chunk)).on("error", reject);
         })
@@ -65,5 +61,5 @@ async function readForm(contentType: string, bytes: Buffer): Promise<UploadedFil
   } catch (error) {
     throw new StubwireError("invalid_body", `The form is broken: ${quote(messageOf(error))}`);
   }
-  return parts.flatMap(({ name, chunks }) => fileOfBytes(name, Buffer.concat(chunks)));
+  return parts.map(({ name, chunks }) => ({ name, data: Buffer.concat(chunks) }));
 }

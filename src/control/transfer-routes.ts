@@ -6,7 +6,14 @@ import { Closed } from "../engine/validation.js";
 import { loadDialect, planConversion, Warning } from "../files/convert/convert.js";
 import { FOREIGN_FORMATS } from "../files/convert/formats.js";
 import { type ImportChange, planImport } from "../files/import.js";
-import { bundleOf, ExportDocument, MockDocument, readMockDocument, writeMockDocument } from "../files/mock-document.js";
+import {
+  bundleOf,
+  ExportDocument,
+  MockDocument,
+  readMockDocument,
+  Warnings,
+  writeMockDocument,
+} from "../files/mock-document.js";
 import type { App, ControlContext } from "./context.js";
 import { leaveBodyUnchecked, parseBody } from "./input.js";
 import { WORKSPACE, WorkspaceParams } from "./shapes.js";
@@ -49,7 +56,12 @@ export function transferRoutes(app: App, { workspaces, limits }: ControlContext)
         params,
         querystring: ImportQuery,
         body: MockDocument,
-        response: { 201: Type.Object({ mocks: Type.Array(MockSpec), warnings: Type.Optional(Type.Array(Warning)) }) },
+        response: {
+          201: Type.Object({
+            mocks: Type.Array(MockSpec),
+            warnings: Type.Optional(Type.Union([Type.Array(Warning), Warnings])),
+          }),
+        },
       },
       config: { takesBytes: true },
       validatorCompiler: leaveBodyUnchecked,
@@ -63,14 +75,15 @@ export function transferRoutes(app: App, { workspaces, limits }: ControlContext)
         limits,
         dialect?.prepareYaml,
       );
-      const { added, warnings } = await workspaces.change(
+      const { added, warnings, schema } = await workspaces.change(
         request.params.workspace_id,
         async (workspace): Promise<ImportChange & { warnings?: Warning[] }> => {
           if (!dialect) return planImport(readMockDocument(content), replace ? undefined : workspace, limits);
           return planConversion(dialect, content ?? null, workspace, replace ?? false, limits);
         },
       );
-      return reply.code(201).send({ mocks: await mapInSlices(added, (mock) => showMock(mock, 0)), warnings });
+      const mocks = await mapInSlices(added, (mock) => showMock(mock, 0));
+      return reply.code(201).send({ mocks, warnings: schema?.warnings.length ? schema.warnings : warnings });
     },
   );
 }

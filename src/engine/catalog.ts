@@ -80,6 +80,22 @@ export interface SchemaFile {
   readonly descriptor: Uint8Array;
 }
 
+/** Something that loading a schema passed over. */
+export interface SchemaWarning {
+  readonly message: string;
+  readonly file?: string;
+  /** Those that the files left out declare. */
+  readonly services?: readonly string[];
+}
+
+export interface Schema {
+  /** Copies of a file have the same descriptor. */
+  readonly files: readonly SchemaFile[];
+  readonly warnings: readonly SchemaWarning[];
+}
+
+export const NO_SCHEMA: Schema = { files: [], warnings: [] };
+
 /** An error's details: as JSON text, and as a `google.rpc.Status`. */
 export interface EncodedDetails {
   readonly text: string;
@@ -87,14 +103,15 @@ export interface EncodedDetails {
 }
 
 /** The types that a workspace knows. It never changes: a new schema makes a new catalog. */
-export interface Catalog {
-  readonly files: readonly SchemaFile[];
+export interface Catalog extends Schema {
   /** What the files take in the store. */
   readonly bytes: number;
   /** The schema's codec for a method that has one, else Struct's. */
   codec(method: string): MethodCodec;
   /** The paths of the methods that schemas declare. */
   methods(): Iterable<string>;
+  /** For a method that is not declared: why a file with its service was left out, if one was. */
+  whyLeftOut(method: string): string | undefined;
   /** Adds the package to a method that has none, if just one declared service has its name. */
   qualify(method: string): string;
   /** The type of one of an error's details. */

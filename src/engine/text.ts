@@ -11,6 +11,23 @@ export function quote(value: unknown): string {
   return shorten(stringifyJson(typeof value === "string" ? value.slice(0, 100) : value), 80);
 }
 
+/** Escapes what a terminal would act on, so that a user's text stays text. */
+export function printable(text: string): string {
+  return text.replace(
+    /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
+export const printableLines = (text: string): string => text.split("\n").map(printable).join("\n");
+
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
+
+/** `a, b and 3 more` */
+export function listSome(items: readonly string[], most: number): string {
+  return items.slice(0, most).join(", ") + (items.length > most ? ` and ${items.length - most} more` : "");
+}
+
 // Both bounds keep a suggestion cheap, whatever a workspace holds.
 const MAX_NAMES_COMPARED = 2000;
 const MAX_COMPARED_LENGTH = 200;

@@ -1,4 +1,4 @@
-import type { Catalog } from "../engine/catalog.js";
+import { type Catalog, NO_SCHEMA, type Schema } from "../engine/catalog.js";
 import { StubwireError } from "../engine/errors.js";
 import type { Limits } from "../engine/limits.js";
 import type { Mock } from "../engine/mocks/mock.js";
@@ -6,6 +6,7 @@ import { MockBatch } from "../engine/mocks/mock-batch.js";
 import { MockSet } from "../engine/mocks/mock-set.js";
 import { mapInSlices } from "../engine/scheduling.js";
 import type { WorkspaceChange } from "../engine/workspaces/workspace.js";
+import { compileInTurn } from "../schema/compile/compile-in-turn.js";
 import { planSchemaChange } from "../schema/compile/schema-change.js";
 import { SchemaCatalog } from "../schema/schema-catalog.js";
 import type { Bundle } from "./mock-document.js";
@@ -26,18 +27,29 @@ function rethrow(error: StubwireError): never {
   throw error;
 }
 
+export interface ImportOptions {
+  readonly onRefused?: OnRefused;
+  /** The bundle's schemas, if they have been compiled already. */
+  readonly schema?: Schema;
+}
+
 /** The change that adds a bundle to a workspace's contents or, if none are given, puts it in their place. */
 export async function planImport(
   bundle: Bundle,
   existing: Contents | undefined,
   limits: Limits,
-  onRefused: OnRefused = rethrow,
+  { onRefused = rethrow, schema }: ImportOptions = {},
 ): Promise<ImportChange> {
   const before = existing ?? { catalog: SchemaCatalog.EMPTY, mocks: new MockSet() };
+  const compile = (): Schema | Promise<Schema> =>
+    bundle.schemas.length > 0
+      ? compileInTurn({ kept: before.catalog.files, files: bundle.schemas }, limits)
+      : NO_SCHEMA;
+  const earlier = [...before.catalog.warnings, ...(bundle.warnings ?? [])];
   const keepsSchema = existing && bundle.schemas.length === 0;
   const schemaChange = keepsSchema
     ? undefined
-    : await planSchemaChange(before.catalog.files, bundle.schemas, before.mocks, limits);
+    : await planSchemaChange(schema ?? (await compile()), earlier, before.mocks, limits);
   const { catalog, mocks } = schemaChange?.rebuilt ?? before;
   const batch = new MockBatch(mocks, catalog, limits);
   const added: Mock[] = [];

@@ -1,3 +1,4 @@
+import type { Dirent, Stats } from "node:fs";
 import { readdir, realpath, stat } from "node:fs/promises";
 import { join } from "node:path";
 import { messageOf, StubwireError } from "../engine/errors.js";
@@ -16,27 +17,56 @@ export function cannotRead(path: string, error: unknown): StubwireError {
   );
 }
 
-/** The files given, and those with a matching name at any depth in the folders given, in order of name. */
-export async function listFiles(roots: readonly string[], wanted: RegExp): Promise<FoundFile[]> {
+function rethrow(error: StubwireError): never {
+  throw error;
+}
+
+/** Bazel links its whole cache into a project. */
+const isPassedOver = (entry: Dirent): boolean =>
+  entry.name.startsWith(".") || entry.name === "node_modules" || (entry.isSymbolicLink() && /^bazel-/.test(entry.name));
+
+/**
+ * The files given, and those with a matching name at any depth in the folders given, in order of name. A file that
+ * does not match costs no call to the system. `onUnreadable` hears of what cannot be read below a folder.
+ */
+export async function listFiles(
+  roots: readonly string[],
+  wanted: RegExp,
+  onUnreadable: (error: StubwireError) => void = rethrow,
+): Promise<FoundFile[]> {
   const found: FoundFile[] = [];
+  // Links can lead in circles, or to one file by two ways.
   const seen = new Set<string>();
 
-  async function visit(path: string, relative: string | undefined): Promise<void> {
-    const isWanted = relative === undefined || wanted.test(path);
-    const info = await stat(path).catch((error) => (isWanted ? Promise.reject(cannotRead(path, error)) : undefined));
-    if (!info || !(isWanted || info.isDirectory())) return;
-    // Links can lead in circles, or to one file by two ways. A pipe has no real path.
-    const real = await realpath(path).catch(() => path);
-    if (seen.has(real)) return;
+  async function follow(path: string, relative: string | undefined): Promise<void> {
+    let info: Stats;
+    try {
+      info = await stat(path);
+    } catch (error) {
+      if (relative === undefined) throw cannotRead(path, error);
+      return wanted.test(path) ? onUnreadable(cannotRead(path, error)) : undefined;
+    }
+    // A pipe has no real path.
+    await visit(path, relative, await realpath(path).catch(() => path), info.isDirectory());
+  }
+
+  async function visit(path: string, relative: string | undefined, real: string, isFolder: boolean): Promise<void> {
+    if (seen.has(real) || !(isFolder || relative === undefined || wanted.test(path))) return;
     seen.add(real);
-    if (!info.isDirectory()) return void found.push({ path, relative });
-    const names = await readdir(path).catch((error) => Promise.reject(cannotRead(path, error)));
-    for (const name of names.sort()) {
-      if (!name.startsWith(".") && name !== "node_modules")
-        await visit(join(path, name), relative ? `${relative}/${name}` : name);
+    if (!isFolder) return void found.push({ path, relative });
+    const entries = await readdir(path, { withFileTypes: true }).catch((error) => {
+      (relative === undefined ? rethrow : onUnreadable)(cannotRead(path, error));
+      return [];
+    });
+    const mayLead = (entry: Dirent): boolean => !isPassedOver(entry) && (!entry.isFile() || wanted.test(entry.name));
+    for (const entry of entries.filter(mayLead).sort((left, right) => (left.name < right.name ? -1 : 1))) {
+      const { name } = entry;
+      const inner = relative ? `${relative}/${name}` : name;
+      if (entry.isSymbolicLink()) await follow(join(path, name), inner);
+      else await visit(join(path, name), inner, join(real, name), entry.isDirectory());
     }
   }
 
-  for (const root of roots) await visit(root, undefined);
+  for (const root of roots) await follow(root, undefined);
   return found;
 }

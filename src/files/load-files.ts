@@ -1,40 +1,51 @@
 import { StubwireError } from "../engine/errors.js";
 import type { Limits } from "../engine/limits.js";
+import { compileInTurn } from "../schema/compile/compile-in-turn.js";
+import type { CompiledSchema } from "../schema/compile/compile-schema.js";
+import type { SchemaPaths } from "../schema/sources/disk-files.js";
+import { SCHEMA_FILES } from "../schema/sources/file-names.js";
+import type { UploadedFile } from "../schema/sources/uploaded-file.js";
 import { DOCUMENT_FILES, DocumentFile } from "./document-file.js";
 import { type Contents, type ImportChange, planImport } from "./import.js";
 import { listFiles } from "./list-files.js";
 import { type Bundle, readMockDocument } from "./mock-document.js";
-import { readProtoFiles, SCHEMA_FILES, withDiskPaths } from "./proto-files.js";
 
 /** Files or folders. */
-export interface FileOptions {
+export interface FileOptions extends SchemaPaths {
   readonly mocks?: readonly string[];
-  readonly proto?: readonly string[];
 }
 
 export interface LoadedFiles {
   readonly bundle: Bundle;
   /** Puts them in place of whatever a workspace holds. */
   readonly change: ImportChange & { readonly rebuilt: Contents };
-  /** The schema files that were read, those that imports brought in too. */
-  readonly schemaPaths: readonly string[];
+  readonly schema: CompiledSchema;
+  /** Each begins with its file. */
+  readonly warnings: readonly { readonly message: string; readonly file?: string }[];
 }
 
+const NOTHING_COMPILED: CompiledSchema = { files: [], warnings: [], lost: [], servicePaths: new Map(), lookedAt: [] };
 const MAX_PROBLEMS_SHOWN = 20;
 
-/** Reads and checks mock and schema files. Its error has a line for each problem, which begins `file:line:column`. */
+/**
+ * Reads and checks mock and schema files. Its error has a line for each problem, which begins `file:line:column`.
+ * `isServing` keeps the work off the thread that answers calls.
+ */
 export async function loadFiles(
-  { mocks: mockRoots = [], proto: protoRoots = [] }: FileOptions,
+  { mocks: mockRoots = [], proto = [], protoPath = [] }: FileOptions,
   limits: Limits,
+  isServing = false,
 ): Promise<LoadedFiles> {
+  if (protoPath.length > 0 && proto.length === 0)
+    throw new StubwireError("invalid_request", "-I is only searched for imports; give the files to load with --proto");
   const problems: (string | (() => Promise<string>))[] = [];
   const mocks: (Bundle["mocks"][number] & { file: DocumentFile })[] = [];
-  const protos = await readProtoFiles(protoRoots);
-  const schemas = [...protos.files];
+  const embedded: (UploadedFile & { label: string })[] = [];
+  const warnings: LoadedFiles["warnings"][number][] = [];
   let seed: number | undefined;
 
-  const schemaPlaces = new Map(protos.paths);
-  for (const root of mockRoots) if (!protoRoots.includes(root)) await refuseSchemas(root);
+  for (const root of mockRoots)
+    if (await lacksMocks(root, proto)) warnings.push({ message: `${root}: ${NO_MOCKS}`, file: root });
 
   for (const { path } of await listFiles(mockRoots, DOCUMENT_FILES)) {
     let file: DocumentFile | undefined;
@@ -42,13 +53,7 @@ export async function loadFiles(
       file = await DocumentFile.read(path, limits);
       const bundle = readMockDocument(file.content ?? []);
       for (const mock of bundle.mocks) mocks.push({ ...mock, file });
-      // Exports of several workspaces may well share a schema.
-      schemas.push(
-        ...bundle.schemas.filter(
-          (added) => !schemas.some(({ name, source }) => name === added.name && source === added.source),
-        ),
-      );
-      for (const { name } of bundle.schemas) schemaPlaces.set(name, `${path}: ${name}`);
+      for (const schema of bundle.schemas) embedded.push({ ...schema, label: `${path}: ${schema.name}` });
       seed = bundle.seed ?? seed;
     } catch (error) {
       if (!(error instanceof StubwireError)) throw error;
@@ -56,16 +61,20 @@ export async function loadFiles(
     }
   }
 
-  const bundle = { mocks, schemas, seed };
-  const change = await planImport(bundle, undefined, limits, (error, index) => {
-    const { file } = mocks[index] as (typeof mocks)[number];
-    problems.push(() => file.describe(error));
-  }).catch((error) => {
+  try {
+    const hasSchema = proto.length + embedded.length > 0;
+    const schema = hasSchema
+      ? await compileInTurn({ proto, protoPath, files: embedded }, limits, isServing)
+      : NOTHING_COMPILED;
+    const bundle = { mocks, schemas: schema.files as UploadedFile[], warnings: schema.warnings, seed };
+    const onRefused = (error: StubwireError, index: number): void =>
+      void problems.push(() => (mocks[index] as (typeof mocks)[number]).file.describe(error));
+    const change = (await planImport(bundle, undefined, limits, { onRefused, schema })) as LoadedFiles["change"];
+    if (problems.length === 0) return { bundle, change, schema, warnings: [...schema.warnings, ...warnings] };
+  } catch (error) {
     if (!(error instanceof StubwireError)) throw error;
-    problems.push(withDiskPaths(error.message, schemaPlaces));
-  });
-  if (change && problems.length === 0)
-    return { bundle, change: change as LoadedFiles["change"], schemaPaths: [...protos.paths.values()] };
+    problems.push(error.message);
+  }
 
   const lines = await Promise.all(
     problems.slice(0, MAX_PROBLEMS_SHOWN).map((problem) => (typeof problem === "string" ? problem : problem())),
@@ -74,12 +83,14 @@ export async function loadFiles(
   throw new StubwireError("invalid_file", lines.join("\n"));
 }
 
-/** Schemas given where mocks belong would otherwise be passed over in silence. */
-async function refuseSchemas(root: string): Promise<void> {
-  const paths = (await listFiles([root], new RegExp(`${SCHEMA_FILES.source}|${DOCUMENT_FILES.source}`, "i"))).map(
-    ({ path }) => path,
-  );
-  if (paths.some((path) => SCHEMA_FILES.test(path)) && !paths.some((path) => DOCUMENT_FILES.test(path))) {
-    throw new StubwireError("invalid_file", `${root}: this holds schemas and no mocks; give it with --proto`);
-  }
+const NO_MOCKS =
+  "There is no .json, .jsonc, .yaml or .yml file here, so --mocks loads nothing from it. Give the folder that holds " +
+  "the mock files; hidden folders and node_modules are not searched.";
+
+/** Throws for schemas that were given where mocks belong. */
+async function lacksMocks(root: string, protoRoots: readonly string[]): Promise<boolean> {
+  const found = await listFiles([root], new RegExp(`${SCHEMA_FILES.source}|${DOCUMENT_FILES.source}`, "i"));
+  if (found.some(({ path }) => !SCHEMA_FILES.test(path))) return false;
+  if (found.length === 0 || protoRoots.includes(root)) return true;
+  throw new StubwireError("invalid_file", `${root}: this holds schemas and no mocks; give it with --proto`);
 }

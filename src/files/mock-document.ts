@@ -1,12 +1,13 @@
 // The one reader and writer of mock files and exports.
 import { type Static, Type } from "@sinclair/typebox";
+import type { SchemaWarning } from "../engine/catalog.js";
 import { checkPart, StubwireError } from "../engine/errors.js";
 import { isJsonObject, type Json, pointerTo } from "../engine/json.js";
 import { canonicalBase64 } from "../engine/metadata.js";
 import { MockSpec } from "../engine/mocks/mock-spec.js";
 import { Closed, Seed, validate } from "../engine/validation.js";
 import type { Workspace } from "../engine/workspaces/workspace.js";
-import { compiledFile, sourceFile, type UploadedFile } from "../schema/compile/uploaded-file.js";
+import { compiledFile, sourceFile, type UploadedFile } from "../schema/sources/uploaded-file.js";
 
 /** Goes up when a document needs a newer reader. Every earlier version stays readable. */
 const FORMAT_VERSION = 1;
@@ -17,6 +18,18 @@ const TextByName = (description: string) =>
   );
 
 const editorHint = { $schema: Type.Optional(Type.String({ description: "For editors; Stubwire ignores it." })) };
+
+export const Warnings = Type.Optional(
+  Type.Array(
+    Type.Object({
+      message: Type.String(),
+      file: Type.Optional(Type.String()),
+      pointer: Type.Optional(Type.String()),
+      services: Type.Optional(Type.Array(Type.String(), { description: "Those that the files left out declare." })),
+    }),
+    { description: "What was taken, but is probably a mistake. A reply that has them can be sent back as it is." },
+  ),
+);
 
 export const ExportDocument = Closed({
   ...editorHint,
@@ -29,6 +42,7 @@ export const ExportDocument = Closed({
     }),
   ),
   mocks: Type.Array(MockSpec),
+  warnings: Warnings,
   next_cursor: Type.Optional(Type.Null({ description: "So that a whole page of mocks can be saved as it is." })),
 });
 export type ExportDocument = Static<typeof ExportDocument>;
@@ -46,6 +60,8 @@ export interface Bundle {
   /** Each with its place in its document. */
   readonly mocks: readonly { readonly spec: MockSpec; readonly pointer: string }[];
   readonly schemas: readonly UploadedFile[];
+  /** From compiling the schemas elsewhere. */
+  readonly warnings?: readonly SchemaWarning[];
   readonly seed?: number;
 }
 
@@ -59,8 +75,10 @@ export function readMockDocument(json: Json | undefined): Bundle {
   const placed = (specs: MockSpec[], parent: string): Bundle["mocks"] =>
     specs.map((spec, index) => ({ spec, pointer: pointerTo(parent, index) }));
   if (Array.isArray(document)) return { mocks: placed(document, ""), schemas: [] };
-  if ("mocks" in document)
-    return { mocks: placed(document.mocks, "/mocks"), schemas: schemasOf(document), seed: document.seed };
+  if ("mocks" in document) {
+    const warnings = document.warnings?.map(({ message, file, services }) => ({ message, file, services }));
+    return { mocks: placed(document.mocks, "/mocks"), schemas: schemasOf(document), warnings, seed: document.seed };
+  }
   const { $schema: _hint, ...spec } = document;
   return { mocks: [{ spec, pointer: "" }], schemas: [] };
 }
@@ -76,18 +94,21 @@ function schemasOf({ schemas = {} }: ExportDocument): UploadedFile[] {
   ];
 }
 
-export function writeMockDocument({ mocks, schemas, seed }: Bundle): ExportDocument {
+export function writeMockDocument({ mocks, schemas, seed, warnings = [] }: Bundle): ExportDocument {
   const files = Object.fromEntries(schemas.flatMap(({ name, source }) => (source === null ? [] : [[name, source]])));
   const descriptors = Object.fromEntries(
     schemas.flatMap((file) =>
       file.source === null ? [[file.name, Buffer.from(file.descriptor).toString("base64")]] : [],
     ),
   );
+  // The receiver finds the other warnings itself.
+  const leftOut = warnings.filter(({ services }) => services);
   return {
     format_version: FORMAT_VERSION,
     seed,
     schemas: { files, descriptors },
     mocks: mocks.map(({ spec }) => spec),
+    warnings: leftOut.length > 0 ? (leftOut as ExportDocument["warnings"]) : undefined,
   };
 }
 

@@ -5,8 +5,8 @@ import { enforce, type Limits } from "../engine/limits.js";
 import type { UpstreamSpec, Upstreams } from "../engine/proxy/upstream.js";
 import { Code } from "../engine/status.js";
 import { shorten } from "../engine/text.js";
-import { compiledFile, type UploadedFile } from "../schema/compile/uploaded-file.js";
 import { HEALTH_SERVICE } from "../schema/schema-catalog.js";
+import { compiledFile, type UploadedFile } from "../schema/sources/uploaded-file.js";
 import { REFLECTION_SERVICES } from "./protocol.js";
 import { ReflectionClient } from "./reflection-client.js";
 

@@ -59,7 +59,11 @@ function answer(
   const { fileByFilename: name, fileContainingSymbol: symbol, allExtensionNumbersOfType: type } = request;
   if (name !== undefined) return fileResponse(descriptors.file(name), `file ${quote(name)}`);
   if (symbol !== undefined) {
-    return fileResponse(descriptors.fileWithSymbol(symbol.replace(/^\./, "")), `symbol ${quote(symbol)}`);
+    const fullName = symbol.replace(/^\./, "");
+    const file = descriptors.fileWithSymbol(fullName);
+    const leftOut = file ? undefined : descriptors.whyLeftOut(fullName);
+    // Clients throw away the text of a NOT_FOUND.
+    return leftOut ? failure(Code.FAILED_PRECONDITION, leftOut) : fileResponse(file, `symbol ${quote(symbol)}`);
   }
   if (request.fileContainingExtension) {
     const { containingType = "", extensionNumber = 0 } = request.fileContainingExtension;

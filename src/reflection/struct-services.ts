@@ -18,7 +18,7 @@ export interface StructService {
 export function structServicesOf({ mocks, catalog }: Workspace): Map<string, StructService> {
   const services = new Map<string, StructService>();
   for (const path of [...mocks.methods()].sort()) {
-    if (catalog.codec(path).kind) continue;
+    if (catalog.codec(path).kind || catalog.whyLeftOut(path)) continue;
     const { service: fullName, name } = splitMethod(path);
     const dot = fullName.lastIndexOf(".");
     const service = services.get(fullName) ?? {

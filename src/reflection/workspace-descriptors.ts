@@ -67,6 +67,12 @@ export class WorkspaceDescriptors {
     return this.structFile(isMethod ? owner : symbol) ?? this.pool.fileWithSymbol(symbol);
   }
 
+  /** Why a service, or a method of one, cannot be described, if its file was left out. */
+  whyLeftOut(symbol: string): string | undefined {
+    const { catalog } = this;
+    return catalog.whyServiceLeftOut(symbol) ?? catalog.whyServiceLeftOut(symbol.replace(/\.\w*$/, ""));
+  }
+
   private structFile(serviceName: string): ProtoFile | undefined {
     const service = this.structServices.get(serviceName);
     return service && structServiceFile(serviceName, service);

@@ -1,7 +1,7 @@
 import type protobuf from "protobufjs";
 import minimal from "protobufjs/minimal.js";
 import { loadSync } from "../package-files.js";
-import { contentsOf, fieldsOf } from "./wire-fields.js";
+import { contentsOf, fieldsOf, integersOf } from "./wire-fields.js";
 
 // The parts of descriptor.proto that are read here.
 
@@ -9,6 +9,7 @@ export interface FieldDescriptor {
   name: string;
   number: number;
   jsonName: string;
+  typeName: string;
   extendee: string;
 }
 
@@ -38,14 +39,18 @@ export interface MethodDescriptor {
 export interface FileDescriptor {
   name: string;
   package: string;
+  syntax: string;
+  edition: number;
+  options: { features?: unknown } | null;
   dependency: string[];
+  publicDependency: number[];
   messageType: MessageDescriptor[];
   enumType: EnumDescriptor[];
   extension: FieldDescriptor[];
   service: { name: string; method: MethodDescriptor[] }[];
 }
 
-/** A compiled `.proto` file. Clients get `bytes` exactly as the compiler made them. */
+/** A compiled `.proto` file. Clients get `bytes` as the compiler made them, with every option. */
 export interface ProtoFile {
   readonly name: string;
   readonly bytes: Uint8Array;
@@ -69,6 +74,9 @@ export function encodeFile(descriptor: object): Uint8Array {
 const FILE_NAME = 1;
 const FILE_DEPENDENCY = 3;
 const FILE_SOURCE_INFO = 9;
+const FILE_PUBLIC_DEPENDENCY = 10;
+const FILE_WEAK_DEPENDENCY = 11;
+const FILE_OPTION_DEPENDENCY = 15;
 
 /** A file without its comments and positions, which are most of its size. */
 export function withoutSourceInfo(bytes: Uint8Array): Uint8Array {
@@ -82,6 +90,48 @@ export function decodeFile(bytes: Uint8Array): FileDescriptor {
 export function protoFileOf(bytes: Uint8Array): ProtoFile {
   const texts = (field: number): string[] => contentsOf(bytes, field).map((text) => Buffer.from(text).toString());
   return { name: texts(FILE_NAME)[0] ?? "", bytes, imports: texts(FILE_DEPENDENCY) };
+}
+
+/** A file under another name, and with its imports renamed. An import that `rename` has no name for is dropped. */
+export function relinkFile(
+  bytes: Uint8Array,
+  name: string,
+  rename: (imported: string) => string | undefined,
+): ProtoFile {
+  const renamed = protoFileOf(bytes).imports.map(rename);
+  const imports = [...new Set(renamed.filter((each) => each !== undefined))];
+  const writer = minimal.Writer.create();
+  const write = (field: number, text: string): unknown => writer.uint32((field << 3) | 2).string(text);
+  write(FILE_NAME, name);
+  for (const imported of imports) write(FILE_DEPENDENCY, imported);
+  const head = writer.finish();
+  const rest = fieldsOf(bytes).flatMap(({ number, raw }): Uint8Array[] => {
+    if (number === FILE_NAME || number === FILE_DEPENDENCY) return [];
+    if (number === FILE_OPTION_DEPENDENCY) {
+      const imported = rename(Buffer.from(contentsOf(raw, number)[0] as Uint8Array).toString());
+      return imported === undefined
+        ? []
+        : [
+            minimal.Writer.create()
+              .uint32((number << 3) | 2)
+              .string(imported)
+              .finish(),
+          ];
+    }
+    if (number !== FILE_PUBLIC_DEPENDENCY && number !== FILE_WEAK_DEPENDENCY) return [raw];
+    // These two hold places in the list of imports.
+    return integersOf(raw)
+      .map((place) => imports.indexOf(renamed[place] as string))
+      .flatMap((place) =>
+        place < 0
+          ? []
+          : minimal.Writer.create()
+              .uint32(number << 3)
+              .uint32(place)
+              .finish(),
+      );
+  });
+  return { name, imports, bytes: Buffer.concat([head, ...rest]) };
 }
 
 export function splitDescriptorSet(set: Uint8Array): ProtoFile[] {

@@ -1,6 +1,4 @@
-import { readFileSync } from "node:fs";
 import { enclosingNames } from "../engine/method-name.js";
-import { packageFile } from "../package-files.js";
 import {
   decodeFile,
   type EnumDescriptor,
@@ -9,7 +7,6 @@ import {
   type MethodDescriptor,
   type ProtoFile,
   qualify,
-  splitDescriptorSet,
 } from "./descriptors.js";
 
 export interface DeclaredMethod extends MethodDescriptor {
@@ -105,17 +102,4 @@ export class FilePool {
       this.addTypes(file, inner, message.nestedType, message.enumType, message.extension);
     }
   }
-}
-
-export const BUILTIN_DESCRIPTORS_PATH = packageFile("dist/builtin.binpb");
-
-let builtins: FilePool | undefined;
-
-/** The files that ship with the server: Google's common ones, health and reflection. */
-export function builtinPool(): FilePool {
-  if (!builtins) {
-    builtins = new FilePool();
-    for (const file of splitDescriptorSet(readFileSync(BUILTIN_DESCRIPTORS_PATH))) builtins.add(file);
-  }
-  return builtins;
 }

@@ -1,12 +1,21 @@
-import type { Catalog, EncodedDetails, MethodCodec, SchemaFile, Shape } from "../engine/catalog.js";
+import type {
+  Catalog,
+  EncodedDetails,
+  MethodCodec,
+  Schema,
+  SchemaFile,
+  SchemaWarning,
+  Shape,
+} from "../engine/catalog.js";
 import { invalid } from "../engine/errors.js";
 import { getOwn, type Json, type JsonObject, stringifyJson } from "../engine/json.js";
 import { enclosingNames, isPtagFunction, splitMethod } from "../engine/method-name.js";
 import { mapInSlices } from "../engine/scheduling.js";
 import type { Status } from "../engine/status.js";
 import { quote, suggest } from "../engine/text.js";
+import { builtinPool, importableFile } from "./builtin-files.js";
 import { protoFileOf } from "./descriptors.js";
-import { builtinPool, type DeclaredMethod, FilePool } from "./file-pool.js";
+import { type DeclaredMethod, FilePool } from "./file-pool.js";
 import { TypeRegistry } from "./protojson/type-registry.js";
 import type { MessageType } from "./protojson/well-known.js";
 import { PTAG_METHOD, PTAG_SERVICE, ptagCodec } from "./ptag-codec.js";
@@ -33,25 +42,42 @@ function builtinTypes(): TypeRegistry {
 
 /** The types of a workspace: its uploaded files over the built-in ones, and Struct for every other method. */
 export class SchemaCatalog implements Catalog {
-  static readonly EMPTY = new SchemaCatalog([], undefined);
+  static readonly EMPTY = new SchemaCatalog([], [], undefined);
 
   readonly bytes: number;
   private readonly codecs = new Map<string, MethodCodec>();
+  private readonly leftOut: ReadonlyMap<string, string>;
   private ownTypes: TypeRegistry | undefined;
 
-  static async of(files: readonly SchemaFile[]): Promise<SchemaCatalog> {
-    if (files.length === 0) return SchemaCatalog.EMPTY;
-    const pool = new FilePool(builtinPool());
-    await mapInSlices(files, (file) => pool.add(protoFileOf(file.descriptor)));
-    return new SchemaCatalog(files, pool);
+  /** Of the `earlier` warnings, it keeps those about a service that the files do not declare. */
+  static async of({ files, warnings }: Schema, earlier: readonly SchemaWarning[] = []): Promise<SchemaCatalog> {
+    const pool = files.length > 0 ? await poolOf(files) : undefined;
+    const messages = new Set(warnings.map(({ message }) => message));
+    const stillTrue = earlier.filter(
+      ({ message, services = [] }) =>
+        services.some((service) => !pool?.services.has(service)) && !messages.has(message) && messages.add(message),
+    );
+    const all = [...stillTrue, ...warnings];
+    return pool || all.length > 0 ? new SchemaCatalog(files, all, pool) : SchemaCatalog.EMPTY;
   }
 
   /** Built-in files are loaded only when needed: most servers of Struct mocks start faster without them. */
   private constructor(
     readonly files: readonly SchemaFile[],
+    readonly warnings: readonly SchemaWarning[],
     private readonly uploaded: FilePool | undefined,
   ) {
-    this.bytes = files.reduce((sum, file) => sum + file.descriptor.length + Buffer.byteLength(file.source ?? ""), 0);
+    const warningBytes = warnings.length > 0 ? Buffer.byteLength(JSON.stringify(warnings)) : 0;
+    this.bytes = files.reduce(
+      (sum, file) => sum + file.descriptor.length + Buffer.byteLength(file.source ?? ""),
+      warningBytes,
+    );
+    this.leftOut = new Map(warnings.flatMap(({ message, services = [] }) => services.map((name) => [name, message])));
+  }
+
+  /** By the paths that imports and reflection know them by, with copies counted once. */
+  fileNames(): string[] {
+    return [...new Set(this.files.map(({ descriptor }) => protoFileOf(descriptor).name))].sort();
   }
 
   get pool(): FilePool {
@@ -89,6 +115,16 @@ export class SchemaCatalog implements Catalog {
     const codec = typedCodec(declared, this.types(), getOwn(HEALTH_FALLBACKS, method));
     this.codecs.set(method, codec);
     return codec;
+  }
+
+  whyLeftOut(method: string): string | undefined {
+    if (this.leftOut.size === 0 || this.declared(method)) return undefined;
+    return this.whyServiceLeftOut(splitMethod(method).service);
+  }
+
+  whyServiceLeftOut(service: string): string | undefined {
+    const warning = this.leftOut.get(service);
+    return warning && `A file that declares ${service} was left out of the schema. ${warning}`;
   }
 
   qualify(method: string): string {
@@ -145,6 +181,20 @@ export class SchemaCatalog implements Catalog {
     const canonical = type.value.fromWire(wire) as JsonObject;
     return { text: stringifyJson(canonical.details ?? []), base64: Buffer.from(type.encode(wire)).toString("base64") };
   }
+}
+
+/** The files, and the built-in ones that a workspace has only when it imports them. */
+async function poolOf(files: readonly SchemaFile[]): Promise<FilePool> {
+  const pool = new FilePool(builtinPool());
+  const own = new Map(files.map(({ descriptor }) => protoFileOf(descriptor)).map((file) => [file.name, file]));
+  for (const { imports } of own.values()) {
+    for (const name of imports) {
+      const imported = own.has(name) || pool.file(name) ? undefined : importableFile(name);
+      if (imported) own.set(name, imported);
+    }
+  }
+  await mapInSlices(own.values(), (file) => pool.add(file));
+  return pool;
 }
 
 function mayBeBuiltin(name: string): boolean {

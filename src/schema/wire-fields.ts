@@ -24,3 +24,13 @@ export function contentsOf(message: Uint8Array, fieldNumber: number): Uint8Array
       return reader.bytes();
     });
 }
+
+/** The integers in one field that `fieldsOf` gave, packed or not. */
+export function integersOf(raw: Uint8Array): number[] {
+  const reader = minimal.Reader.create(raw);
+  const isPacked = (reader.uint32() & 7) === 2;
+  if (isPacked) reader.uint32();
+  const values: number[] = [];
+  while (reader.pos < reader.len) values.push(reader.int32());
+  return values;
+}

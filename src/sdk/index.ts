@@ -1,3 +1,4 @@
+import { printLoad } from "../files/warnings.js";
 import { ControlClient } from "./control-client.js";
 import { RemoteServer } from "./remote-server.js";
 import type { ConnectOptions, StartOptions, Stubwire } from "./types.js";
@@ -21,12 +22,13 @@ export type {
 export async function startServer(options: StartOptions = {}): Promise<Stubwire> {
   const { launchServer } = await import("../server.js");
   const { host = "127.0.0.1", httpPort = 0, grpcPort = 0, db = ":memory:" } = options;
-  const [mocks, proto] = [options.mocks, options.proto].map((paths) =>
+  const [mocks, proto, protoPath] = [options.mocks, options.proto, options.protoPath].map((paths) =>
     paths === undefined ? undefined : [paths].flat(),
   );
   const running = await launchServer(
-    { ...options, host, httpPort, grpcPort, db, mocks, proto, drainMs: 0 },
+    { ...options, host, httpPort, grpcPort, db, mocks, proto, protoPath, drainMs: 0 },
     (error, doing) => console.error(`stubwire: failed while ${doing}:`, error),
+    printLoad,
   );
   return new RemoteServer(new ControlClient(running.httpUrl), running.close);
 }

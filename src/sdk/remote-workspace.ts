@@ -52,10 +52,13 @@ export class RemoteWorkspace implements Workspace {
     return "mocks" in created ? created.mocks : created;
   }
 
-  async schema(source: Parameters<Workspace["schema"]>[0]): Promise<void> {
-    if (typeof source === "object" && "files" in source)
-      await this.#control.send("POST", `${this.#path}/schemas`, source);
-    else await this.#control.send("POST", `${this.#path}/import`, await documentOfSchemas([source].flat()));
+  async schema(...[source, { protoPath = [] } = {}]: Parameters<Workspace["schema"]>): Promise<void> {
+    const { uploadPaths, uploadText } = await import("./upload-schema.js");
+    const importFolders = [protoPath].flat();
+    if (typeof source !== "object" || !("files" in source))
+      await uploadPaths(this.#control, this.#path, { proto: [source].flat(), protoPath: importFolders });
+    else if (importFolders.length === 0) await uploadText(this.#control, this.#path, source);
+    else throw new TypeError("protoPath goes with paths, not with files given as text");
     for (const client of this.#clients) client.forgetSchema();
   }
 
@@ -103,16 +106,6 @@ export class RemoteWorkspace implements Workspace {
       if (!(error instanceof ApiError && error.code === "workspace_not_found")) throw error;
     });
   }
-}
-
-async function documentOfSchemas(paths: readonly string[]): Promise<object> {
-  const [{ readProtoFiles }, { writeMockDocument }] = await Promise.all([
-    import("../files/proto-files.js"),
-    import("../files/mock-document.js"),
-  ]);
-  const { files } = await readProtoFiles(paths);
-  if (files.length === 0) throw new TypeError(`There is no .proto file or descriptor set in ${paths.join(", ")}`);
-  return writeMockDocument({ mocks: [], schemas: files });
 }
 
 function layOut({ message, near_misses }: Verification): string {

@@ -130,9 +130,12 @@ export class ServiceConnection {
       toGrpcMetadata({ [WORKSPACE_HEADER]: this.target.workspaceId }),
     );
     for (const symbol of symbols) await reflection.fetchSymbol(symbol, deadline);
-    return SchemaCatalog.of(
-      Array.from(reflection.files.values(), ({ name, bytes }) => ({ name, source: null, descriptor: bytes })),
-    );
+    const files = Array.from(reflection.files.values(), ({ name, bytes }) => ({
+      name,
+      source: null,
+      descriptor: bytes,
+    }));
+    return SchemaCatalog.of({ files, warnings: [] });
   }
 
   private async toCallError({ code, details: message, metadata }: StatusObject): Promise<CallError> {

@@ -150,8 +150,14 @@ export interface Workspace extends AsyncDisposable {
   mock(mock: Mock): Promise<StoredMock>;
   /** All or nothing. */
   mock(mocks: readonly Mock[]): Promise<StoredMock[]>;
-  /** Uploads `.proto` files or folders, or descriptor sets, by path; or `.proto` text by name. */
-  schema(source: string | readonly string[] | { files: Record<string, string> }): Promise<void>;
+  /**
+   * Uploads what `--proto` takes, by path; or `.proto` text by name. `protoPath` has folders that are searched for
+   * imports only. Warnings go to standard error.
+   */
+  schema(
+    source: string | readonly string[] | { files: Record<string, string> },
+    options?: { protoPath?: string | readonly string[] },
+  ): Promise<void>;
   /** The log, newest first. */
   requests(filter?: LogFilter): Promise<LoggedCall[]>;
   /** Gives the number of matching calls. Throws a `VerifyError` if the expectation does not hold. */
@@ -193,6 +199,7 @@ export interface StartOptions {
   db?: string;
   mocks?: string | readonly string[];
   proto?: string | readonly string[];
+  protoPath?: string | readonly string[];
   tlsCert?: string;
   tlsKey?: string;
   tlsClientCa?: string;

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { CallKind, SchemaFile } from "../engine/catalog.js";
+import type { CallKind, Schema, SchemaFile } from "../engine/catalog.js";
 import { stringifyJson } from "../engine/json.js";
 import type { MockRecord } from "../engine/mocks/mock.js";
 import type { MockSpec } from "../engine/mocks/mock-spec.js";
@@ -90,8 +90,7 @@ export class SqlWorkspaceStore implements WorkspaceStore {
         [name, expiresAt, seed, version, id, version - 1, Date.now()],
       );
       if (updated === 0) return false;
-      if (change.schemaFiles) await replaceSchemaFiles(sql, id, change.schemaFiles);
-      if (change.schemaFiles) await sql.run("UPDATE workspaces SET schema_version = version WHERE id = ?", [id]);
+      if (change.schema) await replaceSchema(sql, id, change.schema);
       if (change.deleteMocks) await sql.run("UPDATE workspaces SET deletion_version = version WHERE id = ?", [id]);
       await writeMocks(sql, record, change);
       return true;
@@ -117,31 +116,39 @@ async function readWorkspace(
   );
   if (!row) return undefined;
   const { schema_version: schemaVersion, deletion_version: deletionVersion, ...record } = row;
-  if (record.version === sinceVersion) return { record, schemaFiles: undefined, mocks: [], mockIds: undefined };
+  if (record.version === sinceVersion) return { record, schema: undefined, mocks: [], mockIds: undefined };
   const isWhole = schemaVersion > sinceVersion;
   const mocks = await sql.all<MockRow>(
     'SELECT id, position, created_at AS "createdAt", kind, spec FROM mocks WHERE workspace_id = ? AND version > ? ORDER BY position',
     [id, isWhole ? -1 : sinceVersion],
   );
   if (isWhole) {
-    const schemaFiles = await sql.all<SchemaFile>(
+    const files = await sql.all<SchemaFile>(
       "SELECT name, source, descriptor FROM schema_files WHERE workspace_id = ? ORDER BY name",
       [id],
     );
-    return { record, schemaFiles, mocks, mockIds: undefined };
+    const [stored] = await sql.all<{ warnings: string }>(
+      "SELECT schema_warnings AS warnings FROM workspaces WHERE id = ?",
+      [id],
+    );
+    return { record, schema: { files, warnings: JSON.parse(stored?.warnings ?? "[]") }, mocks, mockIds: undefined };
   }
   const remaining =
     deletionVersion > sinceVersion
       ? await sql.all<{ id: string }>("SELECT id FROM mocks WHERE workspace_id = ?", [id])
       : undefined;
-  return { record, schemaFiles: undefined, mocks, mockIds: remaining && new Set(remaining.map((mock) => mock.id)) };
+  return { record, schema: undefined, mocks, mockIds: remaining && new Set(remaining.map((mock) => mock.id)) };
 }
 
 function toMockRecord(row: MockRow): MockRecord {
   return { ...row, spec: parseStoredJson(row.spec) as MockSpec, bytes: Buffer.byteLength(row.spec) };
 }
 
-async function replaceSchemaFiles(sql: Sql, workspaceId: string, files: readonly SchemaFile[]): Promise<void> {
+async function replaceSchema(sql: Sql, workspaceId: string, { files, warnings }: Schema): Promise<void> {
+  await sql.run("UPDATE workspaces SET schema_version = version, schema_warnings = ? WHERE id = ?", [
+    JSON.stringify(warnings),
+    workspaceId,
+  ]);
   await sql.run("DELETE FROM schema_files WHERE workspace_id = ?", [workspaceId]);
   await sql.runForEach(
     "INSERT INTO schema_files (workspace_id, name, source, descriptor) VALUES (?, ?, ?, ?)",

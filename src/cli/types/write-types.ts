@@ -4,6 +4,7 @@ import { isPtagFunction, splitMethod } from "../../engine/method-name.js";
 import { type Contents, planImport } from "../../files/import.js";
 import { type FileOptions, loadFiles } from "../../files/load-files.js";
 import { readMockDocument } from "../../files/mock-document.js";
+import { printWarnings } from "../../files/warnings.js";
 import type { MessageType } from "../../schema/protojson/well-known.js";
 import type { SchemaCatalog } from "../../schema/schema-catalog.js";
 import { ControlClient, workspacePath } from "../../sdk/control-client.js";
@@ -25,7 +26,11 @@ export async function writeTypes(workspaceId: string, options: TypesOptions): Pr
 }
 
 async function contentsOf(workspaceId: string, options: TypesOptions): Promise<Contents> {
-  if (options.mocks || options.proto) return (await loadFiles(options, LIMITS)).change.rebuilt;
+  if (options.mocks || options.proto || options.protoPath) {
+    const { change, warnings } = await loadFiles(options, LIMITS);
+    printWarnings(warnings);
+    return change.rebuilt;
+  }
   const control = new ControlClient(options.server, options.adminToken);
   const bundle = readMockDocument(await control.send("GET", `${workspacePath(workspaceId)}/export`));
   return (await planImport(bundle, undefined, LIMITS)).rebuilt as Contents;

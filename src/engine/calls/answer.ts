@@ -22,6 +22,8 @@ const HELD_MESSAGE_OVERHEAD_BYTES = 64;
 export function answer(exchange: Exchange): Promise<void> {
   const { workspace, record } = exchange;
   const candidates = workspace.mocks.candidatesFor(record.method);
+  // Without its types a mock would answer in Struct, which the client would misread. A proxy needs no types.
+  if (workspace.catalog.whyLeftOut(record.method) && !candidates?.hasOnlyProxies) return refuseUnmocked(exchange);
   if (!candidates && !exchange.replyTarget.codec.isEnvelope && !fallbackOf(exchange)) return refuseUnmocked(exchange);
   if (exchange.kind !== "unary" && exchange.channel.call.isUnaryOnly) {
     throw invalid(

@@ -6,6 +6,8 @@ import type { Workspace } from "../workspaces/workspace.js";
 
 /** One line on why no mock answers: the nearest mock and its first failure, or the nearest method. */
 export function missMessage(workspace: Workspace, method: string, [nearest]: readonly Verdict[]): string {
+  const leftOut = workspace.catalog.whyLeftOut(method);
+  if (leftOut) return leftOut;
   const failure = nearest?.failures[0];
   return failure
     ? `No mock of ${method} matches. Nearest is ${describeMock(nearest.mock)}: ${describeFailure(failure)}`

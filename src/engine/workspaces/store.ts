@@ -1,4 +1,4 @@
-import type { SchemaFile } from "../catalog.js";
+import type { Schema } from "../catalog.js";
 import type { MockRecord } from "../mocks/mock.js";
 
 /** The expiry of a workspace that has none. */
@@ -20,8 +20,8 @@ export interface WorkspaceRecord {
 /** One atomic write to a workspace. Its parts apply in the order listed. */
 export interface Change<M extends MockRecord = MockRecord> {
   readonly settings?: Partial<Pick<WorkspaceRecord, "name" | "expiresAt" | "seed">>;
-  /** Replaces all the files. */
-  readonly schemaFiles?: readonly SchemaFile[];
+  /** Replaces the whole schema. */
+  readonly schema?: Schema;
   readonly deleteMocks?: readonly string[] | "all";
   /** Scenarios that no mock will name any more. Deleting all mocks deletes all scenarios. */
   readonly deleteScenarios?: readonly string[];
@@ -31,8 +31,8 @@ export interface Change<M extends MockRecord = MockRecord> {
 /** A workspace, or what has changed in it since some version. */
 export interface StoredWorkspace {
   readonly record: WorkspaceRecord;
-  /** Undefined if they have not changed. When they are here, so are all the mocks. */
-  readonly schemaFiles: readonly SchemaFile[] | undefined;
+  /** Undefined if it has not changed. When it is here, so are all the mocks. */
+  readonly schema: Schema | undefined;
   /** New or changed, oldest first. */
   readonly mocks: readonly MockRecord[];
   /** The ids of all the mocks, if some were deleted. */

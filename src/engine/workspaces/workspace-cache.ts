@@ -1,4 +1,4 @@
-import type { Catalog, SchemaFile } from "../catalog.js";
+import { type Catalog, NO_SCHEMA, type Schema } from "../catalog.js";
 import { StubwireError } from "../errors.js";
 import { enforce, type Limits, NO_LIMITS } from "../limits.js";
 import { compileMock } from "../mocks/mock.js";
@@ -11,7 +11,7 @@ import { Workspace, type WorkspaceChange } from "./workspace.js";
 export interface CacheDependencies {
   readonly store: WorkspaceStore;
   readonly limits: Limits;
-  loadCatalog(files: readonly SchemaFile[]): Promise<Catalog>;
+  loadCatalog(schema: Schema): Promise<Catalog>;
   /** Called when a workspace leaves memory, whether it has ended or is only idle. */
   onRelease(workspace: Workspace): void;
 }
@@ -132,12 +132,12 @@ export class WorkspaceCache {
   }
 
   private async compile(
-    { schemaFiles, mocks, mockIds }: StoredWorkspace,
+    { schema, mocks, mockIds }: StoredWorkspace,
     held: Workspace | undefined,
   ): Promise<WorkspaceChange> {
-    const catalog = held && !schemaFiles ? held.catalog : await this.deps.loadCatalog(schemaFiles ?? []);
+    const catalog = held && !schema ? held.catalog : await this.deps.loadCatalog(schema ?? NO_SCHEMA);
     const putMocks = await mapInSlices(mocks, (mock) => compileMock(mock, catalog, NO_LIMITS));
-    if (held && !schemaFiles) {
+    if (held && !schema) {
       return {
         putMocks,
         deleteMocks: mockIds && Array.from(held.mocks.all(), ({ id }) => id).filter((id) => !mockIds.has(id)),

@@ -1,77 +1,116 @@
-import type { SchemaFile } from "../../engine/catalog.js";
-import { StubwireError } from "../../engine/errors.js";
+// From files, wherever they come from, to a workspace's schema: link the imports, choose what fits together, compile.
+import type { Schema } from "../../engine/catalog.js";
 import { enforce, type Limits } from "../../engine/limits.js";
-import { mapInSlices } from "../../engine/scheduling.js";
-import { quote } from "../../engine/text.js";
-import { protoFileOf } from "../descriptors.js";
-import { builtinPool } from "../file-pool.js";
-import { outlineOf, resolvePaths } from "./file-names.js";
-import { runProtoc } from "./protoc.js";
-import type { UploadedFile } from "./uploaded-file.js";
+import { ownOrReserved } from "../imports/candidates.js";
+import { broken, type Cause } from "../imports/causes.js";
+import { findOriginals, withoutCopies } from "../imports/copies.js";
+import { linkFiles } from "../imports/links.js";
+import { outlineOfDescriptor } from "../imports/outline.js";
+import { ProtoTree, type TreeFile } from "../imports/proto-tree.js";
+import { refusalOf, warningsOf } from "../imports/report.js";
+import { type Selection, type Setbacks, select, takesBuiltinOptions } from "../imports/selection.js";
+import { DiskFiles, type SchemaPaths } from "../sources/disk-files.js";
+import { TreeBuilder } from "../sources/tree-builder.js";
+import { addUpload, type Upload } from "../sources/upload.js";
+import { type Compiled, compileRound, type Faults } from "./compile-round.js";
+import { tooSlow } from "./protoc.js";
+import { storedFiles } from "./stored-files.js";
 
-/** The codecs depend on these being exactly the server's own. */
-const isReserved = (path: string): boolean =>
-  path.startsWith("google/protobuf/") && builtinPool().file(path) !== undefined;
+export interface SchemaJob extends Upload, SchemaPaths {}
 
-/** Compiles a workspace's files together with an upload, which adds to them and replaces those of the same name. */
-export async function compileSchema(
-  existing: readonly SchemaFile[],
-  upload: readonly UploadedFile[],
-  limits: Limits,
-): Promise<SchemaFile[]> {
-  const files = merge(existing, upload);
-  if (files.length === 0) return [];
-  const bytes = files.reduce(
-    (sum, file) => sum + (file.source === null ? file.descriptor.length : Buffer.byteLength(file.source)),
-    0,
-  );
-  enforce(limits, "maxSchemaBytes", bytes, "The schema is", { code: "too_large" });
-  enforce(limits, "maxSchemaFiles", files.length, "The schema has", { code: "too_large" });
-
-  const precompiled = files.flatMap((file) =>
-    file.source === null && !isReserved(file.name) ? protoFileOf(file.descriptor) : [],
-  );
-  const texts = files.filter((file) => file.source !== null);
-  const outlines = await mapInSlices(texts, ({ name, source }) => outlineOf(name, source));
-  const paths = resolvePaths(outlines, new Set(precompiled.map(({ name }) => name)));
-  const pathOf = ({ name }: UploadedFile): string => paths.get(name) ?? name;
-
-  const kept = files.filter((file) => !isReserved(pathOf(file)));
-  if (kept.length === 0) return [];
-  const wanted = kept.map(pathOf);
-  const replaced = new Set(wanted);
-  const sources = new Map(
-    texts.filter((file) => replaced.has(pathOf(file))).map((file) => [pathOf(file), file.source]),
-  );
-  const importable = [
-    ...precompiled,
-    ...builtinPool()
-      .ownFiles()
-      .filter(({ name }) => !replaced.has(name)),
-  ];
-  const compiled = new Map(
-    (await runProtoc({ sources, importable, wanted }, limits)).map((file) => [file.name, file.bytes]),
-  );
-  return kept.map((file) => {
-    const descriptor = compiled.get(pathOf(file));
-    if (!descriptor) throw new StubwireError("invalid_schema", `protoc gave nothing for ${file.name}; rename it`);
-    return { name: file.name, source: file.source, descriptor };
-  });
+export interface CompiledSchema extends Schema {
+  /** The paths of the files that should have loaded, and were left out. */
+  readonly lost: readonly string[];
+  /** The path of the file that declares each service. */
+  readonly servicePaths: ReadonlyMap<string, string>;
+  /** Places on the disk, beyond those given, where a change would matter. */
+  readonly lookedAt: readonly string[];
 }
 
-function merge(existing: readonly SchemaFile[], upload: readonly UploadedFile[]): UploadedFile[] {
-  const added = new Map<string, UploadedFile>();
-  for (const file of upload) {
-    const twin = added.get(file.name);
-    // Descriptor sets that each include their imports repeat files.
-    if (twin && (twin.source !== null || file.source !== null)) {
-      throw new StubwireError(
-        "invalid_schema",
-        `The upload has two files named ${quote(file.name)}; give each its path: curl -F 'file=@shop/api.proto;filename=shop/api.proto'`,
-      );
+export async function compileSchema(job: SchemaJob, limits: Limits): Promise<CompiledSchema> {
+  const startedAt = performance.now();
+  const disk = new DiskFiles(job);
+  const tree = new ProtoTree((path) => disk.probe(path));
+  const builder = new TreeBuilder(tree, limits);
+  await disk.addTo(builder);
+  await addUpload(builder, job);
+  const asked = tree.listed.filter((file) => file.place.role !== "dependency" && ownOrReserved(file) === file);
+  const given = asked.filter(({ isGiven }) => isGiven);
+  const givenBytes = given.reduce((sum, file) => sum + file.bytes, 0);
+  enforce(limits, "maxSchemaBytes", givenBytes, "The schema is", { code: "too_large" });
+  enforce(limits, "maxSchemaFiles", given.length, "The schema has", { code: "too_large" });
+
+  const linked = linkFiles(tree, asked);
+  // Reading has a time limit of its own, so that a slow disk does not take protoc's.
+  if (performance.now() - startedAt > limits.maxCompileMs) throw tooSlow(limits);
+  const deadline = performance.now() + limits.maxCompileMs;
+  const setbacks: Setbacks = { failed: new Map(), outdated: new Map() };
+  const sameDigests = new Map<string, string>();
+  // Each round learns something from protoc, or is the last.
+  while (true) {
+    const originals = findOriginals(linked, sameDigests);
+    const wanted = new Set(asked.map((file) => originals.get(file) as TreeFile));
+    const selection = select(withoutCopies(linked, originals), wanted, setbacks, limits);
+    const { chosen, leftOut } = selection;
+    // Whether a compiled file is a copy of a source shows only once that is compiled.
+    const compareFirst = [...leftOut.values()].some(({ kind, file }) => kind === "clash" && file.isCompiled);
+    if (!compareFirst) refuseIfDue(selection);
+    const outcome = chosen.size > 0 ? await compileRound(chosen, limits, deadline) : undefined;
+    if (outcome && "faults" in outcome) {
+      noteFaults(outcome.faults, chosen, setbacks);
+      continue;
     }
-    added.set(file.name, file);
+    if (outcome && compareFirst && matchWithSources(chosen, outcome, wanted, sameDigests)) continue;
+    refuseIfDue(selection);
+    return {
+      files: outcome ? storedFiles({ linked, originals, chosen }, outcome) : [],
+      warnings: [...builder.warnings, ...warningsOf(selection)],
+      lost: [...leftOut.keys()].filter(isLoss).map(({ place }) => place.path),
+      servicePaths: new Map(
+        [...chosen.keys()].flatMap(({ outline, place }) => outline.services.map((name) => [name, place.path])),
+      ),
+      lookedAt: [...disk.lookedAt],
+    };
   }
-  const kept = existing.filter((file) => !added.has(file.name) && !added.has(protoFileOf(file.descriptor).name));
-  return [...(kept as UploadedFile[]), ...added.values()];
+}
+
+/** Throws if a file that has to load was left out, or if there is nothing else. */
+function refuseIfDue({ chosen, leftOut }: Selection): void {
+  const mustLoad = ([{ place }, { kind }]: [TreeFile, Cause]): boolean =>
+    place.role === "named" || (place.role === "spare" && kind !== "missing");
+  const refused = chosen.size === 0 ? [...leftOut] : [...leftOut].filter(mustLoad);
+  if (refused.length > 0) throw refusalOf(new Map(refused));
+}
+
+/** A file that declares nothing takes nothing with it, and one that buf does not build is not the project's. */
+function isLoss({ outline, place }: TreeFile): boolean {
+  return !outline.isBare && !place.isOutsideModules;
+}
+
+function noteFaults(faults: Faults, chosen: Selection["chosen"], { failed, outdated }: Setbacks): void {
+  for (const [file, text] of faults) {
+    const builtin = outdated.has(file) ? undefined : chosen.get(file)?.find(takesBuiltinOptions)?.target;
+    if (!builtin) failed.set(file, broken(file, text));
+    else {
+      const remedy = `If they were written for another version of ${builtin.place.name}, supply that version.`;
+      outdated.set(file, { ...broken(file, text), subject: builtin.place.path, remedy });
+    }
+  }
+}
+
+/** Finds the compiled files that were made from a source that has just been compiled. Says whether any are new. */
+function matchWithSources(
+  chosen: Selection["chosen"],
+  compiled: Compiled,
+  wanted: ReadonlySet<TreeFile>,
+  sameDigests: Map<string, string>,
+): boolean {
+  const digests = new Set([...wanted].filter(({ isCompiled }) => isCompiled).map(({ outline }) => outline.digest));
+  const known = sameDigests.size;
+  for (const file of chosen.keys()) {
+    if (file.isCompiled) continue;
+    const { digest } = outlineOfDescriptor(compiled.descriptorOf(file, ({ place }) => place.name));
+    if (digests.has(digest)) sameDigests.set(digest, file.outline.digest);
+  }
+  return sameDigests.size > known;
 }

@@ -2,24 +2,27 @@ import type protobuf from "protobufjs";
 import { invalid } from "../../engine/errors.js";
 import { getOwn, isJsonObject, type Json, type JsonObject, setOwn } from "../../engine/json.js";
 import { type Random, randomInteger } from "../../engine/random.js";
-import { jsonNameOf } from "../protojson/type-registry.js";
-import { pick, plausibleEnum, plausibleScalar, plausibleTime } from "./plausible-values.js";
+import { jsonNameOf } from "../protojson/root.js";
+import { scalarValue } from "../protojson/scalars.js";
+import { pick, plausibleEnum, plausibleScalar, plausibleTime, snakeCase } from "./plausible-values.js";
+import { UNSET, valueForSuccess } from "./success.js";
 
 // Past either bound, only required fields get a message; a type is also never put inside itself.
 const MAX_DEPTH = 4;
 const MAX_VALUES = 500;
 const MAX_REQUIRED_DEPTH = 30;
 
-/** A generated reply is a success, and an Any's type cannot be guessed. */
-const LEFT_OUT = new Set([".google.rpc.Status", ".google.protobuf.Any"]);
-const FAILURE_FIELD = /^(errors?|error_(message|code|details?)|unreachable)$/;
-
-const snakeCase = (name: string): string => name.replace(/(?<=[a-z\d])[A-Z]/g, "_$&").toLowerCase();
 const isEnum = (type: protobuf.Type | protobuf.Enum): type is protobuf.Enum => "values" in type;
 
 /** A valid message in ProtoJSON, with `given` laid over it. What is wrong in `given` is left for the codec to refuse. */
 export function generateMessage(type: protobuf.Type, random: Random, given: Json | undefined): Json {
   return new Generator(random).message(type, "", [], given);
+}
+
+/** Undefined for a message, whose own required fields must be filled. */
+function zeroOf({ resolvedType: type, type: scalar }: protobuf.Field): Json | undefined {
+  if (type) return isEnum(type) ? Object.keys(type.values)[0] : undefined;
+  return scalarValue(scalar).zero;
 }
 
 class Generator {
@@ -63,18 +66,19 @@ class Generator {
     return message;
   }
 
-  private isWanted(
-    { resolvedType: type, options, protoName }: protobuf.Field,
-    around: readonly protobuf.Type[],
-  ): boolean {
-    if (options?.deprecated || FAILURE_FIELD.test(snakeCase(protoName))) return false;
+  private isWanted(field: protobuf.Field, around: readonly protobuf.Type[]): boolean {
+    const { resolvedType: type, options } = field;
+    if (options?.deprecated || valueForSuccess(field) === UNSET) return false;
     if (!type || isEnum(type)) return true;
-    return (
-      !LEFT_OUT.has(type.fullName) && !around.includes(type) && around.length < MAX_DEPTH && this.values < MAX_VALUES
-    );
+    // An Any's type cannot be guessed.
+    if (type.fullName === ".google.protobuf.Any") return false;
+    return !around.includes(type) && around.length < MAX_DEPTH && this.values < MAX_VALUES;
   }
 
   private field(field: protobuf.Field, name: string, around: readonly protobuf.Type[]): Json {
+    const fixed = valueForSuccess(field);
+    const value = fixed === UNSET ? zeroOf(field) : fixed;
+    if (value !== undefined) return value;
     if (!field.repeated && !field.map) return this.single(field, name, around);
     const items = Array.from({ length: randomInteger(this.random, 1, around.length === 1 ? 3 : 2) }, () =>
       this.single(field, name, around),
@@ -93,7 +97,7 @@ class Generator {
     this.values++;
     if (type && !isEnum(type)) return this.message(type, name, around, given);
     if (given !== undefined) return given;
-    return type ? plausibleEnum(Object.keys(type.values), this.random) : plausibleScalar(scalar, name, this.random);
+    return type ? plausibleEnum(type, this.random) : plausibleScalar(scalar, name, this.random);
   }
 
   /** Undefined for a type whose JSON is simply an object of its fields. */

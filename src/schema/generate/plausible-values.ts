@@ -1,4 +1,5 @@
 // Scalars that look right for a field's name. They depend on chance alone, never on the clock, so a seed repeats them.
+import type protobuf from "protobufjs";
 import { type Random, randomInteger, randomUuid } from "../../engine/random.js";
 
 export const pick = <T>(random: Random, options: readonly T[]): T =>
@@ -23,13 +24,27 @@ export function plausibleTime(random: Random, name: string): string {
   return new Date(time).toISOString().replace(".000", "");
 }
 
-const HEALTHY = /^(\w*(STATE|STATUS|RESULT)_)?(ACTIVE|READY|OK|SUCCESS|SUCCEEDED|DONE|COMPLETED?|SERVING|HEALTHY)$/i;
-const MEANINGLESS = /UNSPECIFIED|UNKNOWN|INVALID/i;
+export const snakeCase = (name: string): string => name.replace(/(?<=[a-z\d])[A-Z]/g, "_$&").toLowerCase();
+
+const HEALTHY =
+  /^((\w*(state|status|result|code)|err|error|ret|rc|[ek])_)?(active|ready|ok|success(ful)?|succeeded|done|completed?|serving|healthy|no_?err(or)?|no_more\w*)$|^(\w*_)?(err|error|failure)_(code_)?none$/;
+const MEANINGLESS = /unspecified|unknown|invalid/;
+const UNHEALTHY = /(^|_)(err|errors?|fail(ed|ure)?|denied|rejected|aborted|cancell?ed|timeout|unavailable|not)(_|$)/;
+
+export function healthyValues({ name: typeName, values }: protobuf.Enum): string[] {
+  const prefix = `${snakeCase(typeName)}_`;
+  return Object.keys(values).filter((value) => {
+    const name = snakeCase(value);
+    return [name, name.replace(prefix, ""), prefix + name].some((spelling) => HEALTHY.test(spelling));
+  });
+}
 
 /** A client that waits for something to be ready must come to an end. */
-export function plausibleEnum(names: readonly string[], random: Random): string {
-  const preferred = [names.filter((name) => HEALTHY.test(name)), names.filter((name) => !MEANINGLESS.test(name))];
-  return pick(random, preferred.find(({ length }) => length > 0) ?? names);
+export function plausibleEnum(type: protobuf.Enum, random: Random): string {
+  const names = Object.keys(type.values);
+  const meaningful = names.filter((name) => !MEANINGLESS.test(snakeCase(name)));
+  const harmless = meaningful.filter((name) => !UNHEALTHY.test(snakeCase(name)));
+  return pick(random, [healthyValues(type), harmless].find(({ length }) => length > 0) ?? names.slice(0, 1));
 }
 
 const capitalized = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
@@ -44,8 +59,6 @@ type Guess<T> = readonly [name: RegExp, make: Maker<T>];
 
 /** Tested in order against `message_name.field_name`. Hosts, addresses and numbers are those reserved for examples. */
 const TEXTS: readonly Guess<string>[] = [
-  // A client that pages must come to an end.
-  [/next_?(page_)?(token|cursor)$/, () => ""],
   [/e_?mail(_address)?(e?s)?$/, (random) => `${fullName(random).toLowerCase().replace(" ", ".")}@example.com`],
   [/[._](uu|gu)?ids?$/, randomUuid],
   [/(first|given)_name$/, (random) => pick(random, GIVEN_NAMES)],
@@ -101,10 +114,10 @@ const FRACTIONS: readonly Guess<number>[] = [
   [/(ratio|rate|probability|confidence|score|fraction)$/, (random) => random()],
 ];
 
-// A client that polls an operation, or asks for more, must come to an end too.
+// A client that polls an operation must come to an end too.
 const BOOLEANS: readonly Guess<boolean>[] = [
   [/\.(is_)?(done|ok|success|valid)$/, () => true],
-  [/\.(has_)?(more|next)|\.(is_)?(failed|deleted|disabled)$/, () => false],
+  [/\.(is_)?(deleted|disabled|cancell?ed)$/, () => false],
 ];
 
 const guess = <T>(guesses: readonly Guess<T>[], name: string, random: Random, otherwise: Maker<T>): T =>

@@ -1,17 +1,11 @@
 import type protobuf from "protobufjs";
 import { getOwn } from "../../engine/json.js";
-import {
-  decodeFile,
-  type FieldDescriptor,
-  type FileDescriptor,
-  loadProtobuf,
-  type MessageDescriptor,
-  type ProtoFile,
-} from "../descriptors.js";
+import { loadProtobuf, type ProtoFile } from "../descriptors.js";
 import type { FilePool } from "../file-pool.js";
 import { listValue, mapValue, withPresence } from "./collections.js";
 import { type MessageField, messageValue } from "./message.js";
 import type { ProtoValue } from "./proto-value.js";
+import { jsonNameOf, rootOf, SAFE_PREFIX } from "./root.js";
 import { enumValue, scalarValue } from "./scalars.js";
 import { type MessageType, wellKnownValue } from "./well-known.js";
 
@@ -26,10 +20,7 @@ export class TypeRegistry {
     private readonly parent?: () => TypeRegistry,
   ) {
     // Status is always in reach, so that an error's details can hold the pool's own types.
-    const file = pool
-      .withImports([...pool.ownFiles(), pool.fileWithSymbol("google.rpc.Status") as ProtoFile])
-      .map(({ bytes }) => withSafeNames(decodeFile(bytes)));
-    this.root = (this.protobuf.Root as unknown as RootFromDescriptor).fromDescriptor({ file });
+    this.root = rootOf(pool.withImports([...pool.ownFiles(), pool.fileWithSymbol("google.rpc.Status") as ProtoFile]));
   }
 
   find(fullName: string): MessageType | undefined {
@@ -86,36 +77,4 @@ export class TypeRegistry {
     if (field.repeated) return listValue(single);
     return field.hasPresence ? withPresence(single) : single;
   }
-}
-
-interface RootFromDescriptor {
-  fromDescriptor(set: { file: FileDescriptor[] }): protobuf.Root;
-}
-
-const SAFE_PREFIX = /^_\d+_/;
-
-export function jsonNameOf(field: protobuf.Field): string {
-  return field.name.replace(SAFE_PREFIX, "");
-}
-
-/**
- * protobuf.js makes a property of each field's JSON name, which drops `__proto__` and trips on `constructor`.
- * A prefix makes every name harmless. Google's own types keep theirs, since the library converts some by name.
- */
-function withSafeNames(file: FileDescriptor): FileDescriptor {
-  function renameFields(fields: FieldDescriptor[]): void {
-    for (const [index, field] of fields.entries()) field.jsonName = `_${index}_${field.jsonName || field.name}`;
-  }
-  function renameIn(message: MessageDescriptor): void {
-    renameFields([...message.field, ...message.extension]);
-    for (const oneof of message.oneofDecl)
-      oneof.name = `_${message.field.length + message.extension.length}_${oneof.name}`;
-    message.reservedName = [];
-    message.nestedType.forEach(renameIn);
-  }
-  file.service = [];
-  if (file.package === "google.protobuf") return file;
-  for (const extension of file.extension) extension.jsonName = `_0_${extension.name}`;
-  file.messageType.forEach(renameIn);
-  return file;
 }
