@@ -45,6 +45,61 @@ test("a reply tells of a success, with its times in order", async () => {
   });
 });
 
+test.each([
+  [
+    "a page token of any type",
+    `message Page { bytes next_key = 1; int32 total_pages = 2; bool is_last = 3; }
+     message User { bytes next_page_token = 1; google.protobuf.StringValue nextPageToken2 = 2 [deprecated = true]; Page next_page = 3;
+       Page paging = 4; int64 next_offset = 5; string continuation_token = 6; optional string cursor = 7; bool is_truncated = 8;
+       google.protobuf.BoolValue has_more = 9; google.protobuf.StringValue next_cursor = 10; }`,
+    { paging: { total_pages: 1, is_last: true } },
+  ],
+  [
+    "the user's own status",
+    "message Status { int32 code = 1; string message = 2; } message User { Status status = 1; int32 err_code = 2; string err_msg = 3; }",
+    { status: {} },
+  ],
+  [
+    "a status of another name",
+    `message Verdict { uint32 code = 1; string reason = 2; repeated string details = 3; } message ApiError { string hint = 1; }
+     message User { Verdict base_resp = 1; Verdict trouble = 2; ApiError oops = 3; sint32 errno = 4; string failureReason = 5; }`,
+    { base_resp: {} },
+  ],
+  [
+    "a code beside the payload",
+    "message User { int32 ret_code = 1; string msg = 2; int32 status = 3; int32 http_status = 4; int32 age = 5; }",
+    { http_status: 200, age: expect.any(Number) },
+  ],
+  [
+    "a code that is an enum",
+    `enum Outcome { OUTCOME_UNSPECIFIED = 0; OUTCOME_PARTIAL_SUCCESS = 1; OUTCOME_OK = 2; OUTCOME_LOST = 3; }
+     enum Fault { FINE = 0; JAMMED = 1; } enum Errno { Unset = 0; NoError = 1; Timeout = 2; }
+     message User { Outcome code = 1; Fault result_code = 2; Errno error_code = 3; }`,
+    { code: "OUTCOME_OK", error_code: "NoError" },
+  ],
+  [
+    "a failure in a oneof",
+    "message Status { int32 code = 1; } message User { oneof result { Status status = 1; string error = 2; int32 age = 3; } }",
+    { age: expect.any(Number) },
+  ],
+  [
+    "no field that only looks like one",
+    "message User { string code = 1; string postal_code = 2; string access_token = 3; string terror = 4; string description = 5; }",
+    Object.fromEntries(
+      ["code", "postal_code", "access_token", "terror", "description"].map((key) => [key, expect.any(String)]),
+    ),
+  ],
+])("a client sees no next page and no error in %s", async (_what, messages, expected) => {
+  const { response } = await generatedFrom(`syntax = "proto3"; import "google/protobuf/wrappers.proto"; ${messages}`);
+  expect(response).toEqual(expected);
+});
+
+test("a required code or page token is zero", async () => {
+  const source =
+    'syntax = "proto2"; message User { required int32 error_code = 1; required bytes next_page_token = 2; }';
+  expect((await generatedFrom(source)).response).toEqual({ error_code: 0, next_page_token: "" });
+});
+
 test("a wide, recursive schema gives a bounded reply, and one that requires itself is refused", async () => {
   const fields = (type) => Array.from({ length: 30 }, (_, i) => `repeated ${type} f${i} = ${i + 1};`).join("");
   const { response } = await generatedFrom(

@@ -1,10 +1,10 @@
-import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { databasePath, folderWith } from "./support/folder.js";
+import { databasePath } from "./support/folder.js";
 import { BYTES } from "./support/grpc.js";
 import { repoRoot } from "./support/process.js";
+import { descriptorSetOf, formOf, proto } from "./support/protos.js";
 import { filesIn, listServices, reflect } from "./support/reflection.js";
 import { ownServer, sharedServer, startServer } from "./support/server.js";
 import { ITEM, PROTOS, SHOP_FILES, shopWorkspace } from "./support/shop.js";
@@ -13,19 +13,7 @@ const server = sharedServer();
 const GET = "/shop.Shop/Get";
 const API = SHOP_FILES["shop/api.proto"];
 const MONEY = SHOP_FILES["shop/money.proto"];
-const proto = (body) => `syntax = "proto3";\n${body}`;
-
-function formOf(...parts) {
-  const form = new FormData();
-  for (const [name, content, field = "file"] of parts) form.append(field, new Blob([content]), name);
-  return form;
-}
-
-function descriptorSet(...flags) {
-  const out = join(folderWith(), "set.binpb");
-  execFileSync(join(repoRoot, "node_modules/.bin/protoc"), [`-I${PROTOS}`, `-o${out}`, ...flags]);
-  return readFileSync(out);
-}
+const descriptorSet = (...flags) => descriptorSetOf(PROTOS, ...flags);
 
 async function upload(body, workspace) {
   return (workspace ?? (await server.workspace())).post("/schemas", body);

@@ -43,6 +43,14 @@ test("drop a folder of .proto files, browse its services, then mock and try a me
   ]);
 });
 
+test("a dropped folder gives what it can, and the page says what was left out", async () => {
+  const page = await open(urlOf(await server.workspace(), "schemas"));
+  const broken = 'syntax = "proto3"; service Old { rpc Get(Gone) returns (Gone); }';
+  await drop(page, [join(folderWith({ ...SHOP_FILES, "shop/old.proto": broken }), "shop")]);
+  await expectText(region(page, "Services")).toContain("shop.Item");
+  await expectText(page.locator(".notice")).toMatch(/shop\/old\.proto:1:\d+: "Gone" is not defined.*Not served: Old/);
+});
+
 test("a file that does not compile is refused with its line, and a good one can be deleted", async () => {
   const page = await open(urlOf(await server.workspace(), "schemas"));
   const choose = (text) =>

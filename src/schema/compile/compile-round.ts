@@ -87,16 +87,12 @@ function jobFor(chosen: Selection["chosen"], ids: ReadonlyMap<TreeFile, string>)
 
 function faultsIn(errors: readonly string[], files: ReadonlyMap<string, TreeFile>): Faults {
   const linesByFile = new Map<TreeFile, string[]>();
-  let subject: TreeFile | undefined;
   for (const line of errors) {
-    // What is wrong in a compiled file comes through protoc's log, under a heading.
-    const heading = /Invalid proto descriptor for file "(~\d+)"/.exec(line);
-    const logged = /^[EF]\d{4} .*?\] +(.*)/.exec(line)?.[1];
-    subject = files.get(heading?.[1] ?? /^~\d+/.exec(line)?.[0] ?? "") ?? (logged ? subject : undefined);
-    if (!subject || heading) continue;
-    const lines = linesByFile.get(subject) ?? [];
-    linesByFile.set(subject, lines);
-    lines.push(logged ? `${subject.place.label}: ${logged}` : line);
+    const file = files.get(/^~\d+/.exec(line)?.[0] ?? "");
+    if (!file) continue;
+    const lines = linesByFile.get(file) ?? [];
+    lines.push(line);
+    linesByFile.set(file, lines);
   }
   const inWords = (line: string): string =>
     shorten(line, 400).replace(/~\d+/g, (id) => files.get(id)?.place.label ?? id);

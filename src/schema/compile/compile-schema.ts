@@ -65,7 +65,7 @@ export async function compileSchema(job: SchemaJob, limits: Limits): Promise<Com
     return {
       files: outcome ? storedFiles({ linked, originals, chosen }, outcome) : [],
       warnings: [...builder.warnings, ...warningsOf(selection)],
-      lost: [...leftOut.keys()].filter(isLoss).map(({ place }) => place.path),
+      lost: [...leftOut].filter(isLoss).map(([{ place }]) => place.path),
       servicePaths: new Map(
         [...chosen.keys()].flatMap(({ outline, place }) => outline.services.map((name) => [name, place.path])),
       ),
@@ -82,9 +82,9 @@ function refuseIfDue({ chosen, leftOut }: Selection): void {
   if (refused.length > 0) throw refusalOf(new Map(refused));
 }
 
-/** A file that declares nothing takes nothing with it, and one that buf does not build is not the project's. */
-function isLoss({ outline, place }: TreeFile): boolean {
-  return !outline.isBare && !place.isOutsideModules;
+/** A file of nothing but imports takes nothing with it, and one that buf does not build is not the project's. */
+function isLoss([{ outline, place }, { kind }]: [TreeFile, Cause]): boolean {
+  return !(outline.isBare && kind === "missing") && !place.isOutsideModules;
 }
 
 function noteFaults(faults: Faults, chosen: Selection["chosen"], { failed, outdated }: Setbacks): void {

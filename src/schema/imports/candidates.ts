@@ -40,7 +40,10 @@ export function ownOrReserved(file: TreeFile): TreeFile {
 
 /** The files whose path ends with the whole import. What comes before it is their import root. */
 function underRoots(tree: ProtoTree, importer: TreeFile, name: string): Candidate[] {
-  const { path } = importer.place;
+  const {
+    place: { path },
+    packageRoot,
+  } = importer;
   const home = folderOf(path);
   const given = tree.roots.filter(({ scope }) => !scope || isWithin(path, scope)).map(({ folder }) => folder);
   const near = new Set([...given, ...foldersAround(path)]);
@@ -49,8 +52,10 @@ function underRoots(tree: ProtoTree, importer: TreeFile, name: string): Candidat
     const file = tree.at(`${root}/${name}`);
     if (!file || file === importer) continue;
     const order = given.indexOf(root);
-    // Any folder may hold a `types.proto` by chance; one that holds `shop/types.proto` is a root.
-    const isImplied = root !== home && name.includes("/") && tree.namesakes(name).includes(file);
+    // Any folder may hold a `types.proto` by chance. One that holds `shop/types.proto` is a root, unless it is a part
+    // of the importer's package.
+    const isInPackage = packageRoot !== undefined && root.length > packageRoot.length;
+    const isImplied = !isInPackage && name.includes("/") && tree.namesakes(name).includes(file);
     const tier = order >= 0 || isImplied || tree.isPackageRoot(root) ? Tier.root : Tier.unconfirmed;
     found.push({ file, rank: [tier, -sharedDepth(root, home), isWithin(home, root) ? 0 : 1 + order] });
   }

@@ -111,6 +111,12 @@ export class TreeFile {
     return folders ? `${folders}/${baseName(this.place.path)}` : baseName(this.place.path);
   }
 
+  /** The folder that its package starts from, if it lies where that convention says. */
+  get packageRoot(): string | undefined {
+    const end = `/${this.packagePath}`;
+    return this.outline.package && this.place.path.endsWith(end) ? this.place.path.slice(0, -end.length) : undefined;
+  }
+
   /** The built-in file that this one is, or is a version of. */
   get builtinName(): string | undefined {
     if (this.place.role === "builtin") return this.place.name;
@@ -158,8 +164,7 @@ export class ProtoTree {
     const namesakes = this.byBaseName.get(baseName(path));
     if (namesakes) namesakes.push(file);
     else this.byBaseName.set(baseName(path), [file]);
-    if (role !== "dependency" && file.outline.package && path.endsWith(`/${file.packagePath}`))
-      this.packageRoots.add(path.slice(0, -file.packagePath.length - 1));
+    if (role !== "dependency" && file.packageRoot !== undefined) this.packageRoots.add(file.packageRoot);
   }
 
   at(path: string): TreeFile | undefined {

@@ -1,0 +1,34 @@
+// grpcurl links descriptors strictly, and keeps them by name: it sees any fault in how files were renamed or trimmed.
+import { expect, onTestFinished, test } from "vitest";
+import { folderWith } from "../support/folder.js";
+import { spawnServer } from "../support/process.js";
+import { proto, serviceOf } from "../support/protos.js";
+import { grpcurl, grpcurlCall, stdoutOf } from "./clients.js";
+
+const project = (name, field) => ({
+  [`${name}/api.proto`]: serviceOf(
+    name,
+    "Q",
+    'import "gogoproto/gogo.proto"; import "all.proto"; option (gogoproto.x) = true;',
+  ),
+  [`${name}/all.proto`]: proto('import "google/api/expr/v1alpha1/syntax.proto"; import public "types.proto";'),
+  [`${name}/types.proto`]: proto(`package ${name}; import "buf/validate/validate.proto";
+    message Q { string ${field} = 1 [(buf.validate.field).string.min_len = 1]; bytes next_page_token = 2; }`),
+});
+
+test("grpcurl describes and calls a folder whose imports share names, and is told what was left out", async () => {
+  const folder = folderWith({
+    ...project("one", "title"),
+    ...project("two", "label"),
+    "bad.proto": serviceOf("bad", "Gone"),
+  });
+  const server = await spawnServer(["--proto", folder, "--generate"]);
+  onTestFinished(() => server.stop());
+  const target = { endpoint: server.grpcEndpoint };
+
+  expect(stdoutOf(await grpcurl(target, ["describe"]))).toMatch(/one\.S is a service.*two\.S is a service/s);
+  expect(stdoutOf(await grpcurl(target, ["describe", "two.Q"]))).toContain("buf.validate.field");
+  expect((await grpcurlCall(target, "one.S/G")).response).toEqual({ title: expect.any(String) });
+  expect((await grpcurlCall(target, "two.S/G")).response).toEqual({ label: expect.any(String) });
+  expect((await grpcurl(target, ["bad.S/G"])).stderr).toMatch(/left out of the schema.*"Gone" is not defined/);
+});
