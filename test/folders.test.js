@@ -69,7 +69,7 @@ test.each([
   ["another encoding", Buffer.from('syntax = "proto3"; // caf\xe9', "latin1"), "Save the text as UTF-8"],
   ["binary data", Buffer.from([1, 2, 3, 4, 0, 5]), "NUL character"],
   ["a circle of imports", proto('import "y.proto"; message X { Y y = 1; }'), "recursively imports itself"],
-  ["a message named like a package", proto("message good {}"), "already defined"],
+  ["a message named like a package", proto("message good {}"), "good is also defined"],
   ["an edition that is too new", 'edition = "UNSTABLE"; message X {}', "edition"],
 ])("%s costs only its own file", async (_what, content, cause) => {
   const circle = cause.includes("recursively") && { "y.proto": proto('import "x.proto"; message Y { X x = 1; }') };

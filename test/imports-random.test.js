@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { bodyOf } from "./support/api.js";
 import { folderWith } from "./support/folder.js";
-import { proto, replyOf, serviceOf, warningsOf } from "./support/protos.js";
+import { proto, replyOf, serviceOf } from "./support/protos.js";
 import { sharedServer, startServer } from "./support/server.js";
 
 const server = sharedServer({ generate: true });
@@ -51,11 +51,9 @@ async function expectOwnTypes(workspace, projects) {
     if (typeof reply === "string") {
       const rivals = projects.filter((other) => clashes(each, other));
       expect(rivals, reply).not.toEqual([]);
-      expect(reply).toMatch(/was left out.* is also defined in /);
-      const warning = (await warningsOf(workspace)).find(
-        (message) => message.includes(`${each.folder}/api.proto`) || /and \d+ more/.test(message),
-      );
-      expect(warning).toMatch(new RegExp(`is also defined in \\S*(${rivals.map(({ folder }) => folder).join("|")})/`));
+      const paths = (folders) => `\\S*(${folders.map(({ folder }) => folder).join("|")})/\\S*\\.proto`;
+      const twins = projects.filter((other) => other.package === each.package && other.version === each.version);
+      expect(reply).toMatch(new RegExp(`was left out.* ${paths(twins)}: \\S+ is also defined in ${paths(rivals)}`));
     } else {
       expect(Object.keys(reply.item ?? reply)).toEqual([each.version]);
       served.push(each.name);

@@ -444,6 +444,21 @@ describe("descriptor sets", () => {
       expect([await fieldsOf(workspace, "a"), await fieldsOf(workspace, "b")]).toEqual([["a"], ["b"]]);
   });
 
+  test("two may give their options one number, and a damaged one costs only itself", async () => {
+    const [tree] = LAYOUTS["custom options that share a number"];
+    const [a, b] = Object.keys(tree).map((name) => setOf(tree, name));
+    const damaged = setOf({ "c.proto": proto("message Not_A_Name {}") }, "c.proto").toString("latin1");
+    const workspace = await loaded({
+      "a.pb": a,
+      "b.pb": b,
+      "c.pb": Buffer.from(damaged.replaceAll("_", " "), "latin1"),
+    });
+    expect([await fieldsOf(workspace, "a"), await fieldsOf(workspace, "b")]).toEqual([["s"], ["s"]]);
+    expect(await warningsOf(workspace)).toEqual([
+      expect.stringMatching(/c\.pb: c\.proto: .*"Not A Name" is not a valid/),
+    ]);
+  });
+
   test("what is wrong inside one is said in plain words", async () => {
     const set = setOf({ "a.proto": plainService("lab", "not_a_name") }, "a.proto").toString("latin1");
     const { body } = await (await server.workspace()).post(

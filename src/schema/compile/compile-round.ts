@@ -20,6 +20,7 @@ export interface Compiled {
 export type Faults = ReadonlyMap<TreeFile, string>;
 
 const MAX_LINES_FOR_A_FILE = 10;
+const LOG_PREFIX = /^[EF]\d{4} .*?\] +/;
 
 export async function compileRound(
   chosen: Selection["chosen"],
@@ -51,13 +52,16 @@ export async function compileRound(
 function jobFor(chosen: Selection["chosen"], ids: ReadonlyMap<TreeFile, string>): CompileJob {
   const sources = new Map<string, string>();
   const compiled: ProtoFile[] = [];
+  const sets = [compiled];
   for (const [file, links] of chosen) {
     const { content, outline } = file;
     const id = ids.get(file) as string;
     const idOf = ({ target }: Link): string => ids.get(target as TreeFile) as string;
     if ("descriptor" in content) {
       const byName = new Map(links.map((link) => [link.statement.name, idOf(link)]));
-      compiled.push(relinkFile(content.descriptor, id, (name) => byName.get(name)));
+      const relinked = relinkFile(content.descriptor, id, (name) => byName.get(name));
+      if (outline.hasExtensions) sets.push([relinked]);
+      else compiled.push(relinked);
     } else if ("source" in content) {
       // Two imports may mean one file, which protoc takes only once. A public one says more, so it comes last.
       const lastById = new Map(
@@ -82,7 +86,7 @@ function jobFor(chosen: Selection["chosen"], ids: ReadonlyMap<TreeFile, string>)
       );
     }
   }
-  return { sources, compiled, order: [...ids.values()] };
+  return { sources, sets, order: [...ids.values()] };
 }
 
 function faultsIn(errors: readonly string[], files: ReadonlyMap<string, TreeFile>): Faults {
@@ -95,7 +99,7 @@ function faultsIn(errors: readonly string[], files: ReadonlyMap<string, TreeFile
     linesByFile.set(file, lines);
   }
   const inWords = (line: string): string =>
-    shorten(line, 400).replace(/~\d+/g, (id) => files.get(id)?.place.label ?? id);
+    shorten(line.replace(LOG_PREFIX, ""), 400).replace(/~\d+/g, (id) => files.get(id)?.place.label ?? id);
   const faults = new Map<TreeFile, string>();
   for (const [file, lines] of linesByFile) {
     const circle = lines.filter((line) => line.includes("File recursively imports itself"));

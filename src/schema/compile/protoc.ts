@@ -1,7 +1,7 @@
 import { execFile } from "node:child_process";
 import { mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { delimiter, dirname, join } from "node:path";
 import { promisify } from "node:util";
 import { StubwireError } from "../../engine/errors.js";
 import { type Limits, overLimit } from "../../engine/limits.js";
@@ -11,7 +11,8 @@ import { joinDescriptorSet, type ProtoFile, splitDescriptorSet } from "../descri
 export interface CompileJob {
   /** `.proto` text by name. The names go on the disk, so they are never a user's. */
   readonly sources: ReadonlyMap<string, string>;
-  readonly compiled: readonly ProtoFile[];
+  /** protoc refuses a set in which two extensions share a number, but takes them from two sets. */
+  readonly sets: readonly (readonly ProtoFile[])[];
   /** The names of both kinds. Of two files that clash, the later gets the error. */
   readonly order: readonly string[];
 }
@@ -32,12 +33,12 @@ export async function runProtoc(job: CompileJob, limits: Limits, deadline: numbe
     await writeJob(folder, job);
     const timeout = Math.ceil(deadline - performance.now());
     if (timeout <= 0) throw tooSlow(limits);
-    const flags = ["--descriptor_set_in=in.binpb", "--descriptor_set_out=out.binpb", "--proto_path=."];
-    await promisify(execFile)(
-      protocPath(),
-      [...flags, "--include_imports", "--include_source_info", "--retain_options", ENTRY_FILE],
-      { cwd: folder, timeout, killSignal: "SIGKILL", maxBuffer: 16 * 1024 * 1024 },
-    );
+    await promisify(execFile)(protocPath(), ["@arguments"], {
+      cwd: folder,
+      timeout,
+      killSignal: "SIGKILL",
+      maxBuffer: 16 * 1024 * 1024,
+    });
     return { files: splitDescriptorSet(await readFile(join(folder, "out.binpb"))) };
   } catch (error) {
     const { code, killed, stderr } = error as { code?: string | number; killed?: boolean; stderr?: string };
@@ -59,9 +60,19 @@ function protocPath(): string {
   return join(dirname(assetsPath), "bin", asset.executable);
 }
 
-async function writeJob(folder: string, { sources, compiled, order }: CompileJob): Promise<void> {
+async function writeJob(folder: string, { sources, sets, order }: CompileJob): Promise<void> {
   for (const [name, text] of sources) await writeFile(join(folder, name), text);
-  await writeFile(join(folder, "in.binpb"), joinDescriptorSet(compiled));
+  for (const [index, files] of sets.entries())
+    await writeFile(join(folder, `${index}.binpb`), joinDescriptorSet(files));
+  const flags = [
+    "--proto_path=.",
+    `--descriptor_set_in=${sets.map((_, index) => `${index}.binpb`).join(delimiter)}`,
+    "--descriptor_set_out=out.binpb",
+    "--include_imports",
+    "--include_source_info",
+    "--retain_options",
+  ];
+  await writeFile(join(folder, "arguments"), [...flags, ENTRY_FILE].join("\n"));
   const imports = order.map((name) => `import "${name}";\n`).join("");
   // Only a lite file may import a lite one.
   await writeFile(join(folder, ENTRY_FILE), `syntax = "proto2";\noption optimize_for = LITE_RUNTIME;\n${imports}`);

@@ -13,7 +13,8 @@ import {
 import { Tokens } from "./tokens.js";
 
 const SCALAR = /^(double|float|[su]?int(32|64)|s?fixed(32|64)|bool|string|bytes|)$/;
-/** protoc takes no longer package, and no deeper nesting, so a scope can be cut here. */
+// protoc takes no longer package and no deeper nesting, so names can be cut here.
+const MAX_PACKAGE_LENGTH = 512;
 const MAX_SCOPE_LENGTH = 4096;
 
 interface Block {
@@ -82,7 +83,7 @@ class OutlineReader {
     if (word === "option") return this.optionStatement();
     if (block.kind === "file" && word === "import") return this.importStatement();
     if (block.kind === "file" && tokens.takeIf("package")) {
-      this.package = tokens.takeName().slice(0, MAX_SCOPE_LENGTH);
+      this.package = tokens.takeName().slice(0, MAX_PACKAGE_LENGTH);
       return this.skipRest();
     }
     if (block.kind === "file" && tokens.takeIf("syntax", "edition")) return this.skipRest();

@@ -1,5 +1,6 @@
 // What the resolver knows of a file before protoc has seen it.
 import { createHash } from "node:crypto";
+import { quote } from "../../engine/text.js";
 import {
   decodeFile,
   type EnumDescriptor,
@@ -49,6 +50,8 @@ export interface Outline {
   readonly declared: readonly string[];
   readonly services: readonly string[];
   readonly symbols: Symbols;
+  /** Set for a compiled file that declares any. */
+  readonly hasExtensions?: boolean;
   /** The types that its fields, methods and extensions use. */
   readonly types: readonly Reference[];
   /** Those that have a custom option. */
@@ -91,6 +94,7 @@ const NOWHERE: Span = { start: 0, end: 0 };
 export function outlineOfDescriptor(bytes: Uint8Array): Outline {
   const file = decodeFile(bytes);
   const symbols = new Symbols();
+  let hasExtensions = false;
   const types: Reference[] = [];
   const use = (scope: string, ...names: string[]): void => {
     for (const name of names) if (name) types.push({ name, lastPart: lastPartOf(name), scope, offset: 0 });
@@ -103,6 +107,7 @@ export function outlineOfDescriptor(bytes: Uint8Array): Outline {
     extensions: FieldDescriptor[],
   ): void {
     for (const { name } of [...messages, ...enums, ...extensions]) symbols.add(qualify(scope, name));
+    hasExtensions ||= extensions.length > 0;
     for (const { typeName, extendee } of extensions) use(scope, typeName, extendee);
     for (const { name, field, nestedType, enumType, extension } of messages) {
       for (const { typeName } of field) use(qualify(scope, name), typeName);
@@ -116,6 +121,10 @@ export function outlineOfDescriptor(bytes: Uint8Array): Outline {
     use(packageName, inputType, outputType);
   const inPackage = ({ name }: { name: string }): string => qualify(packageName, name);
   const declared = [...service, ...messageType, ...enumType, ...extension, ...enumType.flatMap(({ value }) => value)];
+  checkNames(
+    packageName,
+    declared.map(({ name }) => name),
+  );
   const definitions = [packageName, file.syntax || "proto2", file.options?.features, messageType, enumType, extension];
   return {
     package: packageName,
@@ -128,11 +137,19 @@ export function outlineOfDescriptor(bytes: Uint8Array): Outline {
     declared: declared.map(inPackage),
     services: service.map(inPackage),
     symbols,
+    hasExtensions,
     types,
     optionGroups: [],
     isBare: declared.length === 0,
     digest: digestOf(JSON.stringify([definitions, service], withoutDefaults)),
   };
+}
+
+/** protoc would refuse the whole job for these, without saying which file has them. */
+function checkNames(packageName: string, declared: readonly string[]): void {
+  const wrong = [...declared, ...(packageName ? packageName.split(".") : [])].find((name) => !/^\w+$/.test(name));
+  if (wrong !== undefined) throw new Error(`${quote(wrong)} is not a valid identifier`);
+  if (new Set(declared).size < declared.length) throw new Error("it declares a name twice");
 }
 
 /** Compilers differ in whether they write a field's usual JSON name, and options that are empty. */

@@ -14,10 +14,14 @@ interface Group {
   readonly withoutOptions: Set<TreeFile>;
 }
 
-function groupsOf({ leftOut, dropped }: Pick<Selection, "leftOut" | "dropped">): Group[] {
+/** Files that lose to the same one are reported together, but for those whose loss costs a service. */
+function groupsOf({ leftOut, dropped }: Pick<Selection, "leftOut" | "dropped">, served?: ReadonlySet<string>): Group[] {
+  const costly = new Set<TreeFile>();
+  for (const [{ outline }, cause] of leftOut)
+    if (cause.kind === "clash" && outline.services.some((name) => !served?.has(name))) costly.add(cause.file);
   const groups = new Map<string, Group>();
   function groupFor(cause: Cause): Group {
-    const key = `${cause.kind} ${cause.subject}`;
+    const key = `${cause.kind} ${cause.subject} ${cause.kind === "clash" && costly.has(cause.file) ? cause.file.place.path : ""}`;
     const group = groups.get(key) ?? { cause, leftOut: [], withoutOptions: new Set() };
     groups.set(key, group);
     return group;
@@ -37,7 +41,7 @@ const nameOrCount = (files: ReadonlySet<TreeFile>): string =>
 
 export function warningsOf(selection: Selection): SchemaWarning[] {
   const served = new Set([...selection.chosen.keys()].flatMap(({ outline }) => outline.services));
-  const groups = groupsOf(selection);
+  const groups = groupsOf(selection, served);
   const costsOnlyOptions = ({ cause, leftOut }: Group): boolean => cause.kind === "missing" && leftOut.length === 0;
   return [
     ...groups.filter((group) => !costsOnlyOptions(group)).map((group) => warningOf(group, served)),

@@ -1,6 +1,8 @@
 // Chooses the files that can be served together.
 import type { Limits } from "../../engine/limits.js";
+import { enclosingNames } from "../../engine/method-name.js";
 import { importableFile } from "../builtin-files.js";
+import { qualify } from "../descriptors.js";
 import {
   ambiguousImport,
   broken,
@@ -109,10 +111,16 @@ function findObstacles(
   return obstacles;
 }
 
+/** Files can share a package's name, and no other. */
+interface Claim {
+  readonly file: TreeFile;
+  readonly isPackage: boolean;
+}
+
 /** A growing set of files in which each name has one definition. */
 class Schema {
   readonly files = new Set<TreeFile>();
-  private readonly owners = new Map<string, TreeFile>();
+  private readonly claims = new Map<string, Claim>();
   private count = 0;
   private bytes = 0;
 
@@ -120,12 +128,18 @@ class Schema {
 
   /** All or none. Gives the reason for none. */
   addAll(files: readonly TreeFile[]): Cause | undefined {
-    const added = new Map<string, TreeFile>();
+    const added = new Map<string, Claim>();
     for (const file of files) {
-      for (const symbol of file.outline.declared) {
-        const owner = this.owners.get(symbol) ?? added.get(symbol) ?? file;
-        if (owner !== file) return clash(symbol, file, owner);
-        added.set(symbol, file);
+      const { package: packageName, declared } = file.outline;
+      const claims = [
+        ...enclosingNames(qualify(packageName, "_")).map((name) => ({ name, file, isPackage: true })),
+        ...declared.map((name) => ({ name, file, isPackage: false })),
+      ];
+      for (const claim of claims) {
+        const earlier = this.claims.get(claim.name) ?? added.get(claim.name);
+        if (!earlier) added.set(claim.name, claim);
+        else if (earlier.file !== file && !(earlier.isPackage && claim.isPackage))
+          return clash(claim.name, file, earlier.file);
       }
     }
     const own = files.filter(({ place }) => place.role !== "builtin");
@@ -135,7 +149,7 @@ class Schema {
     if (bytes > this.limits.maxSchemaBytes) return overSchemaLimit(files[0] as TreeFile, this.limits, "maxSchemaBytes");
     this.count = count;
     this.bytes = bytes;
-    for (const [symbol, file] of added) this.owners.set(symbol, file);
+    for (const [name, claim] of added) this.claims.set(name, claim);
     for (const file of files) this.files.add(file);
     return undefined;
   }
