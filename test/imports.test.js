@@ -352,6 +352,13 @@ describe("options", () => {
     expect((await descriptorOf(workspace)).bytes.includes("kept-tag")).toBe(true);
   });
 
+  test("a syntax error is not blamed on a missing option file", async () => {
+    const api = `${withOptions("gogoproto/gogo.proto", "gogoproto.x")}\nStray words`;
+    await expect(uploaded({ files: { "api.proto": api } })).rejects.toThrow(
+      /api\.proto:11:1: Expected top-level statement/,
+    );
+  });
+
   test("two versions of an option file cost the second project only its options", async () => {
     const project = (name, type, value) => ({
       [`${name}/api.proto`]: serviceOf(

@@ -32,6 +32,7 @@ export function outlineOfText(source: string): Outline {
 class OutlineReader {
   private package = "";
   private isBare = true;
+  private isMalformed = false;
   private readonly top: Block = { kind: "file", scope: "", references: new Map() };
   private readonly blocks: Block[] = [];
   private readonly imports: ImportStatement[] = [];
@@ -66,7 +67,8 @@ class OutlineReader {
       declared: [...this.services, ...this.declared].map(inPackage),
       services: this.services.map(inPackage),
       symbols,
-      types: [...this.types],
+      // What passes for a type in broken text would be blamed on a missing import, and hide protoc's error.
+      types: this.isMalformed ? [] : [...this.types],
       optionGroups: this.optionGroups,
       isBare: this.isBare && this.optionGroups.length === 0,
       digest: digestOf(definitions.join("\n")),
@@ -140,7 +142,7 @@ class OutlineReader {
 
   private method(): void {
     const { tokens } = this;
-    tokens.takeIf("rpc");
+    if (!tokens.takeIf("rpc")) this.isMalformed = true;
     tokens.takeName();
     while (tokens.takeIf("(")) {
       tokens.takeIf("stream");
@@ -163,6 +165,7 @@ class OutlineReader {
     if (!isGroup) this.useType();
     tokens.takeIf(">");
     const name = tokens.takeName();
+    if (this.block.kind === "file" || tokens.peek() !== "=") this.isMalformed = true;
     if (this.block.kind === "extend") this.declare(isGroup ? name.toLowerCase() : name);
     this.open(isGroup ? "message" : "unknown", name);
   }
