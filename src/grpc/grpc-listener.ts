@@ -33,7 +33,7 @@ export interface ListenerSettings {
 export class GrpcListener {
   private readonly grpc: Server;
   private readonly ports = new Map<number, OpenPort>();
-  private readonly connections = new WeakMap<Http2Session, Connection>();
+  private readonly connections = new Map<Http2Session, Connection>();
   private readonly plaintext: ConnectionInjector | undefined;
   private readonly tls: ConnectionInjector | undefined;
 
@@ -86,9 +86,11 @@ export class GrpcListener {
   }
 
   /** Takes no new calls, and resolves when those under way have ended. */
-  drain(): Promise<void> {
+  async drain(): Promise<void> {
     for (const { tcp } of this.ports.values()) tcp.close();
-    return new Promise((resolve) => this.grpc.tryShutdown(() => resolve()));
+    // Node 24 starts to close a server's sessions by itself, and grpc-js then takes them for ended.
+    const sessions = Array.from(this.connections.keys(), (session) => new Promise((end) => session.once("close", end)));
+    await Promise.all([new Promise((resolve) => this.grpc.tryShutdown(resolve)), ...sessions]);
   }
 
   closeConnections(): void {
@@ -105,6 +107,7 @@ export class GrpcListener {
         socket.remotePort === remotePort && socket.remoteAddress === remoteAddress;
       connection = { portOwner: port?.owner, cut: () => [...(port?.sockets ?? [])].find(isOurs)?.destroy() };
       this.connections.set(session, connection);
+      session.once("close", () => this.connections.delete(session));
     }
     return connection;
   }
