@@ -7,6 +7,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { build } from "esbuild";
 import { writeBuiltinProtos } from "./builtin-protos.js";
+import { shipSqlite } from "./ship-sqlite.js";
 
 process.chdir(join(import.meta.dirname, ".."));
 const manifest = JSON.parse(readFileSync("package.json", "utf8"));
@@ -21,7 +22,7 @@ const installed = (name) => {
 const requireAtStart = {
   name: "require-at-start",
   setup({ onResolve, onLoad }) {
-    const filter = /^(@grpc\/grpc-js|better-sqlite3|commander|fastify|jsonc-parser|pino|protobufjs\/minimal\.js)$/;
+    const filter = /^(commander|fastify|jsonc-parser|pino|protobufjs\/minimal\.js)$/;
     onResolve({ filter }, ({ path, kind }) =>
       kind === "import-statement" ? { path, namespace: "required" } : undefined,
     );
@@ -43,14 +44,20 @@ async function bundleCode() {
     format: "esm",
     platform: "node",
     target: "node20",
-    // TypeBox is hundreds of small modules. It is a development dependency, and so inlined: every start gains 0.2 s.
-    external: Object.keys(manifest.dependencies),
+    // Development dependencies are inlined. TypeBox is hundreds of small modules, which cost every start 0.2 s.
+    // grpc-js would bring proto-loader, for features that are not used, and with it an install script that fails pnpm.
+    external: [...Object.keys(manifest.dependencies), "@grpc/proto-loader"],
     plugins: [requireAtStart],
     banner: {
       js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
     },
     logLevel: "warning",
   });
+  cpSync(
+    join(installed("@grpc/reflection"), "build/proto/grpc/reflection/v1/reflection.proto"),
+    "dist/reflection.proto",
+  );
+  shipSqlite("dist/better-sqlite3");
 }
 
 /** Only the SDK's public types ship; they refer to nothing else. */

@@ -1,10 +1,11 @@
 import { writeFileSync } from "node:fs";
-import Sqlite from "better-sqlite3";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { loadSqlite } from "../src/store/load-sqlite.js";
 import { databasePath } from "./support/folder.js";
 import { GrpcClient } from "./support/grpc.js";
 import { builtCli, run, SERVE, spawnServer } from "./support/process.js";
 
+const Sqlite = loadSqlite();
 const M = "/a.S/M";
 
 async function serve(flags, options) {

@@ -1,5 +1,7 @@
-import type { MethodDefinition, ServiceDefinition } from "@grpc/grpc-js";
-import { loadSync } from "../package-files.js";
+import { readFileSync } from "node:fs";
+import type protobuf from "protobufjs";
+import { packageFile } from "../package-files.js";
+import { loadProtobuf } from "../schema/descriptors.js";
 
 /** The newer first. */
 export const REFLECTION_SERVICES = ["grpc.reflection.v1.ServerReflection", "grpc.reflection.v1alpha.ServerReflection"];
@@ -15,28 +17,39 @@ export interface ReflectionRequest {
 
 export interface ReflectionResponse {
   originalRequest?: ReflectionRequest;
-  /** Written from bytes, but read as base64. */
-  fileDescriptorResponse?: { fileDescriptorProto: Uint8Array[] | string[] };
+  fileDescriptorResponse?: { fileDescriptorProto: Uint8Array[] };
   allExtensionNumbersResponse?: { baseTypeName: string; extensionNumber: number[] };
   listServicesResponse?: { service: { name: string }[] };
   errorResponse?: { errorCode: number; errorMessage: string };
 }
 
-export type ReflectionMethod = MethodDefinition<ReflectionRequest, ReflectionResponse>;
+export interface ReflectionCodec {
+  readonly request: MessageCodec<ReflectionRequest>;
+  readonly response: MessageCodec<ReflectionResponse>;
+}
 
-let methods: Map<string, ReflectionMethod> | undefined;
+interface MessageCodec<Message> {
+  encode(message: Message): Buffer;
+  decode(bytes: Uint8Array): Message;
+}
 
-/**
- * The messages of a reflection method, from @grpc/reflection. Its handlers are not used: they re-encode
- * descriptors, which drops custom options, and they find no extensions.
- */
-export function reflectionMethod(path: string): ReflectionMethod {
-  if (!methods) {
-    const { ReflectionService }: typeof import("@grpc/reflection") = loadSync("@grpc/reflection");
-    const definitions: ReflectionMethod[] = [];
-    const addService = (service: ServiceDefinition): void => void definitions.push(...Object.values(service));
-    new ReflectionService({}).addToServer({ addService });
-    methods = new Map(definitions.map((method) => [method.path, method]));
+let codec: ReflectionCodec | undefined;
+
+/** Both versions of the service have the same messages. */
+export function reflectionCodec(): ReflectionCodec {
+  if (!codec) {
+    const { root } = loadProtobuf().parse(readFileSync(packageFile("dist/reflection.proto"), "utf8"));
+    codec = {
+      request: codecOf(root.lookupType("ServerReflectionRequest")),
+      response: codecOf(root.lookupType("ServerReflectionResponse")),
+    };
   }
-  return methods.get(path) as ReflectionMethod;
+  return codec;
+}
+
+function codecOf<Message extends object>(type: protobuf.Type): MessageCodec<Message> {
+  return {
+    encode: (message) => type.encode(message).finish() as Buffer,
+    decode: (bytes) => type.toObject(type.decode(bytes), { defaults: true }) as Message,
+  };
 }

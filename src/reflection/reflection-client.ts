@@ -1,7 +1,7 @@
 import type { Client, Metadata, ServiceError } from "@grpc/grpc-js";
 import { Code } from "../engine/status.js";
 import { type ProtoFile, protoFileOf } from "../schema/descriptors.js";
-import { REFLECTION_SERVICES, type ReflectionRequest, type ReflectionResponse, reflectionMethod } from "./protocol.js";
+import { REFLECTION_SERVICES, type ReflectionRequest, type ReflectionResponse, reflectionCodec } from "./protocol.js";
 
 /** Reads another server's schema by reflection, in whichever version it speaks. Failures are grpc-js's own. */
 export class ReflectionClient {
@@ -32,8 +32,8 @@ export class ReflectionClient {
 
   private async fetch(request: ReflectionRequest, deadline: number): Promise<boolean> {
     const { fileDescriptorResponse } = await this.ask(request, deadline);
-    for (const base64 of fileDescriptorResponse?.fileDescriptorProto ?? []) {
-      const file = protoFileOf(Buffer.from(base64 as string, "base64"));
+    for (const bytes of fileDescriptorResponse?.fileDescriptorProto ?? []) {
+      const file = protoFileOf(bytes);
       this.files.set(file.name, file);
     }
     this.checkSize([...this.files.values()].reduce((sum, { bytes }) => sum + bytes.length, 0));
@@ -42,11 +42,12 @@ export class ReflectionClient {
 
   private async ask(request: ReflectionRequest, deadline: number): Promise<ReflectionResponse> {
     const [service, ...older] = this.services;
-    const { path, requestSerialize, responseDeserialize } = reflectionMethod(`/${service}/ServerReflectionInfo`);
+    const path = `/${service}/ServerReflectionInfo`;
+    const codec = reflectionCodec();
     try {
       return await new Promise((resolve, reject) => {
         this.client
-          .makeBidiStreamRequest(path, requestSerialize, responseDeserialize, this.metadata, { deadline })
+          .makeBidiStreamRequest(path, codec.request.encode, codec.response.decode, this.metadata, { deadline })
           .on("data", resolve)
           .on("error", reject)
           .on("end", () => setImmediate(resolve, {}))

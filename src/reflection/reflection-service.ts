@@ -3,7 +3,7 @@ import { invalid } from "../engine/errors.js";
 import { Code, OK } from "../engine/status.js";
 import { quote } from "../engine/text.js";
 import { type ProtoFile, withoutSourceInfo } from "../schema/descriptors.js";
-import { REFLECTION_SERVICES, type ReflectionRequest, type ReflectionResponse, reflectionMethod } from "./protocol.js";
+import { REFLECTION_SERVICES, type ReflectionRequest, type ReflectionResponse, reflectionCodec } from "./protocol.js";
 import { WorkspaceDescriptors } from "./workspace-descriptors.js";
 
 /** Clients take 4 MiB. Imports that do not fit they ask for by name; a file that does not fit goes without comments. */
@@ -11,17 +11,17 @@ const MAX_REPLY_BYTES = 4_000_000;
 
 /** Answers each request at once, from the workspace as it then is, and ends when the client does. */
 const serveReflection: BuiltinService = async (channel, currentWorkspace) => {
-  const method = reflectionMethod(channel.call.method);
+  const codec = reflectionCodec();
   const sent = new WeakSet<ProtoFile>();
   for (let bytes = await channel.receive(); bytes; bytes = await channel.receive()) {
     let request: ReflectionRequest;
     try {
-      request = method.requestDeserialize(Buffer.from(bytes));
+      request = codec.request.decode(bytes);
     } catch {
       throw invalid("The message is not a ServerReflectionRequest");
     }
     const response = answer(request, WorkspaceDescriptors.of(await currentWorkspace()), sent);
-    await channel.send(method.responseSerialize({ originalRequest: request, ...response }));
+    await channel.send(codec.response.encode({ originalRequest: request, ...response }));
   }
   channel.end(OK);
 };

@@ -46,6 +46,8 @@ export class ServiceConnection {
     this.client = new Client(target.endpoint, credentialsFor(tls), {
       "grpc.max_receive_message_length": -1,
       "grpc.use_local_subchannel_pool": 1,
+      // A DNS record could choose a load balancer that needs proto-loader, which is not installed.
+      "grpc.service_config_disable_resolution": 1,
     });
   }
 

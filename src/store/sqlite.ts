@@ -1,9 +1,10 @@
 import { existsSync, mkdirSync, realpathSync } from "node:fs";
 import { dirname } from "node:path";
-import BetterSqlite from "better-sqlite3";
+import type BetterSqlite from "better-sqlite3";
 import { messageOf, StubwireError } from "../engine/errors.js";
 import { mapInSlices, SerialQueue } from "../engine/scheduling.js";
 import type { Database, Sql, SqlValue, TransactionMode } from "./database.js";
+import { loadSqlite } from "./load-sqlite.js";
 
 /** "Stub" in ASCII, in the file's header: it tells our databases from other programs'. */
 const APPLICATION_ID = 0x53747562;
@@ -11,10 +12,11 @@ const MAX_CACHED_STATEMENTS = 200;
 const PASSING_FAILURE = /^SQLITE_(FULL|IOERR|BUSY|READONLY|CANTOPEN|NOMEM)/;
 
 export function openSqlite(path: string): Database {
+  const Sqlite = loadSqlite();
   const opened: BetterSqlite.Database[] = [];
   try {
-    if (path !== ":memory:") opened.push(takeLock(path));
-    const db = new BetterSqlite(path, { timeout: 200 });
+    if (path !== ":memory:") opened.push(takeLock(Sqlite, path));
+    const db = new Sqlite(path, { timeout: 200 });
     opened.unshift(db);
     claim(db);
     db.pragma("journal_mode = WAL");
@@ -34,9 +36,9 @@ export function openSqlite(path: string): Database {
  * The system frees this lock however the process ends. It is on a file of its own so that backup tools can still
  * read the database.
  */
-function takeLock(path: string): BetterSqlite.Database {
+function takeLock(Sqlite: typeof BetterSqlite, path: string): BetterSqlite.Database {
   mkdirSync(dirname(path), { recursive: true });
-  const lock = new BetterSqlite(`${existsSync(path) ? realpathSync(path) : path}-lock`, { timeout: 0 });
+  const lock = new Sqlite(`${existsSync(path) ? realpathSync(path) : path}-lock`, { timeout: 0 });
   try {
     return lock.exec("PRAGMA journal_mode = MEMORY; BEGIN EXCLUSIVE");
   } catch (error) {
