@@ -1,4 +1,4 @@
-import { type ChildProcess, spawn } from "node:child_process";
+import type { ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { constants } from "node:os";
 import { invalid, messageOf } from "../engine/errors.js";
@@ -9,6 +9,7 @@ import type { ServerOptions } from "../options.js";
 import { ControlClient, workspacePath } from "../sdk/control-client.js";
 import type { WorkspaceView } from "../sdk/remote-workspace.js";
 import { watchRun } from "./run-report.js";
+import { spawnCommand } from "./spawn-command.js";
 
 export interface RunOptions extends ServerOptions {
   readonly server?: string;
@@ -52,7 +53,7 @@ export async function run([command = "", ...args]: readonly string[], options: R
       STUBWIRE_HTTP_URL: control.url,
       STUBWIRE_WORKSPACE_ID: workspace.workspace_id,
     };
-    child = earlySignal ? undefined : spawn(command, args, { stdio: "inherit", env });
+    child = earlySignal ? undefined : spawnCommand(command, args, { stdio: "inherit", env });
     const code = child ? await exitCodeOf(child, command) : exitCodeFor(earlySignal as NodeJS.Signals);
     const report = await finishWatching(stage.unroutedCalls()).catch((error) => ({
       missCount: Number.NaN,
