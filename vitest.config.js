@@ -30,7 +30,7 @@ export default defineConfig({
       project("postgres", [STORE_SUITE], minutes(1), WITH_POSTGRES),
       project("hosting", ["test/hosting/*.test.js"], minutes(3), WITH_POSTGRES),
       project("peers", ["test/peers/*.test.js"], minutes(5)),
-      project("package", ["test/package/*.test.js"], minutes(20)),
+      project("package", ["test/package/*.test.js"], minutes(20), { globalSetup: "test/package/global-setup.js" }),
     ],
   },
 });

@@ -1,11 +1,11 @@
 import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, inject, test } from "vitest";
 import { pythonEnvironments } from "../interop/client-paths.js";
 import { folderWith } from "../support/folder.js";
 import { run, scratchFolder } from "../support/process.js";
-import { cloneInto, offerCompiledSqlite, runAsUser, tarballOf, userEnvironment } from "./install.js";
+import { cloneInto, runAsUser, userEnvironment } from "./install.js";
 
 const scratch = scratchFolder();
 afterAll(scratch.remove);
@@ -13,11 +13,10 @@ const clone = join(scratch.path, "clone");
 const project = join(scratch.path, "project");
 
 beforeAll(async () => {
-  const env = await offerCompiledSqlite(scratch.path);
-  const tarball = await tarballOf(await cloneInto(clone), env);
+  await cloneInto(clone);
   // Outside the clone, whose node_modules would hide a dependency that the package lacks.
   cpSync(join(clone, "examples/typescript"), project, { recursive: true });
-  await runAsUser(["npm", "install", "--save-dev", tarball], { cwd: project, env });
+  await runAsUser(["npm", "install", "--save-dev", inject("tarball")], { cwd: project, env: inject("prebuiltSqlite") });
 });
 
 test("the schema for editors resolves by the package's name", () => {

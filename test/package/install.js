@@ -1,5 +1,4 @@
-import { createRequire } from "node:module";
-import { delimiter, dirname, join } from "node:path";
+import { delimiter, join } from "node:path";
 import { stdoutOf } from "../interop/clients.js";
 import { repoRoot, run } from "../support/process.js";
 
@@ -27,23 +26,4 @@ export async function runAsUser(command, { cwd, env } = {}) {
 export async function cloneInto(folder) {
   await runAsUser(["git", "clone", "--quiet", repoRoot, folder]);
   return folder;
-}
-
-export async function tarballOf(clone, env) {
-  await runAsUser(["npm", "ci"], { cwd: clone, env });
-  const output = await runAsUser(["npm", "pack"], { cwd: clone, env });
-  return join(clone, output.trim().split("\n").at(-1));
-}
-
-/**
- * Packs the checkout's better-sqlite3 addon into `folder` as a prebuilt binary, and gives the environment that points
- * its installer there. Every install script still runs, but none spends minutes compiling SQLite again.
- */
-export async function offerCompiledSqlite(folder) {
-  const require = createRequire(import.meta.url);
-  const manifest = require.resolve("better-sqlite3/package.json");
-  const { platform, arch, versions } = process;
-  const name = `better-sqlite3-v${require(manifest).version}-node-v${versions.modules}-${platform}-${arch}.tar.gz`;
-  await runAsUser(["tar", "-czf", join(folder, name), "build/Release/better_sqlite3.node"], { cwd: dirname(manifest) });
-  return { npm_config_better_sqlite3_local_prebuilds: folder };
 }

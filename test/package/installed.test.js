@@ -1,30 +1,28 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, inject, test } from "vitest";
 import { runTutorial } from "../interop/tutorial.js";
 import { scratchFolder, spawnServer } from "../support/process.js";
-import { cloneInto, offerCompiledSqlite, runAsUser, tarballOf, userEnvironment } from "./install.js";
+import { cloneInto, runAsUser, userEnvironment } from "./install.js";
 
-const gitUrlOf = (clone) => `git+${pathToFileURL(clone)}`;
+const gitUrlIn = async (folder) => `git+${pathToFileURL(await cloneInto(join(folder, "clone")))}`;
 
 describe.each([
-  ["npm pack", tarballOf],
-  ["a git URL", gitUrlOf],
+  ["npm pack", () => inject("tarball")],
+  ["a git URL", gitUrlIn],
 ])("installed from %s", (_, sourceOf) => {
   let scratch;
   let server;
 
   beforeAll(async () => {
     scratch = scratchFolder();
-    const env = await offerCompiledSqlite(scratch.path);
-    // Packing rebuilds dist/, so it happens in a clone.
-    const source = await sourceOf(await cloneInto(join(scratch.path, "clone")), env);
+    const source = await sourceOf(scratch.path);
 
     const project = join(scratch.path, "project");
     mkdirSync(project);
     writeFileSync(join(project, "package.json"), JSON.stringify({ private: true }));
-    await runAsUser(["npm", "install", source], { cwd: project, env });
+    await runAsUser(["npm", "install", source], { cwd: project, env: inject("prebuiltSqlite") });
 
     const cli = [join(project, "node_modules/.bin/stubwire")];
     server = await spawnServer(["--db", "stubwire.db"], { cli, cwd: project, env: userEnvironment });

@@ -1,21 +1,14 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { join } from "node:path";
 import { createInterface } from "node:readline";
-import { expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { expectFirstAnswer, readmeCommands } from "../interop/readme.js";
-import { scratchFolder } from "../support/process.js";
-import { cloneInto, offerCompiledSqlite, runAsUser, userEnvironment } from "./install.js";
-
-async function cleanClone() {
-  const scratch = scratchFolder();
-  onTestFinished(scratch.remove);
-  return { clone: await cloneInto(join(scratch.path, "clone")), env: await offerCompiledSqlite(scratch.path) };
-}
+import { cloneInto } from "./install.js";
+import { machine, testFolder } from "./machine.js";
 
 /** Runs shell commands that end in a server, on free ports, until the test is over. Resolves once it listens. */
 function serveWith(commands, cwd, settings) {
-  const env = { ...process.env, ...userEnvironment, ...settings, STUBWIRE_HTTP_PORT: "0", STUBWIRE_GRPC_PORT: "0" };
+  const env = { ...process.env, ...settings, STUBWIRE_HTTP_PORT: "0", STUBWIRE_GRPC_PORT: "0" };
   // A process group of its own lets one signal reach the shell, npm and the server, as Ctrl-C does.
   const shell = spawn("sh", ["-c", commands], { cwd, env, detached: true, stdio: ["ignore", "pipe", "pipe"] });
   const closed = once(shell, "close");
@@ -37,19 +30,26 @@ function serveWith(commands, cwd, settings) {
   });
 }
 
-test("in a clean clone, the README's install-and-run command leads to its first answer", async () => {
-  const { clone, env } = await cleanClone();
-  const readme = readmeCommands(clone);
+describe.each([
+  ["node-20", "npm-11"],
+  ["node-22", "npm-11"],
+  ["node-24", "npm-12"],
+])("in a clean clone, on %s with %s", (node, manager) => {
+  test("the README's install-and-run command leads to its first answer", async () => {
+    const clone = await cloneInto(testFolder());
+    const readme = readmeCommands(clone);
 
-  await expectFirstAnswer(await serveWith(readme.installAndRun, clone, env), readme);
-});
+    await expectFirstAnswer(await serveWith(readme.installAndRun, clone, machine(node, manager).env), readme);
+  });
 
-// One file shows that the command works. .ci/run gives it the whole suite, and an install that gets no help.
-test("in a clean clone, the README's install-and-test command passes", async () => {
-  const { clone, env } = await cleanClone();
-  const command = `${readmeCommands(clone).installAndTest} -- test/serve.test.js`;
+  // One file shows that the command works. .ci/run gives it the whole suite, and an install that gets no help.
+  test("the README's install-and-test command passes, with no warning and no package's install script", async () => {
+    const clone = await cloneInto(testFolder());
+    const command = `${readmeCommands(clone).installAndTest} -- test/serve.test.js`;
 
-  const output = await runAsUser(["sh", "-c", command], { cwd: clone, env: { ...env, NO_COLOR: "1" } });
+    const output = await machine(node, manager).shell(command, clone);
 
-  expect(output).toMatch(/Tests +\d+ passed/);
+    expect(output).toMatch(/Tests +\d+ passed/);
+    expect(output).not.toMatch(/EBADENGINE|install-scripts|^> (?!stubwire@)\S+@/m);
+  });
 });
