@@ -35,8 +35,9 @@ async function bundleCode() {
     entryPoints: {
       index: "src/sdk/index.ts",
       cli: "src/cli/main.ts",
-      "document-worker": "src/files/document-worker.ts",
-      "schema-worker": "src/schema/compile/schema-worker.ts",
+      "document-helper": "src/files/document-helper.ts",
+      "message-helper": "src/schema/message-helper.ts",
+      "schema-helper": "src/schema/compile/schema-helper.ts",
     },
     outdir: "dist",
     bundle: true,

@@ -57,6 +57,8 @@ export async function launchServer(
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
 
+  const upstreams = new AllowedUpstreams(options.allowUpstream ?? [], limits);
+
   const storage = await openStorage(options.db, report);
   const { database, peers } = storage;
   const log = new SqlCallLog(database, peers, limits, report);
@@ -64,7 +66,6 @@ export async function launchServer(
   const store = new SqlWorkspaceStore(database);
   const grpc = new GrpcListener((call) => calls.serve(call), { options, credentials, gate, limits });
   const ports = new DedicatedPorts(grpc, options.workspacePorts, store, limits, report);
-  const upstreams = new AllowedUpstreams(options.allowUpstream ?? [], limits);
   const workspaces = new Workspaces({
     upstreams,
     store,
@@ -77,6 +78,7 @@ export async function launchServer(
   });
   const calls = new CallServer({
     upstreams,
+    readAside: async (...job) => (await import("./schema/read-aside.js")).readAside(...job),
     generatesReplies: options.generate ?? false,
     workspaces,
     log,

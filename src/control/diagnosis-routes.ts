@@ -1,11 +1,11 @@
 import { Type } from "@sinclair/typebox";
 import { VerdictView } from "../engine/calls/log-entry.js";
-import { MethodStats } from "../engine/calls/method-stats.js";
+import { MethodStats, statsByMethod } from "../engine/calls/method-stats.js";
 import { invalid } from "../engine/errors.js";
 import { type Json, pointerTo } from "../engine/json.js";
 import { explain } from "../engine/matching/explain.js";
 import { METADATA_SHAPE, type Metadata } from "../engine/metadata.js";
-import { isPtagFunction, methodKey } from "../engine/method-name.js";
+import { resolveMethod } from "../engine/method-name.js";
 import { AnyObject, Closed } from "../engine/validation.js";
 import { verify } from "../engine/verify/verify.js";
 import { Verification, VerifySpec } from "../engine/verify/verify-spec.js";
@@ -51,8 +51,7 @@ export function diagnosisRoutes(app: App, { workspaces, log, states, limits, clo
     async ({ params, body }) => {
       if (body.request && body.requests) throw invalid("Give request or requests, not both", "/requests");
       const workspace = await workspaces.get(params.workspace_id);
-      const key = methodKey(body.method, "/method");
-      const method = isPtagFunction(key) ? key : workspace.catalog.qualify(key);
+      const method = resolveMethod(body.method, workspace.catalog, "/method");
       const { requestShape } = workspace.catalog.codec(method);
       const requests = body.requests?.map((request, index) =>
         requestShape.literal(request, pointerTo("/requests", index)),
@@ -99,6 +98,9 @@ export function diagnosisRoutes(app: App, { workspaces, log, states, limits, clo
         response: { 200: StatsView },
       },
     },
-    async ({ params }) => log.stats((await workspaces.get(params.workspace_id)).id),
+    async ({ params }) => {
+      const { entries, dropped } = await log.read((await workspaces.get(params.workspace_id)).id, {});
+      return { methods: await statsByMethod(entries), dropped: await dropped() };
+    },
   );
 }

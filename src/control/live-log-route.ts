@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import type { OutgoingHttpHeaders } from "node:http";
 import { Type } from "@sinclair/typebox";
+import type { StoredEntry } from "../engine/calls/call-log.js";
 import type { App, ControlContext } from "./context.js";
 import { holdOpen } from "./hold-open.js";
 import { filterOf, LogQuery } from "./log-query.js";
@@ -10,6 +11,21 @@ import { WORKSPACE, WorkspaceParams } from "./shapes.js";
 const HEARTBEAT_MS = 15_000;
 /** A reader that falls this far behind is told so and cut off, rather than buffered without end. */
 const MAX_UNREAD_BYTES = 8 * 1024 * 1024;
+
+const [EVENT_START, EVENT_END] = [Buffer.from("data: "), Buffer.from("\n\n")];
+
+/** A workspace's readers mostly get the same entries, and then share one copy of them. */
+const recent = new WeakMap<StoredEntry, { entries: readonly StoredEntry[]; events: Buffer }>();
+
+function eventsOf(entries: readonly StoredEntry[]): Buffer {
+  const first = entries[0] as StoredEntry;
+  const known = recent.get(first);
+  if (known?.entries.length === entries.length && entries.every((entry, index) => entry === known.entries[index]))
+    return known.events;
+  const events = Buffer.concat(entries.flatMap(({ json }) => [EVENT_START, ...json, EVENT_END]));
+  recent.set(first, { entries, events });
+  return events;
+}
 
 export function liveLogRoute(app: App, context: ControlContext): void {
   app.get(
@@ -26,18 +42,16 @@ export function liveLogRoute(app: App, context: ControlContext): void {
       },
     },
     async ({ params, query }, reply) => {
-      const filter = filterOf(query);
       const workspace = await context.workspaces.get(params.workspace_id);
+      const filter = filterOf(query, workspace.catalog);
       await holdOpen(workspace, reply, context, async (signal) => {
         const { raw: response } = reply.hijack();
-        const write = (text: string): void => {
+        const write = (text: string | Uint8Array): void => {
           if (response.writableEnded) return;
           if (response.writableLength <= MAX_UNREAD_BYTES) response.write(text);
           else response.end("event: overflow\ndata: {}\n\n");
         };
-        const unfollow = await context.log.follow(workspace.id, filter, (entries) =>
-          write(entries.map((entry) => `data: ${entry}\n\n`).join("")),
-        );
+        const unfollow = await context.log.follow(workspace.id, filter, (entries) => write(eventsOf(entries)));
         const heartbeat = setInterval(write, HEARTBEAT_MS, ":\n\n");
         response.writeHead(200, {
           ...(reply.getHeaders() as OutgoingHttpHeaders),

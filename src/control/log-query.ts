@@ -1,13 +1,16 @@
 import { type Static, Type } from "@sinclair/typebox";
 import type { LogFilter } from "../engine/calls/call-log.js";
+import type { Catalog } from "../engine/catalog.js";
 import { invalid } from "../engine/errors.js";
-import { methodKey } from "../engine/method-name.js";
+import { resolveMethod } from "../engine/method-name.js";
 import { CODE_NAMES, parseCode } from "../engine/status.js";
 import { quote, suggest } from "../engine/text.js";
 import { Closed } from "../engine/validation.js";
 import { pageQuery } from "./shapes.js";
 
 export const DEFAULT_PAGE_SIZE = 100;
+
+const AS_SPELT = { qualify: (path: string): string => path };
 
 const optionalText = (description: string) => Type.Optional(Type.String({ description }));
 
@@ -21,20 +24,16 @@ export const LogQuery = Closed({
   ...pageQuery(DEFAULT_PAGE_SIZE),
 });
 
-export function filterOf({
-  method,
-  mock_id,
-  status,
-  matched,
-  trace_id,
-  since,
-  cursor,
-}: Static<typeof LogQuery>): LogFilter {
+export function filterOf(
+  { method, mock_id, status, matched, trace_id, since, cursor }: Static<typeof LogQuery>,
+  catalog: Catalog,
+): LogFilter {
   if (cursor !== undefined && !cursor.startsWith("req-")) {
     throw invalid(`cursor must be the next_cursor of a page, but is ${quote(cursor)}`);
   }
   return {
-    method: method === undefined ? undefined : methodKey(method, ""),
+    // A client may really have called it without its package.
+    methods: method === undefined ? undefined : [catalog, AS_SPELT].map((names) => resolveMethod(method, names, "")),
     mockId: mock_id,
     statusCode: status === undefined ? undefined : statusCodeOf(status),
     matched,

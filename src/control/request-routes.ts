@@ -1,4 +1,5 @@
 import { Type } from "@sinclair/typebox";
+import type { LogReading } from "../engine/calls/call-log.js";
 import { LogEntry } from "../engine/calls/log-entry.js";
 import { invalid, StubwireError } from "../engine/errors.js";
 import { ErrorSpec } from "../engine/mocks/reply-spec.js";
@@ -6,15 +7,18 @@ import { quote } from "../engine/text.js";
 import { AnyJson, Closed } from "../engine/validation.js";
 import type { App, ControlContext } from "./context.js";
 import { DEFAULT_PAGE_SIZE, filterOf, LogQuery } from "./log-query.js";
+import { sendJson } from "./send-json.js";
 import { NextCursor, NoContent, Ok, WORKSPACE, WorkspaceParams } from "./shapes.js";
 
 const REQUESTS = `${WORKSPACE}/requests`;
-const JSON_TYPE = "application/json; charset=utf-8";
 
 const LogPageView = Type.Object({
   requests: Type.Array(LogEntry),
   next_cursor: NextCursor,
   dropped: Type.Integer({ description: "Calls that the log's caps have pushed out." }),
+  gap: Type.Optional(
+    Type.Boolean({ description: "Set when a server that crashed, or does not answer, may have had more calls." }),
+  ),
 });
 
 const RequestParams = Type.Object({ ...WorkspaceParams.properties, request_id: Type.String() });
@@ -25,10 +29,26 @@ const SendBody = Closed({
 });
 const tags = ["requests"];
 
+async function* pageOf({ entries, hasGap, dropped }: LogReading, limit: number): AsyncIterable<string | Uint8Array> {
+  let count = 0;
+  let lastId: string | undefined;
+  let cursor: string | undefined;
+  yield '{"requests":[';
+  for await (const { requestId, json } of entries) {
+    if (count === limit) {
+      cursor = lastId;
+      break;
+    }
+    if (count++ > 0) yield ",";
+    yield* json;
+    lastId = requestId;
+  }
+  yield `],${JSON.stringify({ next_cursor: cursor ?? null, dropped: await dropped(), gap: hasGap || undefined }).slice(1)}`;
+}
+
 export function requestRoutes(app: App, context: ControlContext): void {
-  async function findEntry(workspaceId: string, requestId: string): Promise<string> {
-    const [entry] = (await context.log.read(workspaceId, { requestId }, 1)).entries;
-    if (entry) return entry.text;
+  async function findEntry(workspaceId: string, requestId: string): Promise<readonly Uint8Array[]> {
+    for await (const { json } of (await context.log.read(workspaceId, { requestId })).entries) return json;
     throw new StubwireError("not_found", `The log has no call ${quote(requestId)}`);
   }
 
@@ -44,15 +64,9 @@ export function requestRoutes(app: App, context: ControlContext): void {
       },
     },
     async ({ params, query }, reply) => {
-      const { id } = await context.workspaces.get(params.workspace_id);
-      const { entries, hasMore, dropped } = await context.log.read(
-        id,
-        filterOf(query),
-        query.limit ?? DEFAULT_PAGE_SIZE,
-      );
-      const cursor = JSON.stringify(hasMore ? entries.at(-1)?.requestId : null);
-      const requests = entries.map(({ text }) => text).join();
-      return reply.type(JSON_TYPE).send(`{"requests":[${requests}],"next_cursor":${cursor},"dropped":${dropped}}`);
+      const { id, catalog } = await context.workspaces.get(params.workspace_id);
+      const reading = await context.log.read(id, filterOf(query, catalog));
+      return sendJson(reply, pageOf(reading, query.limit ?? DEFAULT_PAGE_SIZE));
     },
   );
 
@@ -61,7 +75,7 @@ export function requestRoutes(app: App, context: ControlContext): void {
     { schema: { summary: "Read one call", tags, params: RequestParams, response: { 200: LogEntry } } },
     async ({ params }, reply) => {
       const { id } = await context.workspaces.get(params.workspace_id);
-      return reply.type(JSON_TYPE).send(await findEntry(id, params.request_id));
+      return sendJson(reply, await findEntry(id, params.request_id));
     },
   );
 

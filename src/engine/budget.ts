@@ -12,12 +12,19 @@ export class Budget {
   constructor(
     private readonly limits: Limits,
     calls = 1,
+    private readonly whole?: Budget,
   ) {
     this.stepsLeft = limits.maxSteps * calls;
   }
 
+  /** A part of this budget, so that no one piece of a long job holds the event loop longer than a call could. */
+  forOneCall(): Budget {
+    return new Budget(this.limits, 1, this);
+  }
+
   /** Throws once the budget is used up, and on every use after that. */
   spend(steps: number): void {
+    this.whole?.spend(steps);
     this.stepsLeft -= steps;
     if (this.stepsLeft >= 0) return;
     const subject = "The conditions, patterns and expressions of the mocks need too much work";

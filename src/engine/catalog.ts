@@ -40,6 +40,8 @@ export interface Request {
   readonly format: WireFormat;
   /** Set by an envelope: the method whose mocks answer. */
   readonly method?: string;
+  /** The paths of the fields of a JSON request that its schema does not have. */
+  readonly ignoredFields?: readonly string[];
 }
 
 /** A response, encoded once. */
@@ -119,6 +121,8 @@ export interface Catalog extends Schema {
   /** The details in a `grpc-status-details-bin` trailer; none if it cannot be read. */
   decodeDetails(base64: string): JsonObject[];
   encodeDetails(status: Status, details: Json[], pointer: string): EncodedDetails;
+  /** Throws, with a suggestion, if the method's service is declared and does not have it. */
+  checkDeclared(method: string, pointer: string): void;
   /** Throws if reflection could not describe a mock of this method beside the schemas. */
   checkMockable(method: string, pointer: string): void;
 }

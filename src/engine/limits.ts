@@ -1,7 +1,12 @@
 import { type ErrorCode, StubwireError } from "./errors.js";
+import { availableBytes } from "./memory.js";
 
 const KIB = 1024;
 const MIB = 1024 * KIB;
+
+/** A default that is lower when the process has too little memory for it. */
+const withinMemory = (bytes: number, share: number): number =>
+  Math.min(bytes, Math.floor((availableBytes() * share) / MIB) * MIB);
 
 /** Every limit. The command line makes a flag of each. */
 export const LIMITS = {
@@ -17,7 +22,7 @@ export const LIMITS = {
   maxSteps: { default: 5_000_000, unit: "steps", of: "matching and templating for one call" },
   maxLogCalls: { default: 10_000, unit: "calls", of: "a workspace's log" },
   maxLogBytes: { default: 64 * MIB, unit: "bytes", of: "a workspace's log" },
-  maxLoggedMessageBytes: { default: 64 * KIB, unit: "bytes", of: "a message in the log" },
+  maxLoggedMessageBytes: { default: MIB, unit: "bytes", of: "a message that the log keeps whole" },
   maxReplyMetadataBytes: { default: 8 * KIB, unit: "bytes", of: "a reply's status, details, headers and trailers" },
   maxTtlHours: { default: 168, unit: "hours", of: "a workspace's life" },
   maxDelayMs: { default: 600_000, unit: "ms", of: "a delay" },
@@ -26,11 +31,15 @@ export const LIMITS = {
   maxWatchers: { default: 100, unit: "live log readers and waiting verifications", of: "a workspace" },
   maxOpenCalls: { default: 10_000, unit: "open calls", of: "a workspace" },
   maxBufferedBytes: {
-    default: 512 * MIB,
+    default: withinMemory(512 * MIB, 0.2),
     unit: "bytes",
-    of: "requests held by a workspace's open calls, and of all bodies being read",
+    of: "memory for open calls, and for bodies being read",
   },
-  maxCachedBytes: { default: 1024 * MIB, unit: "bytes", of: "memory for compiled workspaces, by estimate" },
+  maxCachedBytes: {
+    default: withinMemory(1024 * MIB, 0.6),
+    unit: "bytes",
+    of: "memory for compiled workspaces, by estimate",
+  },
   maxConnections: { default: 10_000, unit: "connections", of: "the server" },
   maxClientConnections: {
     default: 2000,

@@ -34,8 +34,8 @@ export function isPtagFunction(method: string): boolean {
 }
 
 /** How the log and the mocks spell a method that a user asks about, of either protocol. */
-export function methodKey(spelling: string, pointer: string): string {
-  return isPtagFunction(spelling) ? spelling : methodPath(spelling, pointer);
+export function resolveMethod(spelling: string, catalog: { qualify(path: string): string }, pointer: string): string {
+  return isPtagFunction(spelling) ? spelling : catalog.qualify(methodPath(spelling, pointer));
 }
 
 export const ANY_METHOD = "*";

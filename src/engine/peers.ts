@@ -10,9 +10,11 @@ export type Topic = "flush" | "follow" | "followed" | "logged" | "send" | "setti
 export interface Peers {
   /** Gives the answers of those that answered. */
   ask<Answer = Json>(topic: Topic, question: object): Promise<Answer[]>;
+  /** How many are connected, whether they would answer or not. */
+  count(): Promise<number>;
   answer<Question>(topic: Topic, handler: (question: Question) => unknown): void;
   /** Runs `listener` each time the connection to the others is made again, since messages may have been missed. */
   onReconnect(listener: () => void): void;
 }
 
-export const NO_PEERS: Peers = { ask: async () => [], answer() {}, onReconnect() {} };
+export const NO_PEERS: Peers = { ask: async () => [], count: async () => 0, answer() {}, onReconnect() {} };

@@ -1,17 +1,52 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
+const SLICE_MS = 8;
+/** A job that is over this soon does not queue. */
+const HEAD_START_MS = 1;
 
-const SLICE_MS = 10;
+/** Jobs that a call waits for, and the others. The two take turns, so that many of one kind cannot crowd out the other. */
+const queues: [(() => void)[], (() => void)[]] = [[], []];
+let turn = 0;
+let isWaking = false;
 
-/** Like `map`, but lets other calls run between slices of a long job. */
-export async function mapInSlices<T, U>(items: Iterable<T>, convert: (item: T, index: number) => U): Promise<U[]> {
+/** One job for each turn of the event loop, however many there are. */
+function wakeNext(): void {
+  turn = 1 - turn;
+  const wake = queues[turn as 0 | 1].shift() ?? queues[(1 - turn) as 0 | 1].shift();
+  isWaking = wake !== undefined;
+  if (isWaking) setImmediate(wakeNext);
+  wake?.();
+}
+
+/** Cuts a long job into slices, between which calls are answered. */
+export class Pacer {
+  private sliceEnd = performance.now() + HEAD_START_MS;
+
+  constructor(private readonly holdsUpCall = false) {}
+
+  /** Await it between steps. It gives a promise only when the job's slice is used up. */
+  rest(): Promise<void> | undefined {
+    if (performance.now() < this.sliceEnd) return undefined;
+    return new Promise((resolve) => {
+      queues[this.holdsUpCall ? 0 : 1].push(() => {
+        this.sliceEnd = performance.now() + SLICE_MS;
+        resolve();
+      });
+      if (!isWaking) setImmediate(wakeNext);
+      isWaking = true;
+    });
+  }
+}
+
+/** Like `map`, but lets calls run between slices of a long job. */
+export async function mapInSlices<T, U>(
+  items: Iterable<T>,
+  convert: (item: T, index: number) => U,
+  pacer = new Pacer(),
+): Promise<U[]> {
   const results: U[] = [];
-  let sliceEnd = performance.now() + SLICE_MS;
   for (const item of items) {
     results.push(convert(item, results.length));
-    if (performance.now() > sliceEnd) {
-      await nextTurn();
-      sliceEnd = performance.now() + SLICE_MS;
-    }
+    const rest = pacer.rest();
+    if (rest) await rest;
   }
   return results;
 }

@@ -95,8 +95,9 @@ export class MessageReader {
     if (this.length === 0) this.head = chunk;
     else this.tail.push(chunk);
     this.length += chunk.length;
-    if (this.wanted) this.deliver();
-    else if (this.length > READ_AHEAD_BYTES) this.setPaused(true);
+    if (this.wanted) return this.deliver();
+    this.listener.onIncoming(Math.max(0, this.length - PREFIX_BYTES));
+    if (this.length > READ_AHEAD_BYTES) this.setPaused(true);
   }
 
   end(): void {
@@ -120,7 +121,7 @@ export class MessageReader {
     const flag = this.head[0];
     const size = this.head.readUInt32BE(1);
     if (flag !== 0 && flag !== 1) return this.refuse(ownStatus(Code.INTERNAL, "The bytes are not a gRPC message"));
-    if (size > this.limits.maxMessageBytes) return this.refuse(tooLarge(this.limits));
+    if (size > this.limits.maxMessageBytes) return this.refuse(tooLarge(this.limits), size);
     const end = PREFIX_BYTES + size;
     this.listener.onIncoming(size);
     if (!this.has(end)) return this.awaitMore();
@@ -131,7 +132,7 @@ export class MessageReader {
     this.wanted = false;
     if (flag === 0) return this.listener.onMessage(message);
     decompress(message, this.encoding, this.limits).then((result) => {
-      if (!Buffer.isBuffer(result)) return this.refuse(result);
+      if (!Buffer.isBuffer(result)) return this.refuse(result, size);
       this.listener.onIncoming(result.length);
       this.listener.onMessage(result);
     });
@@ -158,9 +159,9 @@ export class MessageReader {
     this.listener.onHalfClose();
   }
 
-  private refuse(status: Status): void {
+  private refuse(status: Status, messageBytes?: number): void {
     this.wanted = false;
-    this.listener.onBroken(status);
+    this.listener.onBroken(status, messageBytes);
   }
 
   private setPaused(paused: boolean): void {

@@ -134,8 +134,19 @@ export class SchemaCatalog implements Catalog {
     return only && !other ? `/${only}/${name}` : method;
   }
 
-  checkMockable(method: string, pointer: string): void {
+  checkDeclared(method: string, pointer: string): void {
     const { service, name } = splitMethod(method);
+    if (this.declared(method) || !(this.uploaded || mayBeBuiltin(service))) return;
+    const siblings = [...this.methods(), ...builtinPool().methods.keys()].filter((path) =>
+      path.startsWith(`/${service}/`),
+    );
+    if (siblings.length === 0) return;
+    const names = siblings.map((path) => splitMethod(path).name);
+    throw invalid(`The schema of ${service} has no method ${quote(name)}; ${suggest(name, names)}`, pointer);
+  }
+
+  checkMockable(method: string, pointer: string): void {
+    const { service } = splitMethod(method);
     if (service === PTAG_SERVICE) {
       throw invalid(
         `Mock ${PTAG_SERVICE} with "protocol": "ptag", and the Python function's name as the method`,
@@ -146,13 +157,7 @@ export class SchemaCatalog implements Catalog {
       throw invalid(`${service} is taken by the server's reflection`, pointer);
     if (this.declared(method) || !(this.uploaded || mayBeBuiltin(service))) return;
     const { pool } = this;
-    const siblings = [...this.methods(), ...builtinPool().methods.keys()].filter((path) =>
-      path.startsWith(`/${service}/`),
-    );
-    if (siblings.length > 0) {
-      const names = siblings.map((path) => splitMethod(path).name);
-      throw invalid(`The schema of ${service} has no method ${quote(name)}; ${suggest(name, names)}`, pointer);
-    }
+    this.checkDeclared(method, pointer);
     const taken = pool.isPackage(service)
       ? service
       : [...enclosingNames(service), service].find((symbol) => pool.fileWithSymbol(symbol));

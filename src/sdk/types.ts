@@ -99,6 +99,9 @@ export interface LoggedCall {
   upstream?: string;
   not_recorded?: string;
   near_misses?: { mock_id: string; name?: string; reason?: string; failures: Failure[] }[];
+  ignored_fields?: string[];
+  before_reset?: boolean;
+  interrupted?: boolean;
   truncated?: boolean;
 }
 

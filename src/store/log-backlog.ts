@@ -1,28 +1,61 @@
 import type { CallRecord } from "../engine/calls/call-record.js";
 import { Roster } from "../engine/roster.js";
-import { type Batch, BatchBuilder } from "./log-lines.js";
-import type { LogWrite } from "./log-queries.js";
+import { type Batch, BatchBuilder, lineBytes, sizeOfBatch } from "./log-lines.js";
 
 const BATCH_BYTES = 64 * 1024;
 /** A call is written this long after it ends, at the latest. Waiting lets a quiet workspace's calls share a row. */
 const MAX_WAIT_MS = 1000;
 /** A call that has been open for less than this is written only for a read. */
 const YOUNG_CALL_MS = 250;
+/** What a row or a count costs to write, beside its bytes. */
+const ROW_COST_BYTES = 2048;
 
-/** A write that was taken from a backlog, and how to put it back if it fails. */
-export interface Taken extends LogWrite {
-  putBack(backlog: Backlog): void;
+let clock = 0;
+
+/** A moment in the order of saves, which unlike the time of day never goes back. */
+export const nextMoment = (): number => ++clock;
+
+export function batchOf(record: CallRecord): Batch {
+  const { id } = record;
+  const [line, short] = [lineBytes(record.toLine()), record.toShortLine()];
+  return {
+    firstId: id,
+    lastId: id,
+    calls: 1,
+    ...(short ? { entries: lineBytes(short), whole: line } : { entries: line }),
+  };
+}
+
+/** Calls that have ended. */
+export interface WaitingBatch extends Batch {
+  /** When the first of them was saved. */
+  readonly since: number;
+  /** The claim under which they were answered. */
+  readonly claim: string | undefined;
+}
+
+/** A part of a backlog, small enough for one transaction. */
+export interface Portion {
+  readonly workspaceId: string;
+  readonly batches: readonly WaitingBatch[];
+  /** Calls that get a row to themselves: those that are open, or were when they were written. */
+  readonly singles: readonly CallRecord[];
+  readonly counts: ReadonlyMap<string, number>;
+  /** Calls that never reached the database. */
+  readonly dropped: number;
+  readonly cost: number;
 }
 
 /** What one workspace has yet to write. */
 export class Backlog {
-  /** When it last had nothing. */
+  /** When its counts were last written. */
   private since = performance.now();
-  private full: Batch[] = [];
+  private full: WaitingBatch[] = [];
   private filling = new BatchBuilder();
-  /** Changed calls that get a batch to themselves: those that are open, or were when they were written. */
+  private fillingSince = Number.POSITIVE_INFINITY;
+  private fillingClaim: string | undefined;
   private readonly singles = new Roster<CallRecord>();
-  private counts = new Map<string, number>();
+  private readonly counts = new Map<string, number>();
   private dropped = 0;
 
   constructor(readonly workspaceId: string) {}
@@ -35,17 +68,28 @@ export class Backlog {
     return performance.now() - this.since > MAX_WAIT_MS;
   }
 
+  /** Of the calls that have ended. */
+  get bytes(): number {
+    return this.full.reduce((sum, batch) => sum + sizeOfBatch(batch), 0);
+  }
+
   get isEmpty(): boolean {
     return this.full.length + this.filling.bytes + this.singles.size + this.counts.size + this.dropped === 0;
   }
 
-  save(record: CallRecord): void {
-    if (!record.status || record.stored) {
-      record.slot ??= this.singles.add(record);
+  save(record: CallRecord, claim: string | undefined): void {
+    const { place } = record;
+    if (place.slot === undefined) place.since = nextMoment();
+    if (!record.status || place.hasOwnRow) {
+      place.slot ??= this.singles.add(record);
       return;
     }
     this.unlist(record);
-    if (this.filling.add(record.id, record.toLine()).bytes >= BATCH_BYTES) this.closeBatch();
+    if (record.textLength > BATCH_BYTES) return void this.full.push({ ...batchOf(record), since: place.since, claim });
+    if (claim !== this.fillingClaim) this.closeBatch();
+    this.fillingClaim = claim;
+    this.fillingSince = Math.min(this.fillingSince, place.since);
+    if (this.filling.add(record.id, lineBytes(record.toLine())).bytes >= BATCH_BYTES) this.closeBatch();
   }
 
   count(mockId: string, calls: number): void {
@@ -57,57 +101,75 @@ export class Backlog {
   }
 
   /**
-   * A routine write leaves the young open calls, most of which will end before they need a row. It leaves counts until
-   * they have waited, since each mock's costs an update.
+   * Takes what was saved up to a moment, until it costs `room`. A routine write leaves the young open calls, most of
+   * which will end before they need a row. It leaves counts until they have waited, since each mock's costs an update.
    */
-  take(isRoutine: boolean): Taken {
-    this.closeBatch();
-    const { workspaceId, full, dropped } = this;
+  take(upTo: number, room: number, isRoutine: boolean): Portion {
+    if (this.fillingSince <= upTo) this.closeBatch();
+    let cost = 0;
+    const fits = (bytes: number): boolean => {
+      if (cost >= room) return false;
+      cost += ROW_COST_BYTES + bytes;
+      return true;
+    };
+    const batches = new Set(this.full.filter((batch) => batch.since <= upTo && fits(sizeOfBatch(batch))));
+    this.full = this.full.filter((batch) => !batches.has(batch));
+
     const openBefore = isRoutine ? Date.now() - YOUNG_CALL_MS : Number.POSITIVE_INFINITY;
-    let counts = new Map<string, number>();
-    if (!isRoutine || this.hasWaited) [counts, this.counts, this.since] = [this.counts, counts, performance.now()];
-    const singles = this.singles.items().filter((record) => record.stored || record.startedAt < openBefore);
-    const [updated, inserted] = [singles.filter((record) => record.stored), singles.filter((record) => !record.stored)];
+    const isWorthWriting = (record: CallRecord): boolean =>
+      record.place.hasOwnRow ? !isRoutine || record.hasNewsBeyondCounts : record.startedAt < openBefore;
+    const singles = this.singles
+      .items()
+      .filter((record) => record.place.since <= upTo && isWorthWriting(record) && fits(record.textLength));
     for (const record of singles) {
       this.unlist(record);
-      record.stored = true;
+      record.place.hasOwnRow = true;
     }
-    [this.full, this.dropped] = [[], 0];
-    const alone = (record: CallRecord): Batch => new BatchBuilder().add(record.id, record.toLine()).build();
-    return {
-      workspaceId,
-      inserts: [...full, ...inserted.map(alone)],
-      updates: updated.map(alone),
-      counts,
-      dropped,
-      putBack(backlog) {
-        backlog.full = [...full, ...backlog.full];
-        backlog.dropped += dropped;
-        for (const [mockId, calls] of counts) backlog.count(mockId, calls);
-        for (const record of inserted) record.stored = false;
-        for (const record of singles) backlog.save(record);
-      },
-    };
+
+    const counts = new Map<string, number>();
+    if (!isRoutine || this.hasWaited) {
+      for (const [mockId, calls] of this.counts) if (fits(0) && this.counts.delete(mockId)) counts.set(mockId, calls);
+      if (this.counts.size === 0) this.since = performance.now();
+    }
+    const { workspaceId, dropped } = this;
+    this.dropped = 0;
+    return { workspaceId, batches: [...batches], singles, counts, dropped, cost: cost + dropped };
   }
 
-  /** Lets the oldest calls go, counted as dropped, until the rest fit in `maxBytes`. */
+  /** Takes back a portion that could not be written. */
+  putBack({ batches, singles, counts, dropped }: Portion): void {
+    this.full = [...batches, ...this.full];
+    this.dropped += dropped;
+    for (const [mockId, calls] of counts) this.count(mockId, calls);
+    for (const record of singles) {
+      this.save(record, undefined);
+      // Whoever waits for it began before now.
+      record.place.since = 0;
+    }
+  }
+
+  /** Lets the oldest calls go, counted as dropped, until the rest fit in `maxBytes`. Large messages are cut first. */
   shed(maxBytes: number): void {
     let room = maxBytes;
-    const newestToGo = this.full.findLastIndex(({ entries }) => {
-      room -= entries.length;
-      return room < 0;
-    });
-    for (const { calls } of this.full.splice(0, newestToGo + 1)) this.dropped += calls;
+    const kept: WaitingBatch[] = [];
+    for (const batch of this.full.toReversed()) {
+      const smaller = room - sizeOfBatch(batch) < maxBytes / 2 ? { ...batch, whole: undefined } : batch;
+      room -= sizeOfBatch(smaller);
+      if (room >= 0) kept.push(smaller);
+      else this.dropped += batch.calls;
+    }
+    this.full = kept.reverse();
   }
 
-  private unlist(record: CallRecord): void {
-    if (record.slot !== undefined) this.singles.remove(record.slot);
-    record.slot = undefined;
+  private unlist({ place }: CallRecord): void {
+    if (place.slot !== undefined) this.singles.remove(place.slot);
+    place.slot = undefined;
   }
 
   private closeBatch(): void {
     if (this.filling.bytes === 0) return;
-    this.full.push(this.filling.build());
+    this.full.push({ ...this.filling.build(), since: this.fillingSince, claim: this.fillingClaim });
     this.filling = new BatchBuilder();
+    this.fillingSince = Number.POSITIVE_INFINITY;
   }
 }

@@ -1,10 +1,10 @@
 import { EventEmitter } from "node:events";
-import type { LogFilter } from "../engine/calls/call-log.js";
+import type { LogFilter, StoredEntry } from "../engine/calls/call-log.js";
 import type { Peers } from "../engine/peers.js";
-import { entryOf, lineFilter, linesOf } from "./log-lines.js";
-import type { LogWrite } from "./log-queries.js";
+import { Line, lineFilter, linesOf, oldestFirst } from "./log-lines.js";
+import type { Written } from "./log-writes.js";
 
-/** A line of the log. */
+/** A line of the log, as it travels between replicas. */
 type Row = string;
 
 interface Logged {
@@ -15,7 +15,7 @@ interface Logged {
 const RENEW_MS = 10_000;
 const LEASE_MS = 3 * RENEW_MS;
 /** While another replica is slow to take rows, only the newest wait for it. */
-const MAX_ROWS_WAITING = 10_000;
+const MAX_LENGTH_WAITING = 4 * 1024 * 1024;
 
 /** Hands what is written to the log to those who follow it, here and on other replicas. */
 export class LogFollowers {
@@ -28,18 +28,23 @@ export class LogFollowers {
   constructor(private readonly peers: Peers) {
     peers.answer("follow", ({ ids }: { ids: string[] }) => this.grant(ids));
     peers.answer("followed", () => this.renew());
-    peers.answer("logged", ({ workspaceId, rows }: Logged) => void this.local.emit(workspaceId, rows));
+    peers.answer("logged", ({ workspaceId, rows }: Logged) => {
+      this.local.emit(
+        workspaceId,
+        rows.map((row) => new Line(Buffer.from(row))),
+      );
+    });
     peers.onReconnect(() => Promise.all([peers.ask("followed", {}), this.renew()]));
   }
 
   async follow(
     workspaceId: string,
     filter: LogFilter,
-    listener: (entries: readonly string[]) => void,
+    listener: (entries: readonly StoredEntry[]) => void,
   ): Promise<() => void> {
-    const onRows = (rows: readonly Row[]): void => {
-      const wanted = rows.filter(lineFilter(filter));
-      if (wanted.length > 0) listener(wanted.map(entryOf));
+    const onRows = (lines: readonly Line[]): void => {
+      const wanted = lines.filter(lineFilter(filter));
+      if (wanted.length > 0) listener(wanted);
     };
     await this.peers.ask("follow", { ids: [workspaceId] });
     this.local.on(workspaceId, onRows);
@@ -50,11 +55,15 @@ export class LogFollowers {
     return this.local.listenerCount(workspaceId) > 0 || this.leases.has(workspaceId);
   }
 
-  tell({ workspaceId, updates, inserts }: LogWrite): void {
+  tell({ workspaceId, batches }: Written): void {
     if (!this.isFollowed(workspaceId)) return;
-    const rows = [...updates, ...inserts].flatMap(({ entries }) => linesOf(entries)).sort();
-    this.local.emit(workspaceId, rows);
-    if (this.leases.has(workspaceId)) this.relay(workspaceId, rows);
+    const lines = batches.flatMap(({ entries, whole = entries }) => linesOf(whole)).sort(oldestFirst);
+    this.local.emit(workspaceId, lines);
+    if (this.leases.has(workspaceId))
+      this.relay(
+        workspaceId,
+        lines.map(({ bytes }) => bytes.toString()),
+      );
   }
 
   close(): void {
@@ -64,7 +73,7 @@ export class LogFollowers {
   /** One message at a time for each workspace, so that rows arrive in order. */
   private async relay(workspaceId: string, rows: Row[]): Promise<void> {
     const earlier = this.waiting.get(workspaceId);
-    this.waiting.set(workspaceId, earlier ? earlier.concat(rows).slice(-MAX_ROWS_WAITING) : rows);
+    this.waiting.set(workspaceId, earlier ? newest(earlier.concat(rows)) : rows);
     if (earlier) return;
     for (let next = rows; next.length > 0; next = this.waiting.get(workspaceId) ?? []) {
       this.waiting.set(workspaceId, []);
@@ -82,4 +91,14 @@ export class LogFollowers {
     const ids = this.local.eventNames();
     if (ids.length > 0) await this.peers.ask("follow", { ids });
   }
+}
+
+function newest(rows: Row[]): Row[] {
+  let length = 0;
+  const lastToGo = rows.findLastIndex((row) => {
+    const isOver = length > MAX_LENGTH_WAITING;
+    length += row.length;
+    return isOver;
+  });
+  return rows.slice(lastToGo + 1);
 }

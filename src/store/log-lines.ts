@@ -1,7 +1,9 @@
 // The log is stored in batches: the entries of several calls, a line each. A row for each call would be slower.
-import type { LogFilter } from "../engine/calls/call-log.js";
+// A line is JSON text that begins with its request id, and has a tab after the keys of its summary.
+import type { LogFilter, StoredEntry, Summary } from "../engine/calls/call-log.js";
 import { SUMMARY_END } from "../engine/calls/call-record.js";
 import type { LogEntry } from "../engine/calls/log-entry.js";
+import { parseStoredJson } from "../files/parse-json.js";
 
 export interface Batch {
   /** The lowest and highest request id in it. Batches may overlap, since calls end out of order. */
@@ -9,31 +11,59 @@ export interface Batch {
   readonly lastId: string;
   readonly calls: number;
   readonly entries: Uint8Array;
+  /** For a batch of one call whose large messages are cut in `entries`: its line with them whole. */
+  readonly whole?: Uint8Array;
 }
 
-/** The part of an entry that filters and statistics read. */
-export type Summary = Pick<
-  LogEntry,
-  "method" | "matched" | "status" | "mock_id" | "mock_ids" | "trace_id" | "started_at" | "duration_ms"
->;
+export const sizeOfBatch = ({ entries, whole = entries }: Batch): number => whole.length;
 
 const ID_START = '{"request_id":"'.length;
 
-export function idOf(line: string): string {
-  return line.slice(ID_START, line.indexOf('"', ID_START));
+/** It stays bytes, which the heap does not hold. */
+export class Line implements StoredEntry {
+  readonly requestId: string;
+
+  /** `bytes` end with the line break. */
+  constructor(readonly bytes: Buffer) {
+    this.requestId = bytes.toString("latin1", ID_START, bytes.indexOf('"', ID_START));
+  }
+
+  get json(): Uint8Array[] {
+    const tab = this.bytes.indexOf(SUMMARY_END);
+    return [this.bytes.subarray(0, tab), this.bytes.subarray(tab + 1, -1)];
+  }
+
+  summary(): Summary {
+    return JSON.parse(`${this.bytes.toString("utf8", 0, this.bytes.indexOf(SUMMARY_END))}}`);
+  }
+
+  async parse(): Promise<LogEntry> {
+    return parseStoredJson(this.bytes.toString()) as LogEntry;
+  }
+
+  /** The line with other values in its summary, and more keys at its end. */
+  amended(summary: Partial<Summary>, more: Partial<LogEntry>): Line {
+    const start = JSON.stringify({ ...this.summary(), ...summary }).slice(0, -1);
+    const rest = this.bytes.subarray(this.bytes.indexOf(SUMMARY_END), -"}\n".length);
+    return new Line(Buffer.concat([Buffer.from(start), rest, Buffer.from(`,${JSON.stringify(more).slice(1)}\n`)]));
+  }
 }
 
-export function summaryOf(line: string): Summary {
-  return JSON.parse(`${line.slice(0, line.indexOf(SUMMARY_END))}}`);
+export function linesOf(entries: Uint8Array): Line[] {
+  const bytes = Buffer.from(entries.buffer, entries.byteOffset, entries.length);
+  const lines: Line[] = [];
+  for (let start = 0; start < bytes.length; ) {
+    const end = bytes.indexOf("\n", start) + 1 || bytes.length;
+    lines.push(new Line(bytes.subarray(start, end)));
+    start = end;
+  }
+  return lines;
 }
 
-export function entryOf(line: string): string {
-  return line.replace(SUMMARY_END, "");
-}
+export const oldestFirst = (left: Line, right: Line): number =>
+  left.requestId < right.requestId ? -1 : Number(left.requestId > right.requestId);
 
-export function linesOf(entries: Uint8Array): string[] {
-  return Buffer.from(entries.buffer, entries.byteOffset, entries.length).toString().split("\n").slice(0, -1);
-}
+export const lineBytes = (text: string): Buffer => Buffer.from(`${text}\n`);
 
 /** Gathers lines into a batch. They wait as bytes, where the garbage collector need not look at them. */
 export class BatchBuilder {
@@ -42,11 +72,10 @@ export class BatchBuilder {
   private lastId = "";
   bytes = 0;
 
-  add(id: string, line: string): this {
-    const bytes = Buffer.from(`${line}\n`);
-    if (this.lines.push(bytes) === 1 || id < this.firstId) this.firstId = id;
+  add(id: string, line: Buffer): this {
+    if (this.lines.push(line) === 1 || id < this.firstId) this.firstId = id;
     if (id > this.lastId) this.lastId = id;
-    this.bytes += bytes.length;
+    this.bytes += line.length;
     return this;
   }
 
@@ -60,17 +89,16 @@ export class BatchBuilder {
   }
 }
 
-export function lineFilter({ requestId, before, ...bySummary }: LogFilter): (line: string) => boolean {
-  const { method, mockId, statusCode, matched, traceId, sinceMs } = bySummary;
+export function lineFilter({ requestId, before, ...bySummary }: LogFilter): (line: Line) => boolean {
+  const { methods, mockId, statusCode, matched, traceId, sinceMs } = bySummary;
   const needsSummary = Object.values(bySummary).some((wanted) => wanted !== undefined);
   const is = <T>(wanted: T | undefined, actual: T): boolean => wanted === undefined || wanted === actual;
   return (line) => {
-    const id = idOf(line);
-    if (!is(requestId, id) || (before !== undefined && id >= before)) return false;
+    if (!is(requestId, line.requestId) || (before !== undefined && line.requestId >= before)) return false;
     if (!needsSummary) return true;
-    const call = summaryOf(line);
+    const call = line.summary();
     return (
-      is(method, call.method) &&
+      (methods?.includes(call.method) ?? true) &&
       is(matched, call.matched) &&
       is(statusCode, call.status?.code) &&
       is(traceId, call.trace_id) &&

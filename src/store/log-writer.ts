@@ -4,26 +4,34 @@ import type { ErrorReporter } from "../engine/errors.js";
 import type { Limits } from "../engine/limits.js";
 import { SerialQueue } from "../engine/scheduling.js";
 import type { Database } from "./database.js";
-import { Backlog } from "./log-backlog.js";
-import { type LogWrite, trimLog, writeLog } from "./log-queries.js";
+import { Backlog, nextMoment, type Portion } from "./log-backlog.js";
+import { LogClaims } from "./log-claims.js";
+import { sizeOfBatch } from "./log-lines.js";
+import { trimLog } from "./log-upkeep.js";
+import { type Written, writeLog } from "./log-writes.js";
 
 const TICK_MS = 50;
 const RETRY_DELAY_MS = 1000;
-const WORKSPACES_PER_TRANSACTION = 100;
+const SHED_INTERVAL_MS = 250;
+/** Other users of the database and the event loop wait for one transaction at most. */
+const BYTES_PER_TRANSACTION = 1024 * 1024;
 /** A log is trimmed before every read, and between reads once it has grown by this share of a cap. */
-const TRIM_AFTER_SHARE = 0.1;
+const TRIM_AFTER_SHARE = 0.05;
 /** While the database is down or slow, at most this much waits in memory. Older calls count as dropped. */
 const MAX_BACKLOG_BYTES = 64 * 1024 * 1024;
 
 export interface LogListener {
   /** Whether someone waits for this workspace's calls. */
   isFollowed(workspaceId: string): boolean;
-  tell(write: LogWrite): void;
+  tell(written: Written): void;
 }
 
 /** Keeps SQL off the path of a call: entries gather in memory and are written in batches. */
 export class LogWriter {
+  readonly claims: LogClaims;
   private readonly backlogs = new Map<string, Backlog>();
+  /** The open calls that have been taken for a row of their own, by workspace. */
+  private readonly longCalls = new Map<string, Set<CallRecord>>();
   /** For each workspace, the share of a cap written since its last trim. */
   private readonly growth = new Map<string, number>();
   private readonly turns = new SerialQueue();
@@ -35,10 +43,12 @@ export class LogWriter {
     private readonly limits: Limits,
     private readonly report: ErrorReporter,
     private readonly listener: LogListener,
-  ) {}
+  ) {
+    this.claims = new LogClaims(database, report, (id) => !this.backlogs.has(id) && !this.longCalls.has(id));
+  }
 
   save(record: CallRecord): void {
-    this.backlogOf(record.workspaceId).save(record);
+    this.backlogOf(record.workspaceId).save(record, record.status && this.claims.tokenOf(record.workspaceId));
   }
 
   count(workspaceId: string, mockId: string): void {
@@ -50,37 +60,89 @@ export class LogWriter {
     return this.backlogs.get(workspaceId)?.countOf(mockId) ?? 0;
   }
 
+  /** Writes the open calls again, since others may have taken this server for dead and closed their entries. */
+  reassertOpenCalls(): void {
+    for (const records of this.longCalls.values()) for (const record of records) this.save(record);
+  }
+
   /** Frees what is held for a workspace that has left memory. */
   forget(workspaceId: string): void {
     this.growth.delete(workspaceId);
   }
 
   /** Resolves once all that these workspaces had saved is in the database. On a failure it stays in memory. */
-  flush(workspaceIds: readonly string[], isRoutine = false): Promise<void> {
-    return this.turns.run(async () => {
-      const backlogs = workspaceIds.flatMap((id) => this.backlogs.get(id) ?? []);
-      const writes = backlogs.map((backlog) => backlog.take(isRoutine)).filter(hasContent);
-      for (const backlog of backlogs) if (backlog.isEmpty) this.backlogs.delete(backlog.workspaceId);
-      if (writes.length === 0) return;
-      try {
-        await this.database.transaction("relaxed", async (sql) => {
-          await writeLog(sql, writes);
-          for (const write of writes)
-            if (this.isDueForTrim(write)) await trimLog(sql, write.workspaceId, this.limits, false);
-        });
-      } catch (error) {
-        for (const write of writes) write.putBack(this.backlogOf(write.workspaceId));
-        throw error;
-      }
-      for (const write of writes) this.listener.tell(write);
-    });
+  async flush(workspaceIds: readonly string[], isRoutine = false): Promise<void> {
+    const upTo = nextMoment();
+    const waiting = [...workspaceIds];
+    while (true) {
+      await this.turns.run(() => this.write(this.takeSome(waiting, upTo, isRoutine)));
+      if (waiting.length === 0) return;
+      await nextTurn();
+    }
   }
 
   async close(): Promise<void> {
     this.closed = true;
     clearTimeout(this.timer);
     await this.turns.run(() => {});
-    await this.flushMany([...this.backlogs.keys()]);
+    await this.flushOrReport([...this.backlogs.keys()], false);
+    await this.claims.close();
+  }
+
+  /** One transaction's worth. A workspace that may have more goes to the back of `waiting`; the others leave it. */
+  private takeSome(waiting: string[], upTo: number, isRoutine: boolean): Portion[] {
+    const portions: Portion[] = [];
+    for (let room = BYTES_PER_TRANSACTION; room > 0 && waiting.length > 0; ) {
+      const id = waiting.shift() as string;
+      const portion = this.backlogs.get(id)?.take(upTo, room, isRoutine);
+      if (!portion?.cost) {
+        this.dropIfEmpty(id);
+        continue;
+      }
+      portions.push(portion);
+      room -= portion.cost;
+      if (room <= 0) waiting.push(id);
+    }
+    return portions;
+  }
+
+  private async write(portions: readonly Portion[]): Promise<void> {
+    if (portions.length === 0) return;
+    const writer = { serverId: this.claims.serverId, isShared: this.database.isShared };
+    let results: Written[];
+    try {
+      results = await this.database.transaction("relaxed", async (sql) => {
+        const written = await writeLog(sql, portions, writer);
+        for (const each of written)
+          if (this.isDueForTrim(each)) await trimLog(sql, each.workspaceId, this.limits, false);
+        return written;
+      });
+    } catch (error) {
+      for (const portion of portions) this.backlogOf(portion.workspaceId).putBack(portion);
+      throw error;
+    }
+    for (const written of results) {
+      for (const [record, row] of written.rows) record.place.row = row;
+      this.listener.tell(written);
+    }
+    for (const portion of portions) {
+      this.noteLongCalls(portion);
+      this.dropIfEmpty(portion.workspaceId);
+    }
+  }
+
+  private noteLongCalls({ workspaceId, singles }: Portion): void {
+    const open = this.longCalls.get(workspaceId) ?? new Set();
+    for (const record of singles) {
+      if (record.status) open.delete(record);
+      else open.add(record);
+    }
+    if (open.size > 0) this.longCalls.set(workspaceId, open);
+    else this.longCalls.delete(workspaceId);
+  }
+
+  private dropIfEmpty(workspaceId: string): void {
+    if (this.backlogs.get(workspaceId)?.isEmpty) this.backlogs.delete(workspaceId);
   }
 
   private backlogOf(workspaceId: string): Backlog {
@@ -99,8 +161,8 @@ export class LogWriter {
       const due = [...this.backlogs.values()].filter(
         (backlog) => backlog.isDue || this.listener.isFollowed(backlog.workspaceId),
       );
-      const shedding = setInterval(() => this.shed(), RETRY_DELAY_MS).unref();
-      const succeeded = await this.flushMany(
+      const shedding = setInterval(() => this.shed(), SHED_INTERVAL_MS).unref();
+      const succeeded = await this.flushOrReport(
         due.map(({ workspaceId }) => workspaceId),
         true,
       );
@@ -111,12 +173,9 @@ export class LogWriter {
     }, delayMs).unref();
   }
 
-  private async flushMany(ids: string[], isRoutine = false): Promise<boolean> {
+  private async flushOrReport(ids: readonly string[], isRoutine: boolean): Promise<boolean> {
     try {
-      while (ids.length > 0) {
-        await this.flush(ids.splice(0, WORKSPACES_PER_TRANSACTION), isRoutine);
-        await nextTurn();
-      }
+      await this.flush(ids, isRoutine);
       return true;
     } catch (error) {
       this.report(error, "writing the call log");
@@ -124,22 +183,26 @@ export class LogWriter {
     }
   }
 
+  /** The largest backlogs give way, so that one workspace's flood costs the others nothing. */
   private shed(): void {
-    for (const backlog of this.backlogs.values()) backlog.shed(MAX_BACKLOG_BYTES / this.backlogs.size);
+    const smallestFirst = Array.from(this.backlogs.values(), (backlog) => ({ backlog, bytes: backlog.bytes })).sort(
+      (left, right) => left.bytes - right.bytes,
+    );
+    let room = MAX_BACKLOG_BYTES;
+    for (const [index, { backlog, bytes }] of smallestFirst.entries()) {
+      const share = room / (smallestFirst.length - index);
+      if (bytes > share) backlog.shed(share);
+      room -= Math.min(bytes, share);
+    }
   }
 
-  private isDueForTrim({ workspaceId, inserts, updates }: LogWrite): boolean {
-    const calls = inserts.reduce((sum, batch) => sum + batch.calls, 0);
-    const bytes = [...inserts, ...updates].reduce((sum, batch) => sum + batch.entries.length, 0);
-    const share = Math.max(calls / this.limits.maxLogCalls, bytes / this.limits.maxLogBytes);
+  private isDueForTrim({ workspaceId, batches, newCalls }: Written): boolean {
+    const bytes = batches.reduce((sum, batch) => sum + sizeOfBatch(batch), 0);
+    const share = Math.max(newCalls / this.limits.maxLogCalls, bytes / this.limits.maxLogBytes);
     // Nothing is known of a log's size until its first trim.
     const growth = (this.growth.get(workspaceId) ?? TRIM_AFTER_SHARE) + share;
     const isDue = growth >= TRIM_AFTER_SHARE;
     this.growth.set(workspaceId, isDue ? 0 : growth);
     return isDue;
   }
-}
-
-function hasContent({ inserts, updates, counts, dropped }: LogWrite): boolean {
-  return inserts.length + updates.length + counts.size + dropped > 0;
 }

@@ -63,7 +63,7 @@ export class PostgresPeers implements Peers {
     this.awaited.set(id, (answer) => answers.push(answer as Answer) >= expected && finish());
     const isLarge = Buffer.byteLength(stringifyJson({ id, topic, question })) > MAX_NOTICE_BYTES;
     try {
-      expected = await this.countOthers();
+      expected = await this.count();
       if (expected === 0) return answers;
       if (isLarge)
         await this.database.query("INSERT INTO parcels (id, created_at, body) VALUES (?, ?, ?)", [
@@ -127,7 +127,7 @@ export class PostgresPeers implements Peers {
     if (!this.closed) this.timer = setTimeout(action, ms).unref();
   }
 
-  private async countOthers(): Promise<number> {
+  async count(): Promise<number> {
     const [row] = await this.database.query<{ count: number }>(
       `SELECT count(*) AS count FROM pg_stat_activity WHERE datname = current_database() AND application_name = ${CHANNEL} AND pid <> ?`,
       [this.listener?.pid ?? 0],

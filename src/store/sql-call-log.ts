@@ -1,17 +1,14 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { CallLog, LogFilter, LogPage } from "../engine/calls/call-log.js";
+import type { CallLog, LogFilter, LogReading, StoredEntry } from "../engine/calls/call-log.js";
 import type { CallRecord } from "../engine/calls/call-record.js";
-import type { LogEntry } from "../engine/calls/log-entry.js";
-import { statsByMethod } from "../engine/calls/method-stats.js";
 import type { ErrorReporter } from "../engine/errors.js";
 import type { Limits } from "../engine/limits.js";
 import type { Peers } from "../engine/peers.js";
-import { mapInSlices } from "../engine/scheduling.js";
-import { parseStoredJson } from "../files/parse-json.js";
-import type { Database, Sql } from "./database.js";
+import type { Database } from "./database.js";
+import { silentServers } from "./log-claims.js";
 import { LogFollowers } from "./log-followers.js";
-import { lineFilter, linesOf, type Summary, summaryOf } from "./log-lines.js";
-import { clearLog, readBatches, readCallCounts, readDropped, readLog, trimLog } from "./log-queries.js";
+import { readCallCounts, readDropped, readLines } from "./log-reads.js";
+import { clearLog, closeCallsOf, trimLog } from "./log-upkeep.js";
 import { LogWriter } from "./log-writer.js";
 
 /** The call log in a database. Every read first writes what is waiting, on every replica, and so sees every call before it. */
@@ -27,7 +24,12 @@ export class SqlCallLog implements CallLog {
   ) {
     this.followers = new LogFollowers(peers);
     this.writer = new LogWriter(database, limits, report, this.followers);
-    peers.answer("flush", ({ workspaceId }: { workspaceId: string }) => this.writer.flush([workspaceId]));
+    peers.answer("flush", ({ workspaceId }: { workspaceId: string }) => this.flushHere(workspaceId));
+    peers.onReconnect(() => this.writer.reassertOpenCalls());
+  }
+
+  claim({ id, version }: { id: string; version: number }): Promise<void> | undefined {
+    return this.writer.claims.claim(id, version);
   }
 
   save(record: CallRecord): void {
@@ -38,22 +40,32 @@ export class SqlCallLog implements CallLog {
     this.writer.count(workspaceId, mockId);
   }
 
-  read(workspaceId: string, filter: LogFilter, limit: number): Promise<LogPage> {
-    return this.readTrimmed(workspaceId, (sql) => readLog(sql, workspaceId, filter, limit));
+  async read(workspaceId: string, filter: LogFilter): Promise<LogReading> {
+    const { database } = this;
+    const heardFrom = await this.flushEverywhere(workspaceId);
+    const silent = await database.transaction("relaxed", async (sql) => {
+      await sql.lock(workspaceId);
+      await trimLog(sql, workspaceId, this.limits, true);
+      return silentServers(sql, workspaceId, heardFrom);
+    });
+    // When every replica that is connected has answered, the silent ones are gone.
+    if (silent.length > 0 && (await this.peers.count()) < heardFrom.length) {
+      for (const serverId of silent)
+        while (await database.transaction("relaxed", (sql) => closeCallsOf(sql, workspaceId, serverId)))
+          await nextTurn();
+    }
+    return {
+      entries: readLines(database, workspaceId, filter),
+      hasGap: silent.length > 0,
+      dropped: () => readDropped(database, workspaceId),
+    };
   }
 
-  scan(workspaceId: string, method: string | undefined, visit: (entry: LogEntry) => void): Promise<number> {
-    const passes = lineFilter({ method });
-    return this.scanLines(workspaceId, (line) => passes(line) && visit(parseStoredJson(line) as LogEntry));
-  }
-
-  async stats(workspaceId: string): ReturnType<CallLog["stats"]> {
-    const summaries: Summary[] = [];
-    const dropped = await this.scanLines(workspaceId, (line) => summaries.push(summaryOf(line)));
-    return { methods: statsByMethod(summaries), dropped };
-  }
-
-  follow(workspaceId: string, filter: LogFilter, listener: (entries: readonly string[]) => void): Promise<() => void> {
+  follow(
+    workspaceId: string,
+    filter: LogFilter,
+    listener: (entries: readonly StoredEntry[]) => void,
+  ): Promise<() => void> {
     return this.followers.follow(workspaceId, filter, listener);
   }
 
@@ -70,8 +82,11 @@ export class SqlCallLog implements CallLog {
   }
 
   async clear(workspaceId: string): Promise<void> {
-    await this.flushEverywhere(workspaceId);
-    await this.database.transaction("durable", (sql) => clearLog(sql, workspaceId));
+    const heardFrom = await this.flushEverywhere(workspaceId);
+    await this.database.transaction("durable", async (sql) => {
+      await sql.lock(workspaceId);
+      await clearLog(sql, workspaceId, await silentServers(sql, workspaceId, heardFrom), this.database.isShared);
+    });
   }
 
   async close(): Promise<void> {
@@ -79,27 +94,17 @@ export class SqlCallLog implements CallLog {
     this.followers.close();
   }
 
-  private async scanLines(workspaceId: string, visit: (line: string) => unknown): Promise<number> {
-    await this.readTrimmed(workspaceId, async () => {});
-    const all: Sql["all"] = (statement, params) => this.database.query(statement, params);
-    for await (const batches of readBatches({ all }, workspaceId, {})) {
-      await mapInSlices(batches, ({ entries }) => linesOf(entries).forEach(visit));
-      await nextTurn();
-    }
-    // Read last, so that it covers calls pushed out during the scan.
-    return readDropped({ all }, workspaceId);
+  /** Gives the ids of the servers that have written all their calls, this one included. */
+  private async flushEverywhere(workspaceId: string): Promise<string[]> {
+    const [own, others] = await Promise.all([
+      this.flushHere(workspaceId),
+      this.peers.ask<string>("flush", { workspaceId }),
+    ]);
+    return [own, ...others];
   }
 
-  private async readTrimmed<T>(workspaceId: string, read: (sql: Sql) => Promise<T>): Promise<T> {
-    await this.flushEverywhere(workspaceId);
-    return this.database.transaction("relaxed", async (sql) => {
-      await sql.lock(workspaceId);
-      await trimLog(sql, workspaceId, this.limits, true);
-      return read(sql);
-    });
-  }
-
-  private async flushEverywhere(workspaceId: string): Promise<void> {
-    await Promise.all([this.writer.flush([workspaceId]), this.peers.ask("flush", { workspaceId })]);
+  private async flushHere(workspaceId: string): Promise<string> {
+    await this.writer.flush([workspaceId]);
+    return this.writer.claims.serverId;
   }
 }

@@ -194,7 +194,7 @@ async function deleteSomeExpired(sql: Sql): Promise<boolean> {
   await sql.lock(...expired.map(({ id }) => id));
   for (const { id } of expired) {
     if ((await sql.run("DELETE FROM workspaces WHERE id = ? AND expires_at <= ?", [id, Date.now()])) === 0) continue;
-    for (const table of ["mocks", "schema_files", "scenarios", "request_batches"])
+    for (const table of ["mocks", "schema_files", "scenarios", "request_batches", "log_claims"])
       await sql.run(`DELETE FROM ${table} WHERE workspace_id = ?`, [id]);
     await nextTurn();
   }

@@ -31,7 +31,7 @@ export function feedBody(
     let length = 0;
     request.on("data", (chunk: Buffer) => {
       length += chunk.length;
-      if (length > limits.maxMessageBytes) return listener.onBroken(tooLarge(limits));
+      if (length > limits.maxMessageBytes) return listener.onBroken(tooLarge(limits), length);
       listener.onIncoming(length);
       chunks.push(chunk);
     });

@@ -25,11 +25,16 @@ export class CallChannel implements CallListener {
   /** Set once the call has ended. */
   status: Status | undefined;
   private isHalfClosed = false;
-  heldBytes = 0;
-  onGrowth: ((bytes: number) => void) | undefined;
+  private incomingBytes = 0;
+  private keptBytes = 0;
+  /** Hears when {@link heldBytes} changes. */
+  onHolding: (() => void) | undefined;
+  /** The size of a message that the call was ended for. */
+  refusedBytes = 0;
   private readonly endListeners: ((status: Status) => void)[] = [];
   private readonly deadlineTimer: NodeJS.Timeout | undefined;
   private reader: Waiter<Uint8Array | undefined> | undefined;
+  private peeked: Promise<Uint8Array | undefined> | undefined;
   private writers: Waiter<void>[] | undefined;
   private sleepers: Map<NodeJS.Timeout, Waiter<void>> | undefined;
 
@@ -45,6 +50,10 @@ export class CallChannel implements CallListener {
     return performance.now() - this.startedTick;
   }
 
+  get heldBytes(): number {
+    return this.incomingBytes + this.keptBytes;
+  }
+
   /** Whether a sender waits for the caller to read. */
   get congested(): boolean {
     return (this.writers?.length ?? 0) > 0;
@@ -52,12 +61,25 @@ export class CallChannel implements CallListener {
 
   /** The next message, or undefined once the caller has sent its last. One at a time. */
   receive(): Promise<Uint8Array | undefined> {
+    const { peeked } = this;
+    this.peeked = undefined;
+    if (peeked) return peeked;
     return new Promise((resolve, reject) => {
       if (this.status) return reject(CALL_ENDED);
       if (this.isHalfClosed) return resolve(undefined);
       this.reader = { resolve, reject };
       this.call.read();
     });
+  }
+
+  /** Waits until the next `receive` will not have to. */
+  async peek(): Promise<void> {
+    this.peeked = this.receive();
+    await this.peeked;
+  }
+
+  get hasPeeked(): boolean {
+    return this.peeked !== undefined && this.reader === undefined;
   }
 
   /** Gives a promise only when the caller must catch up before the next message. */
@@ -95,6 +117,11 @@ export class CallChannel implements CallListener {
     if (this.settle(status)) this.call.end(status, trailers);
   }
 
+  /** Ends the call for want of room. */
+  refuse(status: Status): void {
+    this.onBroken(status, this.reader ? this.incomingBytes : 0);
+  }
+
   endWithFault(fault: WireFault): void {
     if (this.settle(WIRE_FAULTS[fault])) this.call.endWithFault(fault);
   }
@@ -104,16 +131,20 @@ export class CallChannel implements CallListener {
     return new Promise((_resolve, reject) => this.onEnd(() => reject(CALL_ENDED)));
   }
 
-  /** Notes that the call holds this much. It counts at the most it has held, until it ends. */
+  /** Notes what the call keeps of the messages that it has received or made. That may end it. */
+  keep(bytes: number): void {
+    this.keptBytes = bytes;
+    if (!this.status) this.onHolding?.();
+  }
+
   onIncoming(bytes: number): void {
-    if (bytes <= this.heldBytes || this.status) return;
-    const growth = bytes - this.heldBytes;
-    this.heldBytes = bytes;
-    this.onGrowth?.(growth);
+    this.incomingBytes = bytes;
+    if (!this.status) this.onHolding?.();
   }
 
   onMessage(message: Uint8Array | undefined): void {
     const { reader } = this;
+    this.incomingBytes = 0;
     this.reader = undefined;
     reader?.resolve(message);
   }
@@ -134,7 +165,8 @@ export class CallChannel implements CallListener {
     this.settle(timedOut ? DEADLINE_EXCEEDED : CANCELLED);
   }
 
-  onBroken(status: Status): void {
+  onBroken(status: Status, messageBytes = 0): void {
+    this.refusedBytes = messageBytes;
     this.end(status);
   }
 

@@ -1,10 +1,10 @@
 import type { CallRecord } from "./call-record.js";
 import type { LogEntry } from "./log-entry.js";
-import type { MethodStats } from "./method-stats.js";
 
 export interface LogFilter {
   readonly requestId?: string;
-  readonly method?: string;
+  /** Any of these. */
+  readonly methods?: readonly string[];
   readonly mockId?: string;
   readonly statusCode?: number;
   readonly matched?: boolean;
@@ -14,29 +14,49 @@ export interface LogFilter {
   readonly before?: string;
 }
 
-export interface LogPage {
-  /** Newest first, each as JSON text. */
-  readonly entries: readonly { requestId: string; text: string }[];
-  readonly hasMore: boolean;
-  /** Calls that the log's caps have pushed out. */
-  readonly dropped: number;
+/** The part of an entry that is quick to read. */
+export type Summary = Pick<
+  LogEntry,
+  "method" | "matched" | "status" | "mock_id" | "mock_ids" | "trace_id" | "started_at" | "duration_ms" | "before_reset"
+>;
+
+/** An entry as it is stored. It is parsed only as far as it is asked for. */
+export interface StoredEntry {
+  readonly requestId: string;
+  /** JSON text, in pieces. */
+  readonly json: readonly Uint8Array[];
+  summary(): Summary;
+  parse(): Promise<LogEntry>;
 }
 
-/** The log of calls and the counts of mocks. Writes cost a call almost nothing; every read sees all before it. */
+/** One look at a log, which has every call that was made before it began. It never holds them all. */
+export interface LogReading {
+  /** Newest first. */
+  readonly entries: AsyncIterable<StoredEntry>;
+  /** Whether a server that has died, or does not answer, may have had calls that are not here. */
+  readonly hasGap: boolean;
+  /** Calls that the log's caps have pushed out. Ask last, so that it covers those that went meanwhile. */
+  dropped(): Promise<number>;
+}
+
+/** The log of calls and the counts of mocks. Writes cost a call almost nothing. */
 export interface CallLog {
+  /**
+   * Call it before a call does anything, and wait if it gives a promise: it makes sure that a crash would be known to
+   * have left a gap. Never rejects.
+   */
+  claim(workspace: { readonly id: string; readonly version: number }): Promise<void> | undefined;
   /** Notes that a call has begun, changed or ended. Its end must be saved just once. */
   save(record: CallRecord): void;
   count(workspaceId: string, mockId: string): void;
-  read(workspaceId: string, filter: LogFilter, limit: number): Promise<LogPage>;
-  /** Visits every call, of one method or all, in no set order and without holding them all. Gives the dropped count. */
-  scan(workspaceId: string, method: string | undefined, visit: (entry: LogEntry) => void): Promise<number>;
-  stats(workspaceId: string): Promise<{ methods: MethodStats[]; dropped: number }>;
-  /** Hands over each entry, as JSON text, when it is written or rewritten. Gives the function that stops it. */
+  read(workspaceId: string, filter: LogFilter): Promise<LogReading>;
+  /** Hands over each entry when it is written or rewritten. Gives the function that stops it. */
   follow(
     workspaceId: string,
-    filter: Pick<LogFilter, "method" | "matched">,
-    listener: (entries: readonly string[]) => void,
+    filter: Pick<LogFilter, "methods" | "matched">,
+    listener: (entries: readonly StoredEntry[]) => void,
   ): Promise<() => void>;
   callCounts(workspaceId: string, mockIds: readonly string[]): Promise<Map<string, number>>;
+  /** Also forgets its gaps. A call that is open comes back with what it does from then on. */
   clear(workspaceId: string): Promise<void>;
 }

@@ -9,9 +9,32 @@ import { MessageList } from "./message-list.js";
 
 const json = JSON.stringify;
 const MAX_MOCK_IDS_KEPT = 100;
+const MAX_IGNORED_FIELDS_KEPT = 20;
 
 /** Follows the keys that filters read, so that those can be parsed alone. JSON text never holds a bare tab. */
 export const SUMMARY_END = "\t";
+
+/** What a call's own row held when it was last written. */
+export interface RowState {
+  /** How often the log had been cleared. */
+  readonly epoch: number;
+  /** False after a reset, until the call does something. */
+  readonly isListed: boolean;
+  readonly requests: number;
+  readonly responses: number;
+  /** Tells whether anything but those counts has changed. */
+  readonly stamp: string;
+}
+
+/** The log's own notes on a call. */
+interface PlaceInLog {
+  /** Where it waits to be written, and since when. */
+  slot: number | undefined;
+  since: number;
+  /** Whether it was written while it was open. */
+  hasOwnRow: boolean;
+  row: RowState | undefined;
+}
 
 /** What the log knows of one call. It fills up as the call goes on. */
 export class CallRecord {
@@ -33,14 +56,15 @@ export class CallRecord {
   notRecorded: string | undefined;
   status: Status | undefined;
   durationMs: number | null = null;
-  /** For the log's own use: whether the call was written while it was open, and where it waits to be. */
-  stored = false;
-  slot: number | undefined;
+  /** The fields of a JSON request that its schema does not have. */
+  private ignoredFields: string[] | undefined;
+  readonly place: PlaceInLog = { slot: undefined, since: 0, hasOwnRow: false, row: undefined };
+  private isBeforeReset = false;
 
   constructor(
     readonly workspaceId: string,
     call: Call,
-    readonly kind: CallKind,
+    public kind: CallKind,
     readonly startedAt: number,
     limits: Limits,
   ) {
@@ -56,9 +80,63 @@ export class CallRecord {
     if (this.mockIds.length < MAX_MOCK_IDS_KEPT && !this.mockIds.includes(id)) this.mockIds.push(id);
   }
 
+  addIgnoredFields(paths: readonly string[]): void {
+    this.ignoredFields = [...new Set([...(this.ignoredFields ?? []), ...paths])].slice(0, MAX_IGNORED_FIELDS_KEPT);
+  }
+
+  /** Of the messages that it keeps. */
+  get textLength(): number {
+    return this.requests.length + this.responses.length;
+  }
+
+  /** Counts alone are not worth writing a long stream's row again until someone reads it. */
+  get hasNewsBeyondCounts(): boolean {
+    return this.stamp !== this.place.row?.stamp;
+  }
+
+  private get stamp(): string {
+    const { status, textLength, requests, responses, matched, mockIds, fault, headers } = this;
+    return [
+      status?.code,
+      textLength,
+      requests.isTruncated,
+      responses.isTruncated,
+      matched,
+      mockIds.length,
+      fault,
+      !headers,
+    ].join();
+  }
+
+  rowState(epoch: number): RowState {
+    return { epoch, isListed: true, requests: this.requests.count, responses: this.responses.count, stamp: this.stamp };
+  }
+
+  /**
+   * Whether the log, as it is in this epoch, should have the call. A log is written out before it is cleared, so all
+   * that the call's row had came before the reset, and is forgotten here.
+   */
+  belongsInLog(epoch: number): boolean {
+    const { place, requests, responses, status } = this;
+    if (place.row && place.row.epoch !== epoch) {
+      requests.forgetFirst(place.row.requests);
+      responses.forgetFirst(place.row.responses);
+      this.isBeforeReset = true;
+      place.row = { epoch, isListed: false, requests: 0, responses: 0, stamp: "" };
+    }
+    const isMiss = status !== undefined && this.nearMissesText !== undefined;
+    return place.row?.isListed !== false || requests.count + responses.count > 0 || isMiss;
+  }
+
+  /** The entry with its large messages cut; undefined if it has none. */
+  toShortLine(): string | undefined {
+    const [requests, responses] = [this.requests.shortened(), this.responses.shortened()];
+    return requests || responses ? this.toLine(requests, responses) : undefined;
+  }
+
   /** The log entry. Messages are JSON text already, so it is joined rather than stringified. */
-  toLine(): string {
-    const { requests, responses, nearMissesText, fault, headers, trailers, mockIds, metadata } = this;
+  toLine(requests = this.requests, responses = this.responses): string {
+    const { nearMissesText, fault, headers, trailers, mockIds, metadata } = this;
     const kind = this.upstream && this.kind === "unary" ? kindFrom(requests.count, responses.count) : this.kind;
     const isStream = kind !== "unary";
     const traceId = traceIdOf(metadata);
@@ -67,6 +145,7 @@ export class CallRecord {
       `"matched":${this.matched},"mock_id":${mockIds.length > 0 ? `"${mockIds[0]}"` : "null"},` +
       (kind === "bidi_stream" ? `"mock_ids":${json(mockIds)},` : "") +
       `"started_at":"${isoTime(this.startedAt)}","duration_ms":${this.durationMs},` +
+      (this.isBeforeReset ? '"before_reset":true,' : "") +
       `"trace_id":${traceId === null ? "null" : json(traceId)}${SUMMARY_END},` +
       `"kind":"${kind}","transport":"${this.transport}","metadata":${json(metadata)},` +
       `${requests.toText("request", isStream)},${responses.toText("response", isStream)}` +
@@ -77,8 +156,9 @@ export class CallRecord {
       (fault ? `,"fault":"${fault}"` : "") +
       (this.upstream ? `,"upstream":${json(this.upstream)}` : "") +
       (this.notRecorded ? `,"not_recorded":${json(this.notRecorded)}` : "") +
+      (this.ignoredFields ? `,"ignored_fields":${json(this.ignoredFields)}` : "") +
       (nearMissesText ? `,"near_misses":${nearMissesText}` : "") +
-      (requests.truncated || responses.truncated ? ',"truncated":true}' : "}")
+      (requests.isTruncated || responses.isTruncated ? ',"truncated":true}' : "}")
     );
   }
 }

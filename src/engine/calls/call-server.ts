@@ -1,14 +1,15 @@
 import type { Catalog } from "../catalog.js";
-import { type ErrorReporter, ownStatus, StubwireError, toRefusal } from "../errors.js";
+import { type ErrorReporter, StubwireError, toRefusal } from "../errors.js";
 import { DEFAULT_WORKSPACE_ID, isWorkspaceId } from "../ids.js";
-import { enforce, overLimit } from "../limits.js";
+import { enforce } from "../limits.js";
 import { WORKSPACE_HEADER } from "../metadata.js";
-import { Code } from "../status.js";
 import { Workspace } from "../workspaces/workspace.js";
 import { answer } from "./answer.js";
 import type { Call } from "./call.js";
 import { CALL_ENDED, CallChannel } from "./call-channel.js";
+import { CallMemory } from "./call-memory.js";
 import { type CallServices, Exchange } from "./exchange.js";
+import { misnamedWorkspace } from "./miss.js";
 
 /** Serves a method in place of mocks, and is not logged. */
 export type BuiltinService = (channel: CallChannel, workspace: () => Workspace | Promise<Workspace>) => Promise<void>;
@@ -20,11 +21,12 @@ export interface CallServerDependencies extends CallServices {
   readonly builtins: ReadonlyMap<string, BuiltinService>;
 }
 
-const NO_LOG: CallServices["log"] = { save() {}, count() {} };
+const NO_LOG: CallServices["log"] = { claim: () => undefined, save() {}, count() {} };
 
 /** Takes a call from any transport to its workspace, and sees it to its end. */
 export class CallServer {
   private readonly nowhere: Workspace;
+  private readonly memory: CallMemory;
 
   constructor(private readonly deps: CallServerDependencies) {
     const record = {
@@ -37,6 +39,7 @@ export class CallServer {
       seed: null,
     };
     this.nowhere = new Workspace(record, deps.catalog);
+    this.memory = new CallMemory(deps.limits, () => [this.nowhere, ...deps.workspaces.cache.held.values()]);
   }
 
   /** Never rejects. */
@@ -52,6 +55,8 @@ export class CallServer {
         ? undefined
         : new Exchange(channel, workspace, workspace === this.nowhere ? { ...this.deps, log: NO_LOG } : this.deps);
       this.admit(channel, exchange, workspace);
+      const claiming = exchange?.services.log.claim(workspace.record);
+      if (claiming) await claiming;
       await (exchange ? answer(exchange) : builtin?.(channel, () => this.workspaceOf(call)));
     } catch (error) {
       if (error instanceof StubwireError && error.code === "workspace_not_found") metrics.unroutedCalls++;
@@ -63,21 +68,9 @@ export class CallServer {
   private admit(channel: CallChannel, exchange: Exchange | undefined, workspace: Workspace): void {
     const { limits } = this.deps;
     const slot = workspace.openCalls.add({ channel, exchange });
-    channel.onGrowth = (bytes) => {
-      workspace.bufferedBytes += bytes;
-      if (workspace.bufferedBytes <= limits.maxBufferedBytes) return;
-      channel.end(
-        ownStatus(
-          Code.RESOURCE_EXHAUSTED,
-          overLimit(limits, "maxBufferedBytes", "The workspace's open calls hold too much"),
-        ),
-      );
-    };
-    channel.onEnd(() => {
-      workspace.openCalls.remove(slot);
-      workspace.bufferedBytes -= channel.heldBytes;
-    });
+    channel.onEnd(() => workspace.openCalls.remove(slot));
     enforce(limits, "maxOpenCalls", workspace.openCalls.size, "The workspace would have", { code: "limit_exceeded" });
+    this.memory.track(channel, workspace);
   }
 
   private workspaceOf(call: Call): Workspace | Promise<Workspace> {
@@ -88,8 +81,9 @@ export class CallServer {
     if (this.nowhere.catalog.codec(call.method).fallback) return this.nowhere;
     throw new StubwireError(
       "workspace_not_found",
-      `The call names no workspace. Send its id as ${WORKSPACE_HEADER} metadata (grpcurl -H '${WORKSPACE_HEADER}: ws-…'), ` +
-        "put it first in the host name (ws-….localhost), or call the workspace's dedicated port",
+      misnamedWorkspace(call.metadata) ??
+        `The call names no workspace. Send its id as ${WORKSPACE_HEADER} metadata (grpcurl -H '${WORKSPACE_HEADER}: ws-…'), ` +
+          "put it first in the host name (ws-….localhost), or call the workspace's dedicated port",
     );
   }
 }

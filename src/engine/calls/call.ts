@@ -38,7 +38,7 @@ export interface Call {
 }
 
 export interface CallListener {
-  /** A message of this size has begun to arrive. */
+  /** This much is arriving, or waits to be read. */
   onIncoming(bytes: number): void;
   onMessage(message: Uint8Array): void;
   onHalfClose(): void;
@@ -46,7 +46,7 @@ export interface CallListener {
   /** The caller has gone. */
   onCancel(): void;
   /** What the caller sent breaks the transport's rules. The listener ends the call with this status. */
-  onBroken(status: Status): void;
+  onBroken(status: Status, messageBytes?: number): void;
 }
 
 const TIMEOUT_UNIT_MS: Record<string, number> = { H: 3_600_000, M: 60_000, S: 1000, m: 1, u: 1e-3, n: 1e-6 };

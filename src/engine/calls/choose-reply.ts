@@ -10,21 +10,28 @@ import type { ReplySource } from "../mocks/reply-plan.js";
 import { type Random, seededRandom } from "../random.js";
 import { CALL_ENDED } from "./call-channel.js";
 import type { Exchange } from "./exchange.js";
+import type { Received } from "./inbox.js";
 
-/** A reply with the source of its random delays; or a mock that forwards; or, when no mock answers, those that came nearest. */
-export type Outcome =
-  | { readonly reply: Reply; readonly random: Random }
-  | { readonly proxy: Mock }
-  | { readonly nearMisses: readonly Verdict[] };
+/** A reply, with the source of its random delays. A fixed one is the mock's own, and not made for the call. */
+export interface Chosen {
+  readonly reply: Reply;
+  readonly random: Random;
+  readonly isFixed: boolean;
+}
+
+/** Without a reply: a mock that forwards; or, when no mock answers, those that came nearest. */
+export type Outcome = Chosen | { readonly proxy: Mock } | { readonly nearMisses: readonly Verdict[] };
 
 /** Selects a mock, counts the call for it, and makes its reply. It waits only if state, or fairness, demands it. */
 export function chooseReply(
   exchange: Exchange,
   moment: Occasion["moment"],
-  requests: Json[],
+  received: readonly Received[],
 ): Outcome | Promise<Outcome> {
   const { workspace, channel, record, services } = exchange;
   const { timeShare } = workspace;
+  // A message that no mock reads was not built.
+  const requests = received.map(({ json }) => json as Json);
   const occasion: Occasion = {
     moment,
     requests,
@@ -38,6 +45,8 @@ export function chooseReply(
     if (channel.status) throw CALL_ENDED;
     const index = workspace.mocks.candidatesFor(record.method);
     if (!index) return { nearMisses: [] };
+    if (index.readsRequests && requests.includes(undefined as never))
+      return exchange.inbox.build(received).then(() => chooseReply(exchange, moment, readable(received)));
     const { contenders, plain } = shortlist(index, occasion, budget);
     if (contenders.length === 0) {
       return plain
@@ -67,7 +76,7 @@ export function chooseReply(
     const random = occasion.seed === null ? Math.random : seededRandom("reply", occasion.seed, mock.position, uses);
     const { sources } = mock.replies;
     const source = sources[Math.min(uses, sources.length) - 1] as ReplySource;
-    if (typeof source !== "function") return { reply: source, random };
+    if (typeof source !== "function") return { reply: source, random, isFixed: true };
     try {
       const input = {
         requests: mock.matcher.view(requests),
@@ -76,7 +85,7 @@ export function chooseReply(
         budget,
         random,
       };
-      return { reply: source(input, exchange.replyTarget), random };
+      return { reply: source(input, exchange.replyTarget), random, isFixed: false };
     } catch (error) {
       if (!(error instanceof StubwireError) || error.code !== "invalid_request") throw error;
       throw new StubwireError(
@@ -85,4 +94,10 @@ export function chooseReply(
       );
     }
   }
+}
+
+/** A message that was read once can fail the next time, under a new schema. */
+function readable(received: readonly Received[]): readonly Received[] {
+  for (const { problem } of received) if (problem) throw problem;
+  return received;
 }

@@ -1,6 +1,5 @@
-import { type CallKind, type Request, type Response, streamsResponses, type WireFormat } from "../catalog.js";
+import { type CallKind, type Response, streamsResponses } from "../catalog.js";
 import { invalid, StubwireError } from "../errors.js";
-import { type Json, stringifyJson } from "../json.js";
 import type { Limits } from "../limits.js";
 import type { Metadata } from "../metadata.js";
 import { drawDelay } from "../mocks/delay.js";
@@ -17,6 +16,9 @@ import { CALL_ENDED, type CallChannel } from "./call-channel.js";
 import type { CallLog } from "./call-log.js";
 import { CallRecord } from "./call-record.js";
 import { type Fault, MALFORMED_MESSAGE } from "./faults.js";
+import { Inbox, type Received } from "./inbox.js";
+import { forLog, type LoggedMessage, type MessageList, unread } from "./message-list.js";
+import type { ReadAside } from "./read-message.js";
 
 export interface CallMetrics {
   unmatchedCalls: number;
@@ -26,7 +28,8 @@ export interface CallMetrics {
 
 /** What a call needs beyond its workspace. */
 export interface CallServices {
-  readonly log: Pick<CallLog, "save" | "count">;
+  readonly log: Pick<CallLog, "claim" | "save" | "count">;
+  readonly readAside: ReadAside;
   readonly workspaces: Workspaces;
   readonly states: StateStore;
   readonly upstreams: Upstreams;
@@ -36,10 +39,14 @@ export interface CallServices {
   readonly limits: Limits;
 }
 
-/** A call inside its workspace: it decodes what comes, plays replies, and logs both. */
+/** A call inside its workspace: it plays replies, and keeps the log and the count of its memory current. */
 export class Exchange {
   readonly record: CallRecord;
-  private format: WireFormat;
+  readonly inbox: Inbox;
+  /** Of the log text that the call alone holds. A fixed reply's belongs to its mock. */
+  private ownTextLength = 0;
+  /** Of a reply that was made for this call, while it is played. */
+  private replyBytes = 0;
   private trailers: Metadata | undefined;
   private headersSent = false;
 
@@ -50,12 +57,12 @@ export class Exchange {
   ) {
     const { log, limits } = services;
     const { call, startedAt } = channel;
-    const kind = workspace.catalog.codec(call.method).kind ?? workspace.mocks.kindOf(call.method) ?? "unary";
-    const record = new CallRecord(workspace.id, call, kind, startedAt, limits);
+    const record = new CallRecord(workspace.id, call, workspace.kindOf(call.method), startedAt, limits);
     this.record = record;
-    this.format = call.format ?? "protobuf";
+    this.inbox = new Inbox(this);
     log.save(record);
     channel.onEnd((status) => {
+      if (channel.refusedBytes > 0) record.requests.add(unread(channel.refusedBytes));
       record.status = status;
       record.durationMs = Math.round(channel.elapsedMs * 1000) / 1000;
       log.save(record);
@@ -72,27 +79,21 @@ export class Exchange {
     return { kind: this.kind, codec: catalog.codec(this.record.method), catalog, limits: this.services.limits };
   }
 
-  /** Logs a message, and gives it, or the reason why it cannot be read. */
-  decode(bytes: Uint8Array): Request | StubwireError | Promise<Request | StubwireError> {
-    return this.workspace.timeShare.run(() => this.decodeNow(bytes));
+  /** Adds a message to the log, or puts it in the place of its stand-in. */
+  log(list: MessageList, message: LoggedMessage | undefined, standIn?: LoggedMessage): void {
+    const before = list.length;
+    if (!standIn) list.add(message);
+    else if (message) list.replace(standIn, message);
+    this.ownTextLength += list.length - before;
+    this.noteChange();
+    this.recount();
   }
 
-  private decodeNow(bytes: Uint8Array): Request | StubwireError {
-    const { record } = this;
-    if (record.requests.hasRoom) this.noteChange();
-    try {
-      const request = this.workspace.catalog
-        .codec(this.channel.call.method)
-        .readRequest(bytes, this.services.limits, this.channel.call.format);
-      this.format = request.format;
-      record.method = request.method ?? record.method;
-      record.requests.add(record.requests.hasRoom ? stringifyJson(request.json) : "");
-      return request;
-    } catch (error) {
-      if (!(error instanceof StubwireError)) throw error;
-      record.requests.addUnreadable(bytes);
-      return error;
-    }
+  /** Tells the channel what the call holds. Text may take two bytes for each character. */
+  recount(): void {
+    const { inbox, record } = this;
+    const textBytes = 2 * Math.min(this.ownTextLength, record.textLength);
+    this.channel.keep(Math.max(inbox.wireBytes, inbox.heapBytes + textBytes, this.replyBytes) + inbox.overheadBytes);
   }
 
   /** Notes who takes the call; no mock means the method's fallback. */
@@ -103,8 +104,9 @@ export class Exchange {
   }
 
   /** Sends a reply. An error or a fault ends the call; ending it otherwise is for the caller to do. */
-  async play(reply: Reply, random: Random): Promise<void> {
+  async play(reply: Reply, random: Random, isFixed: boolean): Promise<void> {
     const { channel } = this;
+    if (!isFixed) this.holdReply(reply.messages.reduce((sum, { response }) => sum + 2 * response.text.length, 0));
     if (reply.delay !== 0) await channel.sleep(drawDelay(reply.delay, random));
     // A client that waits for the stream to open needs headers; an error alone must come without, or it is not retried.
     if (channel.status) throw CALL_ENDED;
@@ -116,13 +118,19 @@ export class Exchange {
       const { delay, response } = messages[i] as ReplyMessage;
       if (delay !== 0) await channel.sleep(drawDelay(delay, random));
       const next = messages[i + 1];
-      const congestion = this.send(response, next ? next.delay === 0 : endsAtOnce);
+      const congestion = this.send(response, isFixed, next ? next.delay === 0 : endsAtOnce);
       // A single response must be followed by the status at once, or the send route could add a second.
       if (congestion && streamsResponses(this.kind)) await congestion;
       else congestion?.catch(() => {});
     }
     if (reply.error) this.end(reply.error);
     if (reply.fault) await this.misbehave(reply.fault);
+    if (!isFixed) this.holdReply(0);
+  }
+
+  private holdReply(bytes: number): void {
+    this.replyBytes = bytes;
+    this.recount();
   }
 
   private async misbehave(fault: Fault): Promise<void> {
@@ -149,32 +157,18 @@ export class Exchange {
       return this.end(OK);
     }
     const reply = compileReply({ response, error }, this.replyTarget);
-    for (const message of reply.messages) this.send(message.response)?.catch(() => {});
+    for (const message of reply.messages) this.send(message.response, false)?.catch(() => {});
     if (reply.trailers) this.trailers = { ...this.trailers, ...reply.trailers };
     if (reply.error || isSingle) this.end(reply.error ?? OK);
   }
 
-  /** Passes on an upstream's response, and gives its JSON if it can be decoded. */
-  relay(bytes: Uint8Array): { json: Json | undefined; congestion: Promise<void> | undefined } {
-    const { codec, limits } = this.replyTarget;
-    const needsJson = this.channel.call.format === "json";
-    let json: Json;
-    try {
-      json = this.workspace.timeShare.runNow(() => codec.readResponse(bytes, limits));
-    } catch (error) {
-      if (!(error instanceof StubwireError)) throw error;
-      if (needsJson) throw invalid("The upstream's response cannot be turned into JSON; upload its schema");
-      const congestion = this.channel.send(bytes);
-      this.noteChange();
-      this.record.responses.addUnreadable(bytes);
-      return { json: undefined, congestion };
-    }
-    return {
-      json,
-      congestion: this.send(
-        needsJson ? codec.writeResponse(json, "") : { text: stringifyJson(json), bytes: () => bytes },
-      ),
-    };
+  /** Passes on an upstream's response, which the inbox has logged. */
+  relay({ bytes, json }: Received): Promise<void> | undefined {
+    const isForJson = this.channel.call.format === "json";
+    if (isForJson && json === undefined)
+      throw invalid("The upstream's response cannot be turned into JSON; upload its schema");
+    this.headersSent = true;
+    return this.channel.send(isForJson ? this.replyTarget.codec.writeResponse(json ?? {}, "").bytes("json") : bytes);
   }
 
   end(status: Status, trailers = this.trailers): void {
@@ -185,7 +179,7 @@ export class Exchange {
 
   /** The log holds an open call from its start, and needs telling again only once it has written it. */
   private noteChange(): void {
-    if (this.record.stored && !this.record.status) this.services.log.save(this.record);
+    if (this.record.place.hasOwnRow && !this.record.status) this.services.log.save(this.record);
   }
 
   /** Only the first headers count, and none after a message. */
@@ -196,12 +190,17 @@ export class Exchange {
     this.channel.call.sendHeaders(headers ?? {});
   }
 
-  private send(response: Response, more = false): Promise<void> | undefined {
-    const congestion = this.channel.send(response.bytes(this.format), more);
-    const { record } = this;
+  private send(response: Response, isFixed: boolean, more = false): Promise<void> | undefined {
+    const bytes = response.bytes(this.inbox.format);
+    const congestion = this.channel.send(bytes, more);
+    const { responses } = this.record;
     this.headersSent = true;
-    if (record.responses.hasRoom) this.noteChange();
-    record.responses.add(response.text);
+    const logged = responses.hasRoom ? forLog(response.text, bytes.length, this.services.limits) : undefined;
+    if (!isFixed) this.log(responses, logged);
+    else {
+      responses.add(logged);
+      this.noteChange();
+    }
     return congestion;
   }
 }

@@ -56,6 +56,17 @@ export const LogEntry = Type.Object({
   upstream: Type.Optional(Type.String({ description: "Where a proxy forwarded it." })),
   not_recorded: Type.Optional(Type.String({ description: "Why a recording proxy did not save it." })),
   near_misses: Type.Optional(Type.Array(VerdictView)),
+  ignored_fields: Type.Optional(
+    Type.Array(Type.String(), { description: "The fields of a JSON request that its schema does not have." }),
+  ),
+  before_reset: Type.Optional(
+    Type.Boolean({
+      description: "Set when the call began before the log was cleared. It has only its later messages.",
+    }),
+  ),
+  interrupted: Type.Optional(
+    Type.Boolean({ description: "Set when its server died with the call open. Its last messages may be missing." }),
+  ),
   truncated: Type.Optional(Type.Boolean({ description: "Set when a message was too large to keep whole." })),
 });
 export type LogEntry = Static<typeof LogEntry>;

@@ -1,6 +1,6 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { Code } from "../status.js";
-import type { LogEntry } from "./log-entry.js";
+import type { StoredEntry, Summary } from "./call-log.js";
 
 export const MethodStats = Type.Object({
   method: Type.String(),
@@ -14,15 +14,17 @@ export const MethodStats = Type.Object({
 });
 export type MethodStats = Static<typeof MethodStats>;
 
-type CallOutcome = Pick<LogEntry, "method" | "matched" | "status" | "duration_ms">;
+type CallOutcome = Pick<Summary, "matched" | "duration_ms"> & { code: number | undefined };
 
 /** The busiest method first. */
-export function statsByMethod(outcomes: readonly CallOutcome[]): MethodStats[] {
+export async function statsByMethod(entries: AsyncIterable<StoredEntry>): Promise<MethodStats[]> {
   const byMethod = new Map<string, CallOutcome[]>();
-  for (const outcome of outcomes) {
-    const calls = byMethod.get(outcome.method);
+  for await (const entry of entries) {
+    const { method, matched, status, duration_ms } = entry.summary();
+    const outcome = { matched, code: status?.code, duration_ms };
+    const calls = byMethod.get(method);
     if (calls) calls.push(outcome);
-    else byMethod.set(outcome.method, [outcome]);
+    else byMethod.set(method, [outcome]);
   }
   return Array.from(byMethod, ([method, calls]) => statsOf(method, calls)).sort(
     (left, right) => right.calls - left.calls,
@@ -30,16 +32,16 @@ export function statsByMethod(outcomes: readonly CallOutcome[]): MethodStats[] {
 }
 
 function statsOf(method: string, calls: readonly CallOutcome[]): MethodStats {
-  const ended = calls.filter(({ status }) => status !== null);
-  const durations = Float64Array.from(ended, ({ duration_ms }) => duration_ms ?? 0).sort();
+  const ended = calls.filter(({ code }) => code !== undefined);
+  const durations = Float64Array.from(ended.flatMap(({ duration_ms }) => duration_ms ?? [])).sort();
   const percentile = (share: number): number => durations[Math.ceil(share * durations.length) - 1] as number;
   return {
     method,
     calls: calls.length,
-    errors: ended.filter(({ status }) => status?.code !== Code.OK).length,
+    errors: ended.filter(({ code }) => code !== Code.OK).length,
     unmatched: ended.filter(({ matched }) => !matched).length,
     latency_ms:
-      ended.length === 0
+      durations.length === 0
         ? null
         : { p50: percentile(0.5), p90: percentile(0.9), p99: percentile(0.99), max: percentile(1) },
   };

@@ -1,5 +1,6 @@
 import { describeFailure } from "../matching/failures.js";
 import type { Verdict } from "../matching/near-misses.js";
+import { type Metadata, WORKSPACE_HEADER } from "../metadata.js";
 import { describeMock } from "../mocks/mock.js";
 import { likelyName, nearestName, shorten } from "../text.js";
 import type { Workspace } from "../workspaces/workspace.js";
@@ -23,4 +24,11 @@ function methodHint({ mocks, catalog }: Workspace, method: string): string {
   if (likely) return `Did you mean ${likely}?`;
   const nearest = nearestName(method, mocks.methods());
   return nearest ? `The nearest mocked method is ${nearest}` : "The workspace has no mocks yet";
+}
+
+/** For a call that seems to name a workspace under another key. */
+export function misnamedWorkspace(metadata: Metadata): string | undefined {
+  const key = Object.keys(metadata).find((name) => /^(x-)?(stubwire-)?workspace([-_]?id)?$/.test(name));
+  if (key === undefined || WORKSPACE_HEADER in metadata) return undefined;
+  return `The call has the metadata ${key}, but a workspace is chosen by ${WORKSPACE_HEADER}`;
 }

@@ -31,7 +31,7 @@ export async function explain(
   const mocks = [...(workspace.mocks.candidatesFor(method)?.all ?? [])];
   const state = await states.read(workspace.id, stateNeeds(mocks.filter((mock) => isStateful(mock, occasion.seed))));
   const budget = new Budget(limits, CALLS_WORTH_OF_STEPS);
-  const verdicts = await mapInSlices(mocks, (mock) => judge(mock, occasion, budget, state));
+  const verdicts = await mapInSlices(mocks, (mock) => judge(mock, occasion, budget.forOneCall(), state));
   const [winner, ...outranked] = verdicts
     .filter(({ failures }) => failures.length === 0)
     .sort((left, right) => compareRank(right.mock, left.mock));

@@ -1,7 +1,8 @@
 // Failures as people read them.
 import { getOwn, type Json, stringifyJson } from "../json.js";
-import { likelyName, quote, shorten, textDistance } from "../text.js";
+import { likelyName, quote, shorten } from "../text.js";
 import type { Failure } from "./condition.js";
+import { gapOf } from "./gap.js";
 import { OPERATORS } from "./operators.js";
 
 const MAX_FAILURES_SHOWN = 10;
@@ -25,7 +26,7 @@ export function describeFailure(failure: Failure): string {
   if (reason) return reason(failure);
   const misspelling = misspellingOf(failure);
   const hint = misspelling === undefined ? "" : `; the call has ${quote(misspelling)}`;
-  return `${shorten(path, 100) || "the request"} should ${OPERATORS[operator]?.expects(expected)}, but is ${quote(actual)}${hint}`;
+  return `${shorten(path, 250) || "the request"} should ${OPERATORS[operator]?.expects(expected)}, but is ${quote(actual)}${hint}`;
 }
 
 function misspellingOf({ absentFrom }: Failure): string | undefined {
@@ -65,13 +66,4 @@ export function distanceOf(failures: readonly Failure[]): number {
   // A mock that only state or chance held back would have matched.
   const gap = Object.hasOwn(REASONS, first.operator) && first.operator !== "match_expr" ? 0 : gapOf(first);
   return failures.length - 1 + gap;
-}
-
-/** How far apart the two sides are, above 0 and below 1. */
-function gapOf({ expected, actual }: Failure): number {
-  if (typeof expected === "string" && typeof actual === "string") {
-    return 0.1 + (0.8 * textDistance(expected, actual)) / (Math.max(expected.length, actual.length) + 1);
-  }
-  if (typeof expected === "number" && typeof actual === "number") return 0.9 - 0.8 / (Math.abs(expected - actual) + 1);
-  return 0.9;
 }

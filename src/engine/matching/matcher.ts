@@ -109,6 +109,14 @@ export class Matcher {
     return all && (this.usesCallCount || this.expressionHolds(call, 0, evaluation));
   }
 
+  /** For a call of which only some messages are known. Undefined if the others could change the verdict. */
+  holdsInPart(call: CallFacts, evaluation: Evaluation): boolean | undefined {
+    if (this.metadata && !this.metadata.holds(call.metadata, evaluation)) return false;
+    if (this.stream || this.expression?.readsRequest) return undefined;
+    const isFound = !this.body || this.holdsForSome(this.body, this.view(call.requests), evaluation.quietly());
+    return isFound ? this.expressionHolds(call, 0, evaluation) : undefined;
+  }
+
   holdsAtCount(call: CallFacts, callCount: number, evaluation: Evaluation): boolean {
     return !this.usesCallCount || this.expressionHolds(call, callCount, evaluation);
   }

@@ -3,6 +3,7 @@ import { invalid } from "../errors.js";
 import { isJsonObject, type Json, jsonEquals, pointerTo, sizeOf } from "../json.js";
 import { quote } from "../text.js";
 import { All, type Condition, comparisonSteps, Equals, type Evaluation } from "./condition.js";
+import { explainedByElements } from "./nearest-element.js";
 import { type Rank, rankingFor } from "./ordering.js";
 import { compilePattern, matchesPattern } from "./pattern.js";
 import { about, elementsOf, itemOf, type Place } from "./place.js";
@@ -161,6 +162,8 @@ export const OPERATORS: Record<string, Operator> = {
       if (shape.scalar === "string")
         return about("one", use, whole(use, hasSubstring(String(shape.literal(operand, pointer)))));
       const element = use.compile(operand, elementsOf(use));
+      if (isJsonObject(operand))
+        return explainedByElements(use, whole(use, hasElement(element), element.weight), [element]);
       const tests = typeof operand === "string" ? [hasElement(element), hasSubstring(operand)] : [hasElement(element)];
       return whole(use, (value, evaluation) => tests.some((test) => test(value, evaluation)), element.weight);
     },
@@ -169,10 +172,13 @@ export const OPERATORS: Record<string, Operator> = {
   $all: {
     expects: (operand) => `contain all of ${quote(operand)}`,
     compile(use) {
-      const tests = conditionsIn(use, elementsOf(use)).map(hasElement);
+      const elements = conditionsIn(use, elementsOf(use));
+      const tests = elements.map(hasElement);
       const hasAll: Test = (value, evaluation) =>
         Array.isArray(value) && tests.every((test) => test(value, evaluation));
-      return about("list", use, whole(use, hasAll, Math.max(1, tests.length)));
+      const condition = whole(use, hasAll, Math.max(1, tests.length));
+      const isOfObjects = listOperand(use).every(isJsonObject);
+      return about("list", use, isOfObjects ? explainedByElements(use, condition, elements) : condition);
     },
   },
 

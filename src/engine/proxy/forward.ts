@@ -1,7 +1,6 @@
 import { CALL_ENDED } from "../calls/call-channel.js";
 import type { Exchange } from "../calls/exchange.js";
-import type { Request } from "../catalog.js";
-import { StubwireError } from "../errors.js";
+import type { Received } from "../calls/inbox.js";
 import { DEFAULT_WORKSPACE_ID } from "../ids.js";
 import { type Metadata, valuesOf, WORKSPACE_HEADER } from "../metadata.js";
 import type { Mock } from "../mocks/mock.js";
@@ -9,12 +8,6 @@ import { isReservedReplyName, STATUS_DETAILS_TRAILER } from "../mocks/reply-meta
 import { saveRecording } from "./save-recording.js";
 import { Transcript } from "./transcript.js";
 import type { ProxySpec, UpstreamCall } from "./upstream.js";
-
-/** A message that was read to choose a mock. */
-export interface Received {
-  readonly bytes: Uint8Array;
-  readonly request: Request | StubwireError;
-}
 
 /** Hands the rest of a call to a proxy mock's upstream, and ends it as the upstream does. */
 export async function forward(exchange: Exchange, mock: Mock, received: readonly Received[]): Promise<never> {
@@ -50,16 +43,19 @@ async function sendRequests(
   received: readonly Received[],
   transcript?: Transcript,
 ): Promise<void> {
-  const { channel } = exchange;
-  async function send({ bytes, request }: Received): Promise<void> {
-    transcript?.addRequest(request instanceof StubwireError ? undefined : request.json, bytes.length);
-    if (channel.call.format !== "json") return upstream.send(bytes);
-    if (request instanceof StubwireError) throw request;
-    return upstream.send(exchange.replyTarget.codec.writeRequest(request.json));
+  const { channel, inbox } = exchange;
+  const isJson = channel.call.format === "json";
+  async function send(message: Received): Promise<void> {
+    const { bytes, json, problem } = message;
+    transcript?.addRequest(json, bytes.length);
+    if (isJson && problem) throw problem;
+    await upstream.send(isJson ? exchange.replyTarget.codec.writeRequest(json ?? {}) : bytes);
+    if (!isRecording(transcript)) inbox.release([message]);
   }
+  if ((isJson || transcript) && !received.at(-1)?.problem) await inbox.build(received);
   for (const message of received) await send(message);
   for (let bytes = await channel.receive(); bytes; bytes = await channel.receive())
-    await send({ bytes, request: await exchange.decode(bytes) });
+    await send(await inbox.take(bytes, isJson || isRecording(transcript)));
   if (transcript) transcript.hasAllRequests = true;
   upstream.halfClose();
 }
@@ -72,11 +68,16 @@ async function relayResponses(exchange: Exchange, upstream: UpstreamCall, transc
     if (transcript) transcript.headers = headers;
   }
   for (let bytes = await upstream.receive(); bytes; bytes = await upstream.receive()) {
-    const { json, congestion } = exchange.relay(bytes);
-    transcript?.addResponse(json, bytes.length);
-    await congestion;
+    const needsJson = exchange.channel.call.format === "json" || isRecording(transcript);
+    const message = await exchange.inbox.take(bytes, needsJson, "response");
+    transcript?.addResponse(message.json, bytes.length);
+    await exchange.relay(message);
+    if (!isRecording(transcript)) exchange.inbox.release([message]);
   }
 }
+
+/** What a transcript keeps goes on counting as the call's memory. */
+const isRecording = (transcript: Transcript | undefined): boolean => transcript !== undefined && !transcript.problem;
 
 /** The id is the workspace's key. A proxy in front of this server may have copied it into other headers. */
 function withoutWorkspace(metadata: Metadata, id: string): Metadata {

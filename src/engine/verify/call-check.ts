@@ -1,53 +1,66 @@
 import type { Budget } from "../budget.js";
 import type { LogEntry } from "../calls/log-entry.js";
+import { type Catalog, streamsRequests } from "../catalog.js";
 import { invalid } from "../errors.js";
-import { getOwn, isJsonObject } from "../json.js";
+import { getOwn, isJsonObject, type Json } from "../json.js";
 import type { Limits } from "../limits.js";
 import { Evaluation, type Failure } from "../matching/condition.js";
 import { Matcher } from "../matching/matcher.js";
-import { isPtagFunction, methodKey } from "../method-name.js";
-import type { Workspace } from "../workspaces/workspace.js";
+import { isPtagFunction, resolveMethod } from "../method-name.js";
 import type { CallPattern } from "./verify-spec.js";
+
+/** Why the log cannot tell what a call sent. */
+export type Unknown = "cut" | "interrupted" | "undecoded";
+
+function isMarker(message: Json | undefined, key: "$truncated" | "$unreadable"): boolean {
+  const marker = isJsonObject(message) && Object.keys(message).length === 1 ? getOwn(message, key) : undefined;
+  return isJsonObject(marker) && typeof marker.bytes === "number";
+}
 
 /** Tests logged calls against a pattern, with the matcher that mocks use. */
 export class CallCheck {
   readonly method: string;
   private readonly matcher: Matcher;
+  private readonly isTyped: boolean;
 
-  constructor(pattern: CallPattern, { catalog }: Workspace, limits: Limits) {
-    const key = methodKey(pattern.method, "/method");
-    const isPtag = isPtagFunction(key);
-    this.method = isPtag ? key : catalog.qualify(key);
-    this.matcher = new Matcher(pattern, {
-      kind: "client_stream",
-      requestShape: catalog.codec(this.method).requestShape,
-      isPtag,
-      limits,
-    });
+  constructor(pattern: CallPattern, catalog: Catalog, limits: Limits) {
+    this.method = resolveMethod(pattern.method, catalog, "/method");
+    const { requestShape, kind } = catalog.codec(this.method);
+    const isPtag = isPtagFunction(this.method);
+    this.isTyped = kind !== undefined;
+    this.matcher = new Matcher(pattern, { kind: "client_stream", requestShape, isPtag, limits });
     if (this.matcher.usesCallCount) throw invalid("call_count belongs to a mock; here, use count", "/match_expr");
   }
 
-  /** Why the call is not one that the pattern means; empty if it is. */
-  failuresOf(entry: LogEntry, budget: Budget): Failure[] {
-    const failures: Failure[] = [];
+  /** Whether the summary of a call is enough to judge it by. */
+  get isMethodAlone(): boolean {
+    return this.matcher.weight === 0;
+  }
+
+  /** Whether a call of the method is one that the pattern means. `hasGap` says that an open entry may be out of date. */
+  judge(entry: LogEntry, hasGap: boolean, budget: Budget, failures?: Failure[]): boolean | Unknown {
     const evaluation = new Evaluation(budget, failures);
-    if (entry.method !== this.method) evaluation.fail("method", "$eq", this.method, entry.method);
-    else
-      this.matcher.holds(
-        { metadata: entry.metadata, requests: (entry.requests ?? [entry.request ?? null]).filter(isWhole) },
-        evaluation,
-      );
-    return failures;
+    const { requests, unknown, isMalformed } = this.requestsOf(entry, hasGap);
+    const call = { metadata: entry.metadata, requests };
+    if (!this.matcher.readsRequest) return this.matcher.holds(call, evaluation);
+    if (unknown) return this.matcher.holdsInPart(call, evaluation) ?? unknown;
+    // No mock that reads the request could have taken such a call either.
+    if (requests.length === 0 && (isMalformed || !streamsRequests(entry.kind)))
+      return evaluation.fail("request", "$exists", true, undefined);
+    return this.matcher.holds(call, evaluation);
   }
 
-  /** Whether the log lacks a part of the call that the pattern looks at. */
-  cannotJudge(entry: LogEntry): boolean {
-    if (!this.matcher.readsRequest || entry.method !== this.method || !entry.truncated) return false;
-    const requests = entry.requests ?? [entry.request];
-    return requests.length < (entry.request_count ?? 1) || !requests.every(isWhole);
+  /** The messages that the log has whole, and why those are not all. */
+  private requestsOf(entry: LogEntry, hasGap: boolean): { requests: Json[]; unknown?: Unknown; isMalformed: boolean } {
+    const logged = entry.requests ?? (entry.request === null || entry.request === undefined ? [] : [entry.request]);
+    const isCut = (message: Json): boolean => entry.truncated === true && isMarker(message, "$truncated");
+    const isMalformed = logged.some((message) => isMarker(message, "$unreadable"));
+    const requests = logged.filter((message) => !isCut(message) && !isMarker(message, "$unreadable"));
+    const known = { requests, isMalformed };
+    if (logged.length < (entry.request_count ?? 0) || logged.some(isCut)) return { ...known, unknown: "cut" };
+    const mayHaveMore = streamsRequests(entry.kind) || logged.length === 0;
+    if (mayHaveMore && (entry.interrupted || (hasGap && !entry.status))) return { ...known, unknown: "interrupted" };
+    // Without a schema, a message that could not be decoded may be perfectly good.
+    return isMalformed && !this.isTyped ? { ...known, unknown: "undecoded" } : known;
   }
-}
-
-function isWhole(request: unknown): boolean {
-  return isJsonObject(request) && !getOwn(request, "$truncated") && !getOwn(request, "$unreadable");
 }

@@ -33,8 +33,9 @@ export const Verification = Type.Object({
   count: Type.Integer({ description: "Matching calls; with in_order, the steps found." }),
   message: Type.Optional(Type.String()),
   uncertain: Type.Optional(
-    Type.Boolean({ description: "Set when calls that the log dropped or cut could change the answer." }),
+    Type.Boolean({ description: "Set when what the log has dropped, cut or may have lost could change the answer." }),
   ),
+  warnings: Type.Optional(Type.Array(Type.Object({ message: Type.String(), pointer: Type.String() }))),
   near_misses: Type.Optional(
     Type.Array(
       Type.Object({

@@ -1,31 +1,34 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { Budget } from "../budget.js";
 import type { CallLog } from "../calls/call-log.js";
-import type { LogEntry } from "../calls/log-entry.js";
 import { checkPart, invalid } from "../errors.js";
 import { enforce, type Limits } from "../limits.js";
-import type { Failure } from "../matching/condition.js";
-import { describeFailure, distanceOf, showFailures } from "../matching/failures.js";
+import { likelyName } from "../text.js";
 import type { Workspace } from "../workspaces/workspace.js";
 import { CallCheck } from "./call-check.js";
-import type { CallPattern, CountSpec, Verification, VerifySpec } from "./verify-spec.js";
+import { type Doubt, LogSearch, type Matches, type Search } from "./log-search.js";
+import type { CountSpec, Verification, VerifySpec } from "./verify-spec.js";
 
-const NEAR_MISSES_KEPT = 3;
-const CALLS_WORTH_OF_STEPS = 10;
 const FIRST_WAIT_MS = 10;
 const LONGEST_WAIT_MS = 250;
-const DOUBT =
-  "The answer is uncertain, because the log has dropped or cut calls (--max-log-calls, --max-log-bytes, --max-logged-message-bytes)";
+
+const DOUBTS: Record<Doubt, string> = {
+  dropped: "the log has dropped its oldest calls (--max-log-calls, --max-log-bytes)",
+  cut: "the log has only a part of a large message or a long stream (--max-logged-message-bytes, --max-log-bytes)",
+  gap: "a server that took this workspace's calls has crashed or does not answer, so some may be missing until a reset",
+  interrupted: "a call was open on a server that crashed or does not answer, so its last messages may be missing",
+  undecoded: "a request could not be decoded; upload its schema before the call",
+};
 
 /** What one look at the log found. */
 interface Finding {
   readonly count: number;
-  /** Undefined when the expectation holds. */
+  /** Undefined when the expectation holds, whatever the log lacks. */
   readonly failure?: {
     readonly message: string;
-    readonly uncertain: boolean;
-    /** The calls that are still wanted, after this request id. Undefined when waiting for more cannot help. */
-    readonly wanted?: { readonly check: CallCheck; readonly afterId: string };
+    /** Whether it would hold for some content of what the log lacks. */
+    readonly mayHold: boolean;
+    /** The step whose calls are still wanted, after this request id. Undefined when waiting for more cannot help. */
+    readonly wanted?: { readonly step: number; readonly afterId: string };
   };
 }
 
@@ -39,20 +42,32 @@ export async function verify(
 ): Promise<Verification> {
   const { timeout_ms: timeoutMs = 0 } = spec;
   enforce(limits, "maxDelayMs", timeoutMs, "timeout_ms is", { pointer: "/timeout_ms" });
-  const verifier = new Verifier(workspace, log, limits);
-  const look = "in_order" in spec ? verifier.inOrder(spec.in_order) : verifier.counted(spec, spec.count);
+  const placeOf = (step: number): string => ("in_order" in spec ? `/in_order/${step}` : "");
+  const checks = ("in_order" in spec ? spec.in_order : [spec]).map((pattern, step) =>
+    checkPart("invalid_request", placeOf(step), () => new CallCheck(pattern, workspace.catalog, limits)),
+  );
+  const judge = "in_order" in spec ? inOrder(checks) : counted(checks[0] as CallCheck, spec.count);
+  const searcher = new LogSearch(workspace.id, log, limits);
   const deadline = performance.now() + timeoutMs;
   for (let waitMs = FIRST_WAIT_MS; ; waitMs = Math.min(waitMs * 1.5, LONGEST_WAIT_MS)) {
-    const { count, failure } = await look();
-    if (!failure) return { ok: true, count };
-    const { message, uncertain, wanted } = failure;
+    const search = await searcher.find(checks);
+    const warnings = checks.flatMap(({ method }, step) =>
+      search.matches[step]?.hasCalls ? [] : checkSpelling(method, workspace, `${placeOf(step)}/method`),
+    );
+    const { count, failure } = judge(search);
+    const found = { count, ...(warnings.length > 0 && { warnings }) };
+    if (!failure) return { ok: true, ...found };
+    const { message, mayHold, wanted } = failure;
     const leftMs = deadline - performance.now();
     if (!wanted || leftMs <= 0 || signal.aborted) {
-      const near_misses = wanted ? await verifier.nearestCalls(wanted.check, wanted.afterId) : [];
+      const near_misses = wanted ? await searcher.nearestCalls(checks[wanted.step] as CallCheck, wanted.afterId) : [];
+      if (!mayHold) return { ok: false, ...found, message, near_misses };
+      const reasons = Array.from(search.doubts, (doubt) => DOUBTS[doubt]).join("; and ");
       return {
         ok: false,
-        count,
-        ...(uncertain ? { message: `${message}. ${DOUBT}`, uncertain } : { message }),
+        ...found,
+        message: `${message}. The answer is uncertain, because ${reasons}`,
+        uncertain: true,
         near_misses,
       };
     }
@@ -60,83 +75,51 @@ export async function verify(
   }
 }
 
-class Verifier {
-  constructor(
-    private readonly workspace: Workspace,
-    private readonly log: CallLog,
-    private readonly limits: Limits,
-  ) {}
+/** For a method that nobody has called: "never called" would be true of any misspelling. */
+function checkSpelling(
+  method: string,
+  { catalog, mocks }: Workspace,
+  pointer: string,
+): { message: string; pointer: string }[] {
+  if (catalog.codec(method).kind || mocks.forMethod(method)) return [];
+  catalog.checkDeclared(method, pointer);
+  const likely = likelyName(method, catalog.methods());
+  return likely ? [{ message: `No schema, mock or call has ${method}; did you mean ${likely}?`, pointer }] : [];
+}
 
-  counted(pattern: CallPattern, spec: CountSpec = { at_least: 1 }): () => Promise<Finding> {
-    const { least, most, phrase } = boundsOf(spec);
-    const check = new CallCheck(pattern, this.workspace, this.limits);
-    return async () => {
-      let [count, unknown] = [0, 0];
-      const dropped = await this.scan(check.method, (entry, budget) => {
-        if (check.failuresOf(entry, budget).length === 0) count++;
-        else if (check.cannotJudge(entry)) unknown++;
-      });
-      const mostPossible = count + unknown + dropped;
-      if (count >= least && mostPossible <= most) return { count };
-      const uncertain = mostPossible > count && count <= most && mostPossible >= least;
-      const wanted = count < least ? { check, afterId: "" } : undefined;
-      return {
-        count,
-        failure: { message: `Expected ${phrase} of ${check.method}, but found ${count}`, uncertain, wanted },
-      };
-    };
-  }
+function counted({ method }: CallCheck, spec: CountSpec = { at_least: 1 }): (search: Search) => Finding {
+  const { least, most, phrase } = boundsOf(spec);
+  return ({ matches, missing }) => {
+    const { certain, possible } = matches[0] as Matches;
+    const count = certain.length;
+    const mostPossible = possible.length + missing;
+    if (count >= least && mostPossible <= most) return { count };
+    const mayHold = count <= most && mostPossible >= least;
+    const wanted = count < least ? { step: 0, afterId: "" } : undefined;
+    return { count, failure: { message: `Expected ${phrase} of ${method}, but found ${count}`, mayHold, wanted } };
+  };
+}
 
-  inOrder(patterns: readonly CallPattern[]): () => Promise<Finding> {
-    const checks = patterns.map((pattern, index) =>
-      checkPart("invalid_request", `/in_order/${index}`, () => new CallCheck(pattern, this.workspace, this.limits)),
-    );
-    return async () => {
-      const steps = checks.map((check) => ({ check, ids: [] as string[], hasUnknown: false }));
-      const dropped = await this.scan(undefined, (entry, budget) => {
-        for (const step of steps.filter(({ check }) => check.method === entry.method)) {
-          if (step.check.failuresOf(entry, budget).length === 0) step.ids.push(entry.request_id);
-          else step.hasUnknown ||= step.check.cannotJudge(entry);
-        }
-      });
-      let afterId = "";
-      for (const [count, { check, ids, hasUnknown }] of steps.entries()) {
-        const next = ids.sort().find((id) => id > afterId);
-        if (next === undefined) {
-          const message = `Found no call of ${check.method} for step ${count + 1} of ${steps.length}${count > 0 ? ` after the call for step ${count}` : ""}`;
-          return { count, failure: { message, uncertain: dropped > 0 || hasUnknown, wanted: { check, afterId } } };
-        }
-        afterId = next;
-      }
-      return { count: steps.length };
-    };
+function inOrder(checks: readonly CallCheck[]): (search: Search) => Finding {
+  /** The earliest call for each step in turn, as far as there is one. */
+  function chainOf(steps: readonly (readonly string[])[]): string[] {
+    const chain: string[] = [];
+    for (const ids of steps) {
+      const next = ids.findLast((id) => id > (chain.at(-1) ?? ""));
+      if (next === undefined) break;
+      chain.push(next);
+    }
+    return chain;
   }
-
-  /** Those of the right method; of other methods only if there are none. */
-  async nearestCalls(check: CallCheck, afterId: string): Promise<Verification["near_misses"]> {
-    let nearest: { request_id: string; method: string; failures: Failure[]; distance: number }[] = [];
-    const consider = (entry: LogEntry, budget: Budget): void => {
-      const { request_id, method } = entry;
-      const failures = request_id > afterId ? check.failuresOf(entry, budget) : [];
-      if (failures.length === 0) return;
-      nearest = [...nearest, { request_id, method, failures, distance: distanceOf(failures) }]
-        .sort((left, right) => left.distance - right.distance || (left.request_id < right.request_id ? 1 : -1))
-        .slice(0, NEAR_MISSES_KEPT);
-    };
-    await this.scan(check.method, consider);
-    if (nearest.length === 0) await this.scan(undefined, consider);
-    return nearest.map(({ request_id, method, failures }) => ({
-      request_id,
-      method,
-      reason: describeFailure(failures[0] as Failure),
-      failures: showFailures(failures),
-    }));
-  }
-
-  private scan(method: string | undefined, visit: (entry: LogEntry, budget: Budget) => void): Promise<number> {
-    const budget = new Budget(this.limits, CALLS_WORTH_OF_STEPS);
-    return this.log.scan(this.workspace.id, method, (entry) => visit(entry, budget));
-  }
+  return ({ matches, missing }) => {
+    const chain = chainOf(matches.map(({ certain }) => certain));
+    const count = chain.length;
+    if (count === checks.length) return { count };
+    const after = count > 0 ? ` after the call for step ${count}` : "";
+    const message = `Found no call of ${checks[count]?.method} for step ${count + 1} of ${checks.length}${after}`;
+    const mayHold = missing > 0 || chainOf(matches.map(({ possible }) => possible)).length === checks.length;
+    return { count, failure: { message, mayHold, wanted: { step: count, afterId: chain.at(-1) ?? "" } } };
+  };
 }
 
 function boundsOf({ exactly, at_least, at_most }: CountSpec): { least: number; most: number; phrase: string } {

@@ -1,6 +1,6 @@
 import type { CallChannel } from "../calls/call-channel.js";
 import type { Exchange } from "../calls/exchange.js";
-import type { Catalog } from "../catalog.js";
+import type { CallKind, Catalog } from "../catalog.js";
 import type { Mock } from "../mocks/mock.js";
 import { MockSet } from "../mocks/mock-set.js";
 import { Roster } from "../roster.js";
@@ -8,7 +8,7 @@ import type { Status } from "../status.js";
 import { TimeShare } from "../time-share.js";
 import type { Change, WorkspaceRecord } from "./store.js";
 
-export interface WorkspaceChange extends Change<Mock> {
+export interface WorkspaceChange extends Omit<Change<Mock>, "deleteScenarios"> {
   /** The whole result, for a change that cannot be applied mock by mock. */
   readonly rebuilt?: { readonly catalog: Catalog; readonly mocks: MockSet };
 }
@@ -27,7 +27,7 @@ export class Workspace {
   readonly openCalls = new Roster<{ channel: CallChannel; exchange: Exchange | undefined }>();
   /** Control requests that wait on it. */
   readonly watchers = new Set<AbortController>();
-  /** The size of the requests that its open calls hold. */
+  /** What its open calls hold. */
   bufferedBytes = 0;
   usedAt = Date.now();
   readonly timeShare = new TimeShare();
@@ -45,6 +45,11 @@ export class Workspace {
     return Date.now() >= this.record.expiresAt;
   }
 
+  /** Unary for a method that nothing describes yet. */
+  kindOf(method: string): CallKind {
+    return this.catalog.codec(method).kind ?? this.mocks.kindOf(method) ?? "unary";
+  }
+
   /** An estimate. */
   get memoryBytes(): number {
     return memoryBytesOf(this);
@@ -56,6 +61,18 @@ export class Workspace {
       (sum, mock) => sum + mock.memoryBytes - (this.mocks.get(mock.id)?.memoryBytes ?? 0),
       this.memoryBytes,
     );
+  }
+
+  /** The scenarios that a change takes the last mock from. One that comes back later starts afresh. */
+  scenariosEndedBy({ deleteMocks = [], putMocks = [] }: WorkspaceChange): string[] {
+    if (deleteMocks === "all") return [];
+    const leaving = [...deleteMocks, ...putMocks.map(({ id }) => id)].flatMap((id) => this.mocks.get(id) ?? []);
+    const ended = new Set(leaving.flatMap(({ spec }) => spec.scenario?.name ?? []));
+    if (ended.size === 0) return [];
+    const gone = new Set(leaving);
+    for (const mock of [...this.mocks.all(), ...putMocks])
+      if (!gone.has(mock)) ended.delete(mock.spec.scenario?.name ?? "");
+    return [...ended];
   }
 
   apply(record: WorkspaceRecord, change: WorkspaceChange): void {

@@ -154,7 +154,8 @@ export class Workspaces {
     for (const { spec } of change.putMocks ?? []) if (spec.proxy) this.deps.upstreams.checkAllowed(spec.proxy.upstream);
     this.cache.makeRoom(workspace, workspace.memoryBytesAfter(change));
     const record = { ...workspace.record, ...change.settings, version: workspace.record.version + 1 };
-    if (!(await this.deps.store.commit(record, change))) return undefined;
+    if (!(await this.deps.store.commit(record, { ...change, deleteScenarios: workspace.scenariosEndedBy(change) })))
+      return undefined;
     workspace.apply(record, change);
     if (change.settings) this.cache.hold(workspace);
     return { ...change, record };

@@ -1,0 +1,19 @@
+-- Goes up each time the log is cleared, so that the writer of an open call can tell that its row is gone.
+ALTER TABLE workspaces ADD COLUMN log_epoch BIGINT NOT NULL DEFAULT 0;
+
+-- A server claims a workspace before it answers calls there, and withdraws once all of them are written.
+-- So the claim of a server that has died or is silent marks a gap in the log.
+CREATE TABLE log_claims (
+  workspace_id TEXT NOT NULL,
+  token TEXT NOT NULL,
+  server_id TEXT NOT NULL,
+  PRIMARY KEY (workspace_id, token)
+);
+
+-- For a row of one call. open_on is the server that holds the call open. whole is its entry with large messages uncut;
+-- it is what bytes counts, and the first thing that a full log gives up.
+ALTER TABLE request_batches ADD COLUMN open_on TEXT;
+ALTER TABLE request_batches ADD COLUMN whole BYTEA;
+
+CREATE INDEX request_batches_open ON request_batches (workspace_id, open_on) WHERE open_on IS NOT NULL;
+CREATE INDEX request_batches_whole ON request_batches (workspace_id, last_id, bytes) WHERE whole IS NOT NULL;

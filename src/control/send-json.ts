@@ -1,0 +1,29 @@
+import { Readable } from "node:stream";
+import type { FastifyReply } from "fastify";
+import { Pacer } from "../engine/scheduling.js";
+
+type Pieces = Iterable<string | Uint8Array> | AsyncIterable<string | Uint8Array>;
+
+const CHUNK_BYTES = 64 * 1024;
+
+/** Sends JSON text as it is made and as the client reads it, so that a large reply is never held whole. */
+export function sendJson(reply: FastifyReply, pieces: Pieces): FastifyReply {
+  return reply.type("application/json; charset=utf-8").send(Readable.from(inChunks(pieces), { objectMode: false }));
+}
+
+async function* inChunks(pieces: Pieces): AsyncIterable<Buffer> {
+  const pacer = new Pacer();
+  let gathered: Uint8Array[] = [];
+  let length = 0;
+  for await (const piece of pieces) {
+    const bytes = typeof piece === "string" ? Buffer.from(piece) : piece;
+    gathered.push(bytes);
+    length += bytes.length;
+    if (length < CHUNK_BYTES) continue;
+    yield Buffer.concat(gathered);
+    gathered = [];
+    length = 0;
+    await pacer.rest();
+  }
+  yield Buffer.concat(gathered);
+}

@@ -1,0 +1,52 @@
+import { ownStatus } from "../errors.js";
+import { type Limits, overLimit } from "../limits.js";
+import { heapBytesOf } from "../memory.js";
+import { Code } from "../status.js";
+import type { Workspace } from "../workspaces/workspace.js";
+import type { CallChannel } from "./call-channel.js";
+
+/** What an open call takes beside its messages: its stream, timers and log record. */
+const CALL_BYTES = 8 * 1024;
+/** Calls below this number in a workspace are not worth counting. */
+const FREE_CALLS = 32;
+
+/** What the open calls of all workspaces hold. When that is too much, the workspace that holds most gives way. */
+export class CallMemory {
+  private total = 0;
+
+  constructor(
+    private readonly limits: Limits,
+    private readonly workspaces: () => Iterable<Workspace>,
+  ) {}
+
+  /** Counts a call until it ends. */
+  track(channel: CallChannel, workspace: Workspace): void {
+    let counted = 0;
+    const base = workspace.openCalls.size > FREE_CALLS ? CALL_BYTES + 2 * heapBytesOf(channel.call.metadata) : 0;
+    const count = (bytes: number): void => {
+      workspace.bufferedBytes += bytes - counted;
+      this.total += bytes - counted;
+      const hasGrown = bytes > counted;
+      counted = bytes;
+      if (hasGrown && this.total > this.limits.maxBufferedBytes) this.makeRoom(channel, workspace);
+    };
+    channel.onEnd(() => count(0));
+    channel.onHolding = () => count(base + channel.heldBytes);
+    if (!channel.status) channel.onHolding();
+  }
+
+  private makeRoom(growing: CallChannel, own: Workspace): void {
+    const subject = "Open calls hold too much memory, and this workspace's hold the most";
+    const status = ownStatus(Code.RESOURCE_EXHAUSTED, overLimit(this.limits, "maxBufferedBytes", subject));
+    let heaviest = own;
+    for (const other of this.workspaces()) if (other.bufferedBytes > heaviest.bufferedBytes) heaviest = other;
+    if (heaviest === own) return growing.refuse(status);
+    const calls = heaviest.openCalls.items().map(({ channel }) => channel);
+    for (const channel of calls.sort((left, right) => right.heldBytes - left.heldBytes)) {
+      channel.refuse(status);
+      if (this.total <= this.limits.maxBufferedBytes) return;
+      if (heaviest.bufferedBytes <= own.bufferedBytes) break;
+    }
+    this.makeRoom(growing, own);
+  }
+}

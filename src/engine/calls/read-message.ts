@@ -1,0 +1,48 @@
+import type { Catalog, MethodCodec, Request, WireFormat } from "../catalog.js";
+import { type Json, stringifyJson } from "../json.js";
+import type { Limits } from "../limits.js";
+import { heapBytesOf } from "../memory.js";
+import { forLog, type LoggedMessage } from "./message-list.js";
+
+export interface ReadJob {
+  readonly method: string;
+  readonly direction: "request" | "response";
+  readonly bytes: Uint8Array;
+  readonly format: WireFormat | undefined;
+  readonly isForLog: boolean;
+  /** Whether anything but the log will look at it. */
+  readonly needsJson: boolean;
+  readonly limits: Limits;
+}
+
+/** What came of reading a message. */
+export interface Reading extends Omit<Request, "json"> {
+  readonly logged: LoggedMessage | undefined;
+  /** What its JSON takes in memory. */
+  readonly heapBytes: number;
+}
+
+export interface ReadingAside extends Reading {
+  /** Brings the JSON into this process, if it was asked for. */
+  readonly build: (() => Promise<Json>) | undefined;
+}
+
+/** Reads a message away from the event loop. It gives up, with undefined, if the message is no longer wanted. */
+export type ReadAside = (
+  workspace: { readonly id: string; readonly catalog: Catalog },
+  job: ReadJob,
+  isWanted: () => boolean,
+) => Promise<ReadingAside | undefined>;
+
+/** Throws for a message that is malformed. Gives undefined for one whose JSON is over `maxHeapBytes`. */
+export function readMessage(codec: MethodCodec, job: ReadJob, maxHeapBytes: number): (Reading & Request) | undefined {
+  const { bytes, limits } = job;
+  const { json, format, method, ignoredFields }: Request =
+    job.direction === "request"
+      ? codec.readRequest(bytes, limits, job.format)
+      : { json: codec.readResponse(bytes, limits), format: "protobuf" };
+  const heapBytes = heapBytesOf(json);
+  if (heapBytes > maxHeapBytes) return undefined;
+  const logged = job.isForLog ? forLog(stringifyJson(json), bytes.length, limits) : undefined;
+  return { json, format, method, ignoredFields, logged, heapBytes };
+}

@@ -1,0 +1,48 @@
+// A large value crosses between processes in pieces, since building it in one go would hold up every call.
+import { deserialize, serialize } from "node:v8";
+import { getOwn, type Json, type JsonObject, setOwn } from "../engine/json.js";
+import { heapBytesOf } from "../engine/memory.js";
+import { mapInSlices, type Pacer } from "../engine/scheduling.js";
+
+const PIECE_HEAP_BYTES = 256 * 1024;
+
+/** More members for the list or object at a path. */
+type Piece = [path: string[], members: Json[] | JsonObject];
+
+export function toPieces(value: Json): Uint8Array[] {
+  const pieces: Uint8Array[] = [];
+  function cut(path: string[], whole: Json[] | JsonObject): void {
+    const empty = (like: Json): Json[] | JsonObject => (Array.isArray(like) ? [] : {});
+    let members = empty(whole);
+    let bytes = 0;
+    const flush = (): void => {
+      pieces.push(serialize([path, members] satisfies Piece));
+      members = empty(whole);
+      bytes = 0;
+    };
+    for (const [key, member] of Array.isArray(whole) ? whole.entries() : Object.entries(whole)) {
+      const size = heapBytesOf(member);
+      const isLarge = size > PIECE_HEAP_BYTES && typeof member === "object" && member !== null;
+      if (Array.isArray(members)) members.push(isLarge ? empty(member) : member);
+      else setOwn(members, String(key), isLarge ? empty(member) : member);
+      bytes += size + (typeof key === "string" ? 64 + key.length : 8);
+      if (bytes > PIECE_HEAP_BYTES) flush();
+      if (isLarge) cut([...path, String(key)], member);
+    }
+    if (bytes > 0) flush();
+  }
+  cut([], [value]);
+  return pieces;
+}
+
+export async function fromPieces(pieces: readonly Uint8Array[], pacer?: Pacer): Promise<Json> {
+  const root: Json[] = [];
+  const add = (piece: Uint8Array): void => {
+    const [path, members] = deserialize(piece) as Piece;
+    const whole = path.reduce((parent: Json, key) => getOwn(parent as JsonObject, key) as Json, root);
+    if (Array.isArray(members)) for (const member of members) (whole as Json[]).push(member);
+    else for (const [key, member] of Object.entries(members)) setOwn(whole as JsonObject, key, member);
+  };
+  await mapInSlices(pieces, add, pacer);
+  return root[0] as Json;
+}

@@ -1,0 +1,32 @@
+import type { ReadAside } from "../engine/calls/read-message.js";
+import type { Catalog } from "../engine/catalog.js";
+import { StubwireError } from "../engine/errors.js";
+import { Pacer } from "../engine/scheduling.js";
+import { HelperPool } from "../offload/helper-pool.js";
+import { fromPieces } from "../offload/pieces.js";
+import type { Answer, Question } from "./message-helper.js";
+
+// A workspace uses one helper at a time, so with two it cannot make another wait.
+const helpers = new HelperPool("message-helper", 2, 30_000);
+const TIMEOUT_MS = 60_000;
+
+const catalogIds = new WeakMap<Catalog, number>();
+let lastCatalogId = 0;
+
+const tooHeavy = (): StubwireError =>
+  new StubwireError("too_large", "Decoded, the message takes more memory or time than the server has for one message");
+
+export const readAside: ReadAside = ({ id, catalog }, job, isWanted) => {
+  const catalogId = catalogIds.get(catalog) ?? ++lastCatalogId;
+  catalogIds.set(catalog, catalogId);
+  return helpers.run({ owner: id, timeoutMs: TIMEOUT_MS, tooHeavy }, async (ask) => {
+    if (!isWanted()) return undefined;
+    const question: Question = { job, catalogId };
+    let answer = await ask<Answer>(question);
+    if (answer === "send the files")
+      answer = await ask({ ...question, files: catalog.files.map((file) => ({ ...file, source: null })) });
+    if (typeof answer === "string") throw tooHeavy();
+    const { pieces, ...reading } = answer;
+    return { ...reading, build: pieces && (() => fromPieces(pieces, new Pacer(true))) };
+  });
+};
