@@ -8,6 +8,7 @@ import { delays } from "./scenarios/delays.js";
 import { memory, start } from "./scenarios/footprint.js";
 import { manyMocks, manyWorkspaces, misses } from "./scenarios/scale.js";
 import { streams, struct, typed } from "./scenarios/side-by-side.js";
+import { watch } from "./scenarios/watch.js";
 
 const scenarios = {
   struct,
@@ -19,6 +20,7 @@ const scenarios = {
   delays,
   start,
   memory,
+  watch,
 };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(scenarios);
 const unknown = names.find((name) => !Object.hasOwn(scenarios, name));

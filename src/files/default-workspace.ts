@@ -1,4 +1,3 @@
-import { stat } from "node:fs/promises";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf, StubwireError } from "../engine/errors.js";
 import { DEFAULT_WORKSPACE_ID } from "../engine/ids.js";
@@ -8,7 +7,7 @@ import type { Workspaces } from "../engine/workspaces/workspaces.js";
 import type { CompiledSchema } from "../schema/compile/compile-schema.js";
 import { SCANNED_FILES } from "../schema/sources/file-names.js";
 import { DOCUMENT_FILES } from "./document-file.js";
-import { listFiles } from "./list-files.js";
+import { Survey } from "./file-watch.js";
 import { type FileOptions, type LoadedFiles, loadFiles } from "./load-files.js";
 
 /** Says how a load went: what is now served, or why the last good set stays. */
@@ -21,17 +20,17 @@ export interface Loaded {
   readonly warnings: LoadedFiles["warnings"];
 }
 
-// Polling also works where change events do not: mounted folders, swapped links, and editors that replace a file.
-const POLL_MS = 150;
+const SETTLE_MS = 100;
 
 /** Fills the workspace `default` from files, and can keep it in step with them. */
 export class DefaultWorkspace {
   private schemaPaths: readonly string[] = [];
-  private loadedFingerprint = "";
+  /** With `watch`: the files as they were just before the last load. */
+  private survey: Survey | undefined;
   private last: { servicePaths: CompiledSchema["servicePaths"]; warnings: ReadonlySet<string> } | undefined;
 
   constructor(
-    private readonly files: FileOptions,
+    private readonly files: FileOptions & { readonly watch?: boolean },
     private readonly workspaces: Workspaces,
     private readonly limits: Limits,
   ) {}
@@ -39,9 +38,10 @@ export class DefaultWorkspace {
   /** All or nothing. */
   async load(): Promise<Loaded> {
     const { last } = this;
-    this.loadedFingerprint = await this.fingerprint();
+    if (this.files.watch) this.survey ??= await this.surveyFiles();
     const { change, schema, warnings } = await loadFiles(this.files, this.limits, last !== undefined);
-    await this.watchAlso(schema.lookedAt);
+    this.schemaPaths = schema.lookedAt;
+    await this.survey?.add(schema.lookedAt);
     if (last) refuseLostServices(last.servicePaths, schema);
     await this.workspaces.openDefault();
     await this.workspaces.change(DEFAULT_WORKSPACE_ID, () => ({
@@ -58,38 +58,26 @@ export class DefaultWorkspace {
 
   /** Reloads after each change, until `signal` aborts. Never rejects. */
   async watch(signal: AbortSignal, onReload: LoadListener): Promise<void> {
-    let previous = this.loadedFingerprint;
-    while (await sleep(POLL_MS, true, { signal }).catch(() => false)) {
-      const current = await this.fingerprint();
-      // Waiting for two equal looks lets a save that takes several steps finish.
-      const isSettled = current === previous;
-      previous = current;
-      if (!isSettled || current === this.loadedFingerprint) continue;
-      onReload(await this.load().catch((error) => ({ problem: messageOf(error) })));
+    while (await this.survey?.nextChange(signal)) {
+      const loaded = this.survey as Survey;
+      let survey = loaded;
+      do {
+        survey = (await survey.restamped()) ?? (await this.surveyFiles());
+        // Waiting for two equal looks lets a save that takes several steps finish.
+        if (!(await sleep(SETTLE_MS, true, { signal }).catch(() => false))) return;
+      } while (!(await survey.isCurrent()));
+      this.survey = survey;
+      if (!survey.hasSameFiles(loaded)) onReload(await this.load().catch((error) => ({ problem: messageOf(error) })));
     }
   }
 
-  private async watchAlso(paths: readonly string[]): Promise<void> {
-    if (paths.join() === this.schemaPaths.join()) return;
-    this.schemaPaths = paths;
-    this.loadedFingerprint = await this.fingerprint();
-  }
-
-  private async fingerprint(): Promise<string> {
-    try {
-      const { mocks = [], proto = [] } = this.files;
-      const listed = [
-        ...(await listFiles(mocks, DOCUMENT_FILES)),
-        ...(await listFiles(proto, SCANNED_FILES, () => {})),
-      ].map(({ path }) => path);
-      const stamp = async (path: string): Promise<string> => {
-        const info = await stat(path).catch(() => undefined);
-        return `${path} ${info?.ino} ${info?.size} ${info?.ctimeMs}`;
-      };
-      return (await Promise.all([...new Set([...listed, ...this.schemaPaths])].map(stamp))).join("\n");
-    } catch (error) {
-      return messageOf(error);
-    }
+  private surveyFiles(): Promise<Survey> {
+    const { mocks = [], proto = [] } = this.files;
+    const groups = [
+      { roots: mocks, wanted: DOCUMENT_FILES },
+      { roots: proto, wanted: SCANNED_FILES },
+    ];
+    return Survey.of(groups, this.schemaPaths);
   }
 }
 

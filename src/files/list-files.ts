@@ -25,6 +25,9 @@ function rethrow(error: StubwireError): never {
 const isPassedOver = (entry: Dirent): boolean =>
   entry.name.startsWith(".") || entry.name === "node_modules" || (entry.isSymbolicLink() && /^bazel-/.test(entry.name));
 
+export const mayLeadTo = (entry: Dirent, wanted: RegExp): boolean =>
+  !isPassedOver(entry) && (!entry.isFile() || wanted.test(entry.name));
+
 /**
  * The files given, and those with a matching name at any depth in the folders given, in order of name. A file that
  * does not match costs no call to the system. `onUnreadable` hears of what cannot be read below a folder.
@@ -33,6 +36,7 @@ export async function listFiles(
   roots: readonly string[],
   wanted: RegExp,
   onUnreadable: (error: StubwireError) => void = rethrow,
+  beforeFolder?: (path: string) => void,
 ): Promise<FoundFile[]> {
   const found: FoundFile[] = [];
   // Links can lead in circles, or to one file by two ways.
@@ -54,12 +58,13 @@ export async function listFiles(
     if (seen.has(real) || !(isFolder || relative === undefined || wanted.test(path))) return;
     seen.add(real);
     if (!isFolder) return void found.push({ path, relative });
+    beforeFolder?.(path);
     const entries = await readdir(path, { withFileTypes: true }).catch((error) => {
       (relative === undefined ? rethrow : onUnreadable)(cannotRead(path, error));
       return [];
     });
-    const mayLead = (entry: Dirent): boolean => !isPassedOver(entry) && (!entry.isFile() || wanted.test(entry.name));
-    for (const entry of entries.filter(mayLead).sort((left, right) => (left.name < right.name ? -1 : 1))) {
+    const leads = entries.filter((entry) => mayLeadTo(entry, wanted));
+    for (const entry of leads.sort((left, right) => (left.name < right.name ? -1 : 1))) {
       const { name } = entry;
       const inner = relative ? `${relative}/${name}` : name;
       if (entry.isSymbolicLink()) await follow(join(path, name), inner);
