@@ -1,4 +1,5 @@
-import { isJsonObject, parseJson, prettyJson } from "../json.js";
+import { applyEdits, modify } from "jsonc-parser";
+import { isJsonObject, parseJson } from "../json.js";
 
 export interface Addition {
   readonly label: string;
@@ -18,9 +19,15 @@ export const ADDITIONS: readonly Addition[] = [
   { label: "Scenario", key: "scenario", value: { name: "order", state: "start", next: "paid" } },
 ];
 
+const LAYOUT = { formattingOptions: { insertSpaces: true, tabSize: 2 } };
+
+/** Edits the text itself, so that a value such as 1.10 stays as typed. */
+const withKey = (text: string, key: string, value: unknown): string =>
+  applyEdits(text, modify(text, [key], value, LAYOUT));
+
 /** The text must be JSON. An error takes the place of a response, as a mock cannot have both. */
 export function withAddition(text: string, { key, value }: Addition): string {
-  const mock = parseJson(text);
-  if (!isJsonObject(mock)) return text;
-  return prettyJson({ ...mock, ...(key === "error" && { response: undefined }), [key]: value });
+  if (!isJsonObject(parseJson(text))) return text;
+  const added = withKey(text, key, value);
+  return key === "error" ? withKey(added, "response", undefined) : added;
 }

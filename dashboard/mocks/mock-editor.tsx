@@ -4,13 +4,14 @@ import { ApiError, hasCode, messageOf } from "../api/client.js";
 import type { StoredMock } from "../api/types.js";
 import { formatDate, plural } from "../format.js";
 import { type Problem, prettyJson, problemAt, syntaxProblem } from "../json.js";
+import { Cell, useCell } from "../state/cell.js";
 import { useAction, useLoad } from "../state/hooks.js";
 import { go, linkTo } from "../state/route.js";
 import { useWorkspace } from "../state/workspace.js";
 import { formFromMock } from "../try/call-form.js";
 import { Button, Form } from "../ui/controls.js";
 import { ConfirmButton } from "../ui/dialog.js";
-import { Badge, Empty, Loading, toast } from "../ui/feedback.js";
+import { Badge, Empty, Loading, Notice, toast } from "../ui/feedback.js";
 import { JsonEditor } from "../ui/json-editor.js";
 import { Facts, Panel, Section } from "../ui/panel.js";
 import { ADDITIONS, type Addition, withAddition } from "./additions.js";
@@ -20,6 +21,9 @@ import { EXAMPLE_MOCK, NEW_MOCK } from "./drafts.js";
 function textOf({ mock_id: _id, call_count: _count, created_at: _time, protocol, ...rest }: StoredMock): string {
   return prettyJson({ protocol: protocol === "grpc" ? undefined : protocol, ...rest });
 }
+
+/** The reply to the last save, for its warnings. It outlives the editor, which a new mock leaves for its own. */
+const lastSaved = new Cell<Partial<StoredMock>>({});
 
 function Usage({ mock, onDelete }: { mock: StoredMock; onDelete(): Promise<void> }): JSX.Element {
   const { callFilter, trial } = useWorkspace();
@@ -71,6 +75,8 @@ export function MockEditor({ id, revision, onChanged }: EditorProps): JSX.Elemen
   const loaded = useLoad(async () => (isNew ? undefined : api.get<StoredMock>(path)), revision);
   const [draft, setDraft] = useState(drafts.get(id));
   const [problem, setProblem] = useState<Problem>();
+  const saved = useCell(lastSaved);
+  const warnings = saved.mock_id === id ? saved.warnings : undefined;
   const mock = loaded.value;
   const text = draft ?? (mock ? textOf(mock) : prettyJson(EXAMPLE_MOCK));
   const [run, isBusy] = useAction((error) =>
@@ -93,12 +99,14 @@ export function MockEditor({ id, revision, onChanged }: EditorProps): JSX.Elemen
   async function save(): Promise<void> {
     if (!isJson()) return;
     // A pasted list of mocks is created too, and has no one id.
-    const { mock_id } = await api.send<Partial<StoredMock>>(isNew ? "POST" : "PUT", path, text);
+    const reply = await api.send<Partial<StoredMock>>(isNew ? "POST" : "PUT", path, text);
+    lastSaved.set(reply);
     await loaded.reload();
     edit(undefined);
     onChanged(id);
-    toast(isNew ? "Mock created" : "Mock saved");
-    if (isNew) go(linkTo("mocks", mock_id), { replace: true });
+    const note = reply.warnings ? `, with ${plural(reply.warnings.length, "warning")}` : "";
+    toast(`${isNew ? "Mock created" : "Mock saved"}${note}`);
+    if (isNew) go(linkTo("mocks", reply.mock_id), { replace: true });
   }
 
   async function remove(): Promise<void> {
@@ -132,6 +140,11 @@ export function MockEditor({ id, revision, onChanged }: EditorProps): JSX.Elemen
             ))}
           </div>
           <JsonEditor label="Mock as JSON" text={text} problem={problem} isTall onChange={edit} />
+          {warnings?.map(({ message, pointer }) => (
+            <Notice key={pointer + message} tone="miss">
+              {pointer ? `${message} (at ${pointer})` : message}
+            </Notice>
+          ))}
           <div class="actions">
             <Button look="primary" isBusy={isBusy}>
               {isNew ? "Create mock" : "Save"}

@@ -3,7 +3,7 @@ import { dirname, join, resolve, sep } from "node:path";
 import { invalid, messageOf } from "../engine/errors.js";
 import { stringifyJson } from "../engine/json.js";
 import { resolveLimits } from "../engine/limits.js";
-import { printable } from "../engine/text.js";
+import { printable, printableLines } from "../engine/text.js";
 import { convertDocuments, loadDialect } from "../files/convert/convert.js";
 import type { ForeignFormat } from "../files/convert/formats.js";
 import { DOCUMENT_FILES, DocumentFile } from "../files/document-file.js";
@@ -33,7 +33,7 @@ export async function convert(
   );
   const files: DocumentFile[] = [];
   for (const { path } of await listFiles(roots, DOCUMENT_FILES))
-    files.push(await DocumentFile.read(path, limits, dialect.prepareYaml));
+    files.push(await DocumentFile.read(path, limits, dialect));
   if (files.length === 0) throw invalid(`There is no JSON or YAML file in ${paths.join(", ")}`);
 
   const documents = files.map(({ content = [], path }) => ({ content, readBodyFile: bodyFileReader(path) }));
@@ -64,8 +64,16 @@ export async function convert(
 
 async function formatMocks(mocks: readonly object[], out = ""): Promise<string> {
   const text = stringifyJson(mocks);
-  if (/\.ya?ml$/i.test(out))
-    return (await import("yaml")).stringify(parseStoredJson(text), { aliasDuplicateObjects: false, lineWidth: 0 });
+  if (/\.ya?ml$/i.test(out)) {
+    const { Document, visit } = await import("yaml");
+    const document = new Document(parseStoredJson(text), { aliasDuplicateObjects: false });
+    visit(document, {
+      Scalar(_key, node) {
+        if (typeof node.value === "string" && printableLines(node.value) !== node.value) node.type = "QUOTE_DOUBLE";
+      },
+    });
+    return document.toString({ lineWidth: 0 });
+  }
   const { applyEdits, format } = await import("jsonc-parser");
   return `${applyEdits(text, format(text, undefined, { insertSpaces: true, tabSize: 2, eol: "\n" }))}\n`;
 }

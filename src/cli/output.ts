@@ -1,9 +1,14 @@
 import { mkdir, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
 import { invalid, messageOf } from "../engine/errors.js";
+import { printableLines } from "../engine/text.js";
 
-/** Writes to a file, or without one to standard output. */
-export async function writeOutput(text: string, path: string | undefined): Promise<void> {
+/**
+ * Writes code to a file, or without one to standard output. What a terminal would act on is escaped, so it must stand
+ * only in double quotes.
+ */
+export async function writeOutput(code: string, path: string | undefined): Promise<void> {
+  const text = printableLines(code);
   if (!path) return void process.stdout.write(text);
   try {
     await mkdir(dirname(path), { recursive: true });

@@ -2,6 +2,7 @@ import type { Readable } from "node:stream";
 import Fastify, { type FastifyRequest } from "fastify";
 import { StubwireError } from "../engine/errors.js";
 import { stringifyJson } from "../engine/json.js";
+import { keepBodiesAsTyped } from "./as-typed.js";
 import type { App, ControlContext } from "./context.js";
 import { dashboardRoutes } from "./dashboard-routes.js";
 import { diagnosisRoutes } from "./diagnosis-routes.js";
@@ -9,12 +10,13 @@ import { docsRoutes } from "./docs-routes.js";
 import { guard } from "./guard.js";
 import { healthRoutes } from "./health-routes.js";
 import { createHttpServer, refuseBrokenRequest } from "./http-server.js";
-import { compileValidator, NO_QUERY, parseBody } from "./input.js";
+import { blameEmptyBody, compileValidator, isBlank, NO_QUERY, readBody } from "./input.js";
 import { liveLogRoute } from "./live-log-route.js";
 import { mockRoutes } from "./mock-routes.js";
 import { BodyReader } from "./read-body.js";
 import { sendRefusal } from "./refusals.js";
 import { requestRoutes } from "./request-routes.js";
+import { RouteHints } from "./route-hints.js";
 import { schemaRoutes } from "./schema-routes.js";
 import { WORKSPACES } from "./shapes.js";
 import { stateRoutes } from "./state-routes.js";
@@ -50,12 +52,15 @@ export function buildControlApp(context: ControlContext): App {
 
 function createApp(context: ControlContext): App {
   const { limits, report, metrics } = context;
+  const routeHints = new RouteHints();
   const app: App = Fastify({
     // URLs hold workspace ids, which must stay out of the server's log.
     logger: false,
     serverFactory: (handler) =>
       createHttpServer(
-        (request, response) => context.takeWebCall(request, response) || handler(request, response),
+        (request, response) =>
+          (!routeHints.isMisspeltRoute(request) && context.takeWebCall(request, response)) ||
+          handler(request, response),
         context.gate,
         limits,
       ),
@@ -70,12 +75,20 @@ function createApp(context: ControlContext): App {
     },
   });
   const bodies = new BodyReader(limits);
+  const haveBodies = new WeakSet<FastifyRequest>();
   app.removeAllContentTypeParsers();
   app.addContentTypeParser("*", async (request: FastifyRequest, payload: Readable) => {
     const bytes = await bodies.read(request, payload);
-    return request.routeOptions.config.takesBytes ? bytes : parseBody(request, bytes, limits);
+    if (!isBlank(bytes)) haveBodies.add(request);
+    // A wrong route matters more than what was sent to it.
+    if (request.routeOptions.config.takesBytes || request.is404) return bytes;
+    const { content, spellings } = await readBody(request, bytes, limits, { keepsSpellings: true });
+    request.spellings = spellings;
+    return content;
   });
-  app.addHook("onRoute", ({ url, schema }) => {
+  keepBodiesAsTyped(app, context);
+  app.addHook("onRoute", ({ method, url, schema }) => {
+    routeHints.add(method, url);
     if (schema && url.startsWith(WORKSPACES)) schema.querystring ??= NO_QUERY;
   });
   app.addHook("onRequest", async (request, reply) => {
@@ -88,9 +101,12 @@ function createApp(context: ControlContext): App {
     });
   });
   app.addHook("onRequest", guard(context));
-  app.setErrorHandler((error, _request, reply) => sendRefusal(reply, error, report));
-  app.setNotFoundHandler(({ method }) => {
-    throw new StubwireError("not_found", `There is no such route for ${method}; /docs lists them`);
+  app.setErrorHandler((error, request, reply) => {
+    const lacksBody = request.routeOptions.schema?.body !== undefined && !haveBodies.has(request);
+    return sendRefusal(reply, lacksBody ? blameEmptyBody(error) : error, report);
+  });
+  app.setNotFoundHandler(({ method, url }) => {
+    throw new StubwireError("not_found", routeHints.explain(method, url));
   });
   return app;
 }

@@ -1,20 +1,24 @@
 import type { TObject, TSchema } from "@sinclair/typebox";
 import type { FastifyRequest, FastifySchemaCompiler } from "fastify";
-import { invalid, StubwireError } from "../engine/errors.js";
+import { type ErrorCode, invalid, StubwireError } from "../engine/errors.js";
 import { getOwn, type Json, mapValues } from "../engine/json.js";
 import type { Limits } from "../engine/limits.js";
 import { quote } from "../engine/text.js";
 import { Closed, validate } from "../engine/validation.js";
-import { parseDocument } from "../files/document.js";
+import { type Parsed, type Reading, readDocument } from "../files/document.js";
 import { decodeText } from "../files/text.js";
 
+export async function parseBody(request: FastifyRequest, bytes: Buffer, limits: Limits): Promise<Json | undefined> {
+  return (await readBody(request, bytes, limits, {})).content;
+}
+
 /** Reads a body as JSON whatever its content type claims, since `curl -d` claims a form; or as YAML if it says so. */
-export async function parseBody(
+export async function readBody(
   { headers }: FastifyRequest,
   bytes: Buffer,
   { maxDepth }: Limits,
-  prepareYaml = (text: string): string => text,
-): Promise<Json | undefined> {
+  { prepareYaml, keepsSpellings }: Reading,
+): Promise<Partial<Parsed>> {
   const { "content-type": contentType = "", "content-encoding": compression = "identity" } = headers;
   if (compression !== "identity") {
     throw new StubwireError("unsupported_media_type", `Send the body uncompressed, not as ${quote(compression)}`);
@@ -26,19 +30,36 @@ export async function parseBody(
     );
   }
   const text = decodeText(bytes, /;\s*charset="?([^\s;"]+)/i.exec(contentType)?.[1]);
-  if (text.trim() === "") return undefined;
-  const isYaml = /^[^;]*ya?ml/i.test(contentType);
-  return parseDocument(
-    isYaml ? { text: prepareYaml(text), format: "yaml", maxDepth } : { text, format: "json", maxDepth },
-  );
+  if (text.trim() === "") return {};
+  if (/^[^;]*ya?ml/i.test(contentType))
+    return readDocument({ text: prepareYaml?.(text) ?? text, format: "yaml", maxDepth, keepsSpellings });
+  return readDocument({ text, format: "json", maxDepth, keepsSpellings }).catch((error) => {
+    if (error.code !== "invalid_body" || !LOOKS_LIKE_YAML.test(text)) throw error;
+    throw new StubwireError("invalid_body", `${error.message}. For YAML, send content-type: application/yaml`);
+  });
 }
+
+const LOOKS_LIKE_YAML = /^\s*(#|---|- |\w+:)/;
+
+/** Whether a body holds nothing but white space. */
+export const isBlank = (bytes: Buffer): boolean => bytes.every((byte) => byte === 32 || (byte >= 9 && byte <= 13));
+
+/** What is wrong with no body says little; that there was none says more. */
+export function blameEmptyBody(error: unknown): unknown {
+  const { validationContext = "body" } = error as { validationContext?: string };
+  if (!(error instanceof StubwireError) || error.httpStatus !== 400 || validationContext !== "body") return error;
+  const advice = "Send JSON, as with curl -d '{…}' or --data-binary @file; is that file, or a shell variable, empty?";
+  return new StubwireError(error.code, `The body is empty (${error.message}). ${advice}`, error.pointer);
+}
+
+export const bodyErrorCode = (url: string): ErrorCode => (url.includes("/mocks") ? "invalid_mock" : "invalid_request");
 
 /** For a route that names none: a filter that is ignored could delete more than was meant. */
 export const NO_QUERY = Closed({});
 
 /** Checks each part of a request against the schema that also describes it in OpenAPI. */
 export const compileValidator: FastifySchemaCompiler<TSchema> = ({ schema, httpPart, url }) => {
-  const code = httpPart === "body" && url.includes("/mocks") ? "invalid_mock" : "invalid_request";
+  const code = httpPart === "body" ? bodyErrorCode(url) : "invalid_request";
   return (given: unknown) => {
     try {
       const value = httpPart === "body" ? (given ?? {}) : fromUrl(schema as TObject, given as Record<string, unknown>);

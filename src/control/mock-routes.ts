@@ -7,9 +7,10 @@ import { MockSpec } from "../engine/mocks/mock-spec.js";
 import { mapInSlices } from "../engine/scheduling.js";
 import { quote } from "../engine/text.js";
 import { Closed } from "../engine/validation.js";
+import { forReply, type Warn, type Warning, Warnings } from "../engine/warning.js";
 import type { Workspace } from "../engine/workspaces/workspace.js";
 import { planImport } from "../files/import.js";
-import { readMockDocument, Warnings } from "../files/mock-document.js";
+import { readMockDocument } from "../files/mock-document.js";
 import type { App, ControlContext } from "./context.js";
 import { NextCursor, NoContent, pageQuery, WORKSPACE, WorkspaceParams } from "./shapes.js";
 
@@ -18,7 +19,11 @@ const MOCK = `${MOCKS}/:mock_id`;
 const DEFAULT_PAGE_SIZE = 1000;
 const MAX_PAGE_BYTES = 8 * 1024 * 1024;
 
-const MockList = Closed({ mocks: Type.Array(MockSpec), next_cursor: Type.Optional(NextCursor), warnings: Warnings });
+const MockList = Closed({
+  mocks: Type.Array(MockSpec),
+  next_cursor: Type.Optional({ ...NextCursor, readOnly: true }),
+  warnings: Warnings,
+});
 const MockParams = Type.Object({ ...WorkspaceParams.properties, mock_id: Type.String() });
 const tags = ["mocks"];
 
@@ -62,15 +67,17 @@ export function mockRoutes(app: App, context: ControlContext): void {
         response: { 201: Type.Union([MockSpec, MockList]) },
       },
     },
-    async ({ params, body }, reply) => {
+    async ({ params, body, spellings }, reply) => {
       const bundle = readMockDocument(
         (Array.isArray(body) || !("mocks" in body) ? body : { mocks: body.mocks }) as Json,
+        spellings,
       );
-      const { added } = await context.workspaces.change(params.workspace_id, (workspace) =>
+      const { added, mockWarnings } = await context.workspaces.change(params.workspace_id, (workspace) =>
         planImport(bundle, workspace, context.limits),
       );
       const mocks = await mapInSlices(added, (mock) => showMock(mock, 0));
-      return reply.code(201).send("method" in body ? mocks[0] : { mocks });
+      const warnings = forReply([...mockWarnings.values()].flat());
+      return reply.code(201).send({ ...("method" in body ? mocks[0] : { mocks }), warnings });
     },
   );
 
@@ -124,12 +131,14 @@ export function mockRoutes(app: App, context: ControlContext): void {
         response: { 200: MockSpec },
       },
     },
-    async ({ params, body }) => {
-      const { putMocks } = await context.workspaces.change(params.workspace_id, (workspace) => {
+    async ({ params, body, spellings }) => {
+      const { putMocks, warnings } = await context.workspaces.change(params.workspace_id, (workspace) => {
         const batch = new MockBatch(workspace.mocks, workspace.catalog, context.limits);
-        return { putMocks: [batch.replace(findMock(workspace, params.mock_id), body)] };
+        const warnings: Warning[] = [];
+        const warn: Warn = (message, pointer) => warnings.push({ message, pointer });
+        return { putMocks: [batch.replace(findMock(workspace, params.mock_id), body, { spellings, warn })], warnings };
       });
-      return (await withCounts(params.workspace_id, putMocks))[0];
+      return { ...(await withCounts(params.workspace_id, putMocks))[0], warnings: forReply(warnings) };
     },
   );
 

@@ -3,19 +3,13 @@ import { showMock } from "../engine/mocks/mock.js";
 import { MockSpec } from "../engine/mocks/mock-spec.js";
 import { mapInSlices } from "../engine/scheduling.js";
 import { Closed } from "../engine/validation.js";
+import { forReply, Warnings } from "../engine/warning.js";
 import { loadDialect, planConversion, Warning } from "../files/convert/convert.js";
 import { FOREIGN_FORMATS } from "../files/convert/formats.js";
 import { type ImportChange, planImport } from "../files/import.js";
-import {
-  bundleOf,
-  ExportDocument,
-  MockDocument,
-  readMockDocument,
-  Warnings,
-  writeMockDocument,
-} from "../files/mock-document.js";
+import { bundleOf, ExportDocument, MockDocument, readMockDocument, writeMockDocument } from "../files/mock-document.js";
 import type { App, ControlContext } from "./context.js";
-import { leaveBodyUnchecked, parseBody } from "./input.js";
+import { leaveBodyUnchecked, readBody } from "./input.js";
 import { WORKSPACE, WorkspaceParams } from "./shapes.js";
 
 const tags = ["export and import"];
@@ -69,21 +63,23 @@ export function transferRoutes(app: App, { workspaces, limits }: ControlContext)
     async (request, reply) => {
       const { format, replace } = request.query;
       const dialect = format && (await loadDialect(format));
-      const content = await parseBody(
+      const { content, spellings } = await readBody(
         request,
         (request.body as unknown as Buffer) ?? Buffer.alloc(0),
         limits,
-        dialect?.prepareYaml,
+        dialect ?? { keepsSpellings: true },
       );
-      const { added, warnings, schema } = await workspaces.change(
+      const { added, warnings, mockWarnings, schema } = await workspaces.change(
         request.params.workspace_id,
         async (workspace): Promise<ImportChange & { warnings?: Warning[] }> => {
-          if (!dialect) return planImport(readMockDocument(content), replace ? undefined : workspace, limits);
+          if (!dialect)
+            return planImport(readMockDocument(content, spellings), replace ? undefined : workspace, limits);
           return planConversion(dialect, content ?? null, workspace, replace ?? false, limits);
         },
       );
       const mocks = await mapInSlices(added, (mock) => showMock(mock, 0));
-      return reply.code(201).send({ mocks, warnings: schema?.warnings.length ? schema.warnings : warnings });
+      const all = [...(schema?.warnings ?? []), ...(forReply([...mockWarnings.values()].flat()) ?? [])];
+      return reply.code(201).send({ mocks, warnings: all.length > 0 ? all : warnings });
     },
   );
 }

@@ -3,8 +3,10 @@ import { Type } from "@sinclair/typebox";
 import { type TypeCheck, TypeCompiler } from "@sinclair/typebox/compiler";
 import { type ValueError, ValueErrorType } from "@sinclair/typebox/errors";
 import { type ErrorCode, StubwireError } from "./errors.js";
-import { isJsonObject, type Json, type JsonObject, pointerKeys } from "./json.js";
-import { quote, suggest } from "./text.js";
+import { getOwn, isJsonObject, type Json, type JsonObject, pointerKeys, pointerTo, setOwn } from "./json.js";
+import { suggestKey } from "./key-hints.js";
+import { type Spellings, spellingAt } from "./spellings.js";
+import { quote } from "./text.js";
 
 /** An object that refuses unknown keys. */
 export function Closed<T extends TProperties>(properties: T, options: ObjectOptions = {}): TObject<T> {
@@ -42,6 +44,38 @@ export function validate<T extends TSchema>(schema: T, value: unknown, code: Err
   throw new StubwireError(code, describe(error), error.path);
 }
 
+/**
+ * Before {@link validate}: puts the text as typed, in place, wherever the schema wants text. Parts of any type, such as
+ * messages, are left to `keepText`.
+ */
+export function restoreText(
+  schema: TSchema,
+  value: unknown,
+  spellings: Spellings,
+  code: ErrorCode,
+  pointer = "",
+): void {
+  if (typeof value !== "object" || value === null) return;
+  const { items, properties, additionalProperties } = schema.anyOf?.[likeliest(schema.anyOf, value)] ?? schema;
+  if (!items && additionalProperties !== false) return;
+  for (const [key, member] of Object.entries(value)) {
+    const inner: TSchema | undefined = items ?? getOwn(properties, key);
+    const spelling = spellingAt(spellings, value, key);
+    if (!spelling) {
+      if (inner && typeof member === "object") restoreText(inner, member, spellings, code, pointerTo(pointer, key));
+    } else if (inner && spelling.text !== undefined && wantsText(inner)) {
+      setOwn(value as JsonObject, key, spelling.text);
+    } else if (!inner || inner.type || inner.anyOf) {
+      const problem = spelling.slip ?? (inner && spelling.onlyText);
+      if (problem) throw new StubwireError(code, problem, pointerTo(pointer, key));
+    }
+  }
+}
+
+function wantsText({ anyOf, type }: TSchema): boolean {
+  return anyOf ? anyOf.every((variant: TSchema) => variant.type === "null" || wantsText(variant)) : type === "string";
+}
+
 const MAX_ERRORS_READ = 20;
 
 function firstErrors(errors: Iterable<ValueError>): ValueError[] {
@@ -56,10 +90,14 @@ function mostTelling(errors: Iterable<ValueError>): ValueError {
   const error =
     first.find(({ type }) => type === ValueErrorType.ObjectAdditionalProperties) ?? (first[0] as ValueError);
   if (error.type !== ValueErrorType.Union) return error;
-  const variants: TSchema[] = error.schema.anyOf;
-  const likeness = variants.map((variant) => likenessOf(variant, error.value));
-  const best = Math.max(...likeness);
-  return best === 0 ? error : mostTelling(error.errors[likeness.indexOf(best)] ?? []);
+  const index = likeliest(error.schema.anyOf, error.value);
+  return index < 0 ? error : mostTelling(error.errors[index] ?? []);
+}
+
+/** The index of the variant that a value was meant as; -1 if it is like none. */
+function likeliest(variants: readonly TSchema[], value: unknown): number {
+  const likeness = variants.map((variant) => likenessOf(variant, value));
+  return likeness.indexOf(Math.max(1, ...likeness));
 }
 
 /** How surely a value was meant as this variant of a union; 0 when it is of another type altogether. */
@@ -72,13 +110,18 @@ function likenessOf(variant: TSchema, value: unknown): number {
   return 1 + Object.keys(variant.properties ?? {}).filter((key) => Object.hasOwn(value, key)).length;
 }
 
+/** Without those that are only taken so that a reply can be sent back. */
+function keysToSend({ properties }: TSchema): string[] {
+  return Object.keys(properties).filter((key) => !properties[key].readOnly);
+}
+
 function describe({ type, schema, path, value }: ValueError): string {
   const keys = pointerKeys(path);
   const key = keys.at(-1) ?? "the body";
   const name = /^\d+$/.test(key) ? `item ${key} of ${keys.at(-2) ?? "the list"}` : key;
   switch (type) {
     case ValueErrorType.ObjectAdditionalProperties:
-      return `Unknown key ${quote(key)}; ${suggest(key, Object.keys(schema.properties))}`;
+      return `Unknown key ${quote(key)}; ${suggestKey(key, keysToSend(schema))}`;
     case ValueErrorType.ObjectRequiredProperty:
       return `${name} is required`;
     case ValueErrorType.StringPattern:

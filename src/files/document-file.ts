@@ -2,42 +2,42 @@ import { readFile } from "node:fs/promises";
 import { StubwireError } from "../engine/errors.js";
 import type { Json } from "../engine/json.js";
 import type { Limits } from "../engine/limits.js";
-import { type DocumentFormat, parseHere } from "./document.js";
+import type { Spellings } from "../engine/spellings.js";
+import { type DocumentFormat, parseHere, type Reading } from "./document.js";
 import { cannotRead } from "./list-files.js";
-import { locate } from "./locate.js";
+import { type Locate, locatorFor } from "./locate.js";
 import { decodeText, TextError } from "./text.js";
 
 export const DOCUMENT_FILES = /\.(jsonc?|ya?ml)$/i;
 
 /** A JSON or YAML file, which can say where in it a problem lies. */
 export class DocumentFile {
+  private locator: Promise<Locate> | undefined;
+
   private constructor(
     readonly path: string,
     private readonly text: string,
     private readonly format: DocumentFormat,
     /** Undefined for a file of nothing but comments. */
     readonly content: Json | undefined,
+    readonly spellings: Spellings | undefined,
   ) {}
 
   /** Throws an error that begins `path:line:column`. */
   static async read(
     path: string,
     { maxDepth }: Limits,
-    prepareYaml = (text: string): string => text,
+    { prepareYaml, keepsSpellings }: Reading,
   ): Promise<DocumentFile> {
     const bytes = await readFile(path).catch((error) => Promise.reject(cannotRead(path, error)));
     try {
       let text = decodeText(bytes);
       if (text.trim() === "") throw new TextError("The file is empty", text, 0);
       const isJson = /\.jsonc?$/i.test(path) || (!/\.ya?ml$/i.test(path) && /^\s*[{[/]/.test(text));
-      if (!isJson) text = prepareYaml(text);
+      if (!isJson && prepareYaml) text = prepareYaml(text);
       const format = isJson ? "json" : "yaml";
-      return new DocumentFile(
-        path,
-        text,
-        format,
-        (await parseHere({ text, format, maxDepth, lenient: true })) ?? undefined,
-      );
+      const { content, spellings } = await parseHere({ text, format, maxDepth, lenient: true, keepsSpellings });
+      return new DocumentFile(path, text, format, content ?? undefined, spellings);
     } catch (error) {
       if (!(error instanceof StubwireError)) throw error;
       const { line = 1, column = 1, problem = error.message } = error instanceof TextError ? error : {};
@@ -47,7 +47,8 @@ export class DocumentFile {
 
   /** `path:line:column: message` */
   async describe({ message, pointer = "" }: { message: string; pointer?: string }): Promise<string> {
-    const { line, column } = await locate(this.text, this.format, pointer);
+    this.locator ??= locatorFor(this.text, this.format);
+    const { line, column } = (await this.locator)(pointer);
     return `${this.path}:${line}:${column}: ${message}`;
   }
 }

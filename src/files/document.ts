@@ -1,39 +1,58 @@
 import { StubwireError } from "../engine/errors.js";
 import type { Json } from "../engine/json.js";
-import { HelperPool } from "../offload/helper-pool.js";
-import { fromPieces } from "../offload/pieces.js";
+import { SerialQueue } from "../engine/scheduling.js";
+import type { Spellings } from "../engine/spellings.js";
 import { type ParseOptions, parseJson } from "./parse-json.js";
+import { TextError } from "./text.js";
+import { runInWorker } from "./worker.js";
 
 export type DocumentFormat = "json" | "yaml";
 
 export interface ParseJob extends ParseOptions {
   readonly text: string;
   readonly format: DocumentFormat;
+  /** For a reader that will settle them. Without this, what can only be text is refused. */
+  readonly keepsSpellings?: boolean;
 }
 
-export async function parseHere(job: ParseJob): Promise<Json> {
-  if (job.format === "json") return parseJson(job.text, job);
-  const { parseYaml } = await import("./parse-yaml.js");
-  return parseYaml(job.text, job);
+export interface Reading extends Pick<ParseJob, "keepsSpellings"> {
+  /** Makes another tool's YAML fit to parse. */
+  readonly prepareYaml?: (text: string) => string;
+}
+
+export interface Parsed {
+  readonly content: Json;
+  /** Set if they were asked for, and there are any. */
+  readonly spellings?: Spellings;
+}
+
+export async function parseHere(job: ParseJob): Promise<Parsed> {
+  if (/^\s*```/.test(job.text)) throw new TextError("Remove the Markdown fence, ```, around the text", job.text, 0);
+  const parse = job.format === "json" ? parseJson : (await import("./parse-yaml.js")).parseYaml;
+  const spellings: Spellings | undefined = job.keepsSpellings ? new Map() : undefined;
+  const content = parse(job.text, job, spellings);
+  return spellings?.size ? { content, spellings } : { content };
 }
 
 const MAX_INLINE_LENGTH = { json: 256 * 1024, yaml: 16 * 1024 };
-const HELPER_TIMEOUT_MS = 30_000;
+const WORKER_TIMEOUT_MS = 30_000;
 
-// One at a time bounds the memory that parsing can take.
-const helpers = new HelperPool("document-helper", 1, 2000);
+// One worker at a time bounds the memory that parsing can take.
+const workerTurns = new SerialQueue();
 
-/** Parses a user's document. A large one goes to another process, so that calls are answered meanwhile. */
-export function parseDocument(job: ParseJob): Promise<Json> {
+export async function parseDocument(job: Omit<ParseJob, "keepsSpellings">): Promise<Json> {
+  return (await readDocument(job)).content;
+}
+
+/** Parses a user's document. A large one goes to a worker thread, so that calls are answered meanwhile. */
+export function readDocument(job: ParseJob): Promise<Parsed> {
   // A few YAML aliases can stand for a huge value.
   const mayExpand = job.format === "yaml" && /[\s[,{]\*\S/.test(job.text);
   const isCheap = job.text.length <= MAX_INLINE_LENGTH[job.format] && !mayExpand;
-  return isCheap ? parseHere(job) : parseInHelper(job);
+  return isCheap ? parseHere(job) : workerTurns.run(() => parseInWorker(job));
 }
 
-const tooHeavy = (): Error =>
-  new StubwireError("too_large", "The document takes too much time or memory to read; send it in parts, as JSON");
-
-function parseInHelper(job: ParseJob): Promise<Json> {
-  return helpers.run({ owner: "", timeoutMs: HELPER_TIMEOUT_MS, tooHeavy }, async (ask) => fromPieces(await ask(job)));
+function parseInWorker(job: ParseJob): Promise<Parsed> {
+  const tooHeavy = "The document takes too much time or memory to read; send it in parts, as JSON";
+  return runInWorker("document-worker", job, WORKER_TIMEOUT_MS, new StubwireError("too_large", tooHeavy));
 }

@@ -5,6 +5,7 @@ import type { Mock } from "../engine/mocks/mock.js";
 import { MockBatch } from "../engine/mocks/mock-batch.js";
 import { MockSet } from "../engine/mocks/mock-set.js";
 import { mapInSlices } from "../engine/scheduling.js";
+import type { Warning } from "../engine/warning.js";
 import type { WorkspaceChange } from "../engine/workspaces/workspace.js";
 import { compileInTurn } from "../schema/compile/compile-in-turn.js";
 import { planSchemaChange } from "../schema/compile/schema-change.js";
@@ -18,6 +19,8 @@ export interface Contents {
 
 export interface ImportChange extends WorkspaceChange {
   readonly added: readonly Mock[];
+  /** About the mocks, by their place in the bundle. */
+  readonly mockWarnings: ReadonlyMap<number, readonly Warning[]>;
 }
 
 /** Hears of a mock that is refused, by its place in the bundle. The import goes on without it, unless this throws. */
@@ -53,9 +56,14 @@ export async function planImport(
   const { catalog, mocks } = schemaChange?.rebuilt ?? before;
   const batch = new MockBatch(mocks, catalog, limits);
   const added: Mock[] = [];
-  await mapInSlices(bundle.mocks, ({ spec, pointer }, index) => {
+  const mockWarnings = new Map<number, Warning[]>();
+  await mapInSlices(bundle.mocks, ({ spec, pointer, spellings }, index) => {
+    const warnings: Warning[] = [];
     try {
-      added.push(batch.add(spec, pointer));
+      added.push(
+        batch.add(spec, pointer, { spellings, warn: (message, at) => warnings.push({ message, pointer: at }) }),
+      );
+      if (warnings.length > 0) mockWarnings.set(index, warnings);
     } catch (error) {
       if (!(error instanceof StubwireError) || error.code !== "invalid_mock") throw error;
       onRefused(error, index);
@@ -68,5 +76,6 @@ export async function planImport(
     deleteMocks: existing ? undefined : "all",
     putMocks: [...(schemaChange?.putMocks ?? []), ...added],
     added,
+    mockWarnings,
   };
 }

@@ -16,6 +16,7 @@ export interface FileOptions extends SchemaPaths {
 }
 
 export interface LoadedFiles {
+  /** With the mocks as they are stored. */
   readonly bundle: Bundle;
   /** Puts them in place of whatever a workspace holds. */
   readonly change: ImportChange & { readonly rebuilt: Contents };
@@ -50,8 +51,8 @@ export async function loadFiles(
   for (const { path } of await listFiles(mockRoots, DOCUMENT_FILES)) {
     let file: DocumentFile | undefined;
     try {
-      file = await DocumentFile.read(path, limits);
-      const bundle = readMockDocument(file.content ?? []);
+      file = await DocumentFile.read(path, limits, { keepsSpellings: true });
+      const bundle = readMockDocument(file.content ?? [], file.spellings);
       for (const mock of bundle.mocks) mocks.push({ ...mock, file });
       for (const schema of bundle.schemas) embedded.push({ ...schema, label: `${path}: ${schema.name}` });
       seed = bundle.seed ?? seed;
@@ -70,7 +71,14 @@ export async function loadFiles(
     const onRefused = (error: StubwireError, index: number): void =>
       void problems.push(() => (mocks[index] as (typeof mocks)[number]).file.describe(error));
     const change = (await planImport(bundle, undefined, limits, { onRefused, schema })) as LoadedFiles["change"];
-    if (problems.length === 0) return { bundle, change, schema, warnings: [...schema.warnings, ...warnings] };
+    if (problems.length === 0) {
+      for (const [index, found] of change.mockWarnings) {
+        const { file } = mocks[index] as (typeof mocks)[number];
+        for (const warning of found) warnings.push({ message: await file.describe(warning), file: file.path });
+      }
+      const stored = { ...bundle, mocks: change.added.map(({ spec }) => ({ spec, pointer: "" })) };
+      return { bundle: stored, change, schema, warnings: [...schema.warnings, ...warnings] };
+    }
   } catch (error) {
     if (!(error instanceof StubwireError)) throw error;
     problems.push(error.message);

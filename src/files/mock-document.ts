@@ -5,9 +5,13 @@ import { checkPart, StubwireError } from "../engine/errors.js";
 import { isJsonObject, type Json, pointerTo } from "../engine/json.js";
 import { canonicalBase64 } from "../engine/metadata.js";
 import { MockSpec } from "../engine/mocks/mock-spec.js";
-import { Closed, Seed, validate } from "../engine/validation.js";
+import type { Spellings } from "../engine/spellings.js";
+import { Closed, restoreText, Seed, validate } from "../engine/validation.js";
+import { Warnings } from "../engine/warning.js";
 import type { Workspace } from "../engine/workspaces/workspace.js";
 import { compiledFile, sourceFile, type UploadedFile } from "../schema/sources/uploaded-file.js";
+
+export { Warnings };
 
 /** Goes up when a document needs a newer reader. Every earlier version stays readable. */
 const FORMAT_VERSION = 1;
@@ -18,18 +22,6 @@ const TextByName = (description: string) =>
   );
 
 const editorHint = { $schema: Type.Optional(Type.String({ description: "For editors; Stubwire ignores it." })) };
-
-export const Warnings = Type.Optional(
-  Type.Array(
-    Type.Object({
-      message: Type.String(),
-      file: Type.Optional(Type.String()),
-      pointer: Type.Optional(Type.String()),
-      services: Type.Optional(Type.Array(Type.String(), { description: "Those that the files left out declare." })),
-    }),
-    { description: "What was taken, but is probably a mistake. A reply that has them can be sent back as it is." },
-  ),
-);
 
 export const ExportDocument = Closed({
   ...editorHint,
@@ -43,7 +35,9 @@ export const ExportDocument = Closed({
   ),
   mocks: Type.Array(MockSpec),
   warnings: Warnings,
-  next_cursor: Type.Optional(Type.Null({ description: "So that a whole page of mocks can be saved as it is." })),
+  next_cursor: Type.Optional(
+    Type.Null({ readOnly: true, description: "So that a whole page of mocks can be saved as it is." }),
+  ),
 });
 export type ExportDocument = Static<typeof ExportDocument>;
 
@@ -58,29 +52,31 @@ export const MockDocument = Type.Union(
 /** What one or more documents hold. */
 export interface Bundle {
   /** Each with its place in its document. */
-  readonly mocks: readonly { readonly spec: MockSpec; readonly pointer: string }[];
+  readonly mocks: readonly { readonly spec: MockSpec; readonly pointer: string; readonly spellings?: Spellings }[];
   readonly schemas: readonly UploadedFile[];
   /** From compiling the schemas elsewhere. */
   readonly warnings?: readonly SchemaWarning[];
   readonly seed?: number;
 }
 
-export function readMockDocument(json: Json | undefined): Bundle {
+export function readMockDocument(json: Json | undefined, spellings?: Spellings): Bundle {
   const version = isJsonObject(json) ? json.format_version : undefined;
   if (typeof version === "number" && version > FORMAT_VERSION) {
     const message = `The document has format ${version}, and this Stubwire reads up to ${FORMAT_VERSION}; upgrade Stubwire`;
     throw new StubwireError("invalid_request", message, "/format_version");
   }
+  if (spellings) restoreText(MockDocument, json, spellings, "invalid_mock");
   const document = validate(MockDocument, json, "invalid_mock");
   const placed = (specs: MockSpec[], parent: string): Bundle["mocks"] =>
-    specs.map((spec, index) => ({ spec, pointer: pointerTo(parent, index) }));
+    specs.map((spec, index) => ({ spec, pointer: pointerTo(parent, index), spellings }));
   if (Array.isArray(document)) return { mocks: placed(document, ""), schemas: [] };
   if ("mocks" in document) {
     const warnings = document.warnings?.map(({ message, file, services }) => ({ message, file, services }));
     return { mocks: placed(document.mocks, "/mocks"), schemas: schemasOf(document), warnings, seed: document.seed };
   }
-  const { $schema: _hint, ...spec } = document;
-  return { mocks: [{ spec, pointer: "" }], schemas: [] };
+  // A copy would have no spellings.
+  delete document.$schema;
+  return { mocks: [{ spec: document, pointer: "", spellings }], schemas: [] };
 }
 
 function schemasOf({ schemas = {} }: ExportDocument): UploadedFile[] {

@@ -1,5 +1,6 @@
 import { printParseErrorCode, visit } from "jsonc-parser";
 import { type Json, type JsonObject, setOwn } from "../engine/json.js";
+import { noteSpelling, type Spellings } from "../engine/spellings.js";
 import { quote } from "../engine/text.js";
 import { TextError } from "./text.js";
 
@@ -37,8 +38,20 @@ const PROBLEMS: Record<string, string> = {
   InvalidUnicode: "a broken \\u escape in a string",
 };
 
-/** Unlike `JSON.parse`, it keeps every digit of an integer, refuses a repeated key, and gives line and column. */
-export function parseJson(text: string, options: ParseOptions): Json {
+/** True for most numbers that would be written back as typed, and for no other. Writing each one out costs more. */
+function isPlainAt(text: string, offset: number, length: number, value: number): boolean {
+  if (length > 15 || Math.abs(value) < 1e-6) return length === 1;
+  const end = offset + length;
+  for (let i = offset; i < end; i++)
+    if (text[i] === "e" || text[i] === "E" || (text[i] === "." && text[end - 1] === "0")) return false;
+  return true;
+}
+
+/**
+ * Unlike `JSON.parse`, it keeps every digit of an integer, refuses a repeated key, and gives line and column.
+ * `spellings` gets the numbers that would be written back another way.
+ */
+export function parseJson(text: string, options: ParseOptions, spellings?: Spellings): Json {
   const open: (JsonObject | Json[])[] = [];
   let root: Json = null;
   let key = "";
@@ -68,6 +81,18 @@ export function parseJson(text: string, options: ParseOptions): Json {
     return /^-?\d+$/.test(literal) ? BigInt(literal) : value;
   }
 
+  function speltNumber(value: number, offset: number, length: number): Json {
+    const number = exactNumber(value, offset, length);
+    if (isPlainAt(text, offset, length, value)) return number;
+    const parent = open.at(-1);
+    const typed = text.slice(offset, offset + length);
+    if (parent && typed !== String(number))
+      noteSpelling(spellings as Spellings, parent, Array.isArray(parent) ? parent.length : key, { text: typed });
+    return number;
+  }
+
+  const readNumber = spellings ? speltNumber : exactNumber;
+
   visit(
     text,
     {
@@ -81,7 +106,7 @@ export function parseJson(text: string, options: ParseOptions): Json {
           throw new TextError(`The key ${quote(key)} is repeated`, text, offset);
       },
       onLiteralValue(value, offset, length) {
-        if (typeof value === "number") put(exactNumber(value, offset, length));
+        if (typeof value === "number") put(readNumber(value, offset, length));
         else put(typeof value === "string" ? checked(value, offset) : value);
       },
       onError(code, offset) {

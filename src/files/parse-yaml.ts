@@ -1,51 +1,89 @@
-import { parseAllDocuments, visit, type YAMLError } from "yaml";
+import { type Document, isMap, LineCounter, parseAllDocuments, Scalar, visit } from "yaml";
 import { messageOf, StubwireError } from "../engine/errors.js";
-import { type Json, type JsonObject, mapValues } from "../engine/json.js";
+import { type Json, type JsonObject, setOwn } from "../engine/json.js";
+import { noteSpelling, type Spelling, type Spellings } from "../engine/spellings.js";
+import { shorten } from "../engine/text.js";
 import { type ParseOptions, tooDeep } from "./parse-json.js";
 import { TextError } from "./text.js";
+import { slipIn, yamlError } from "./yaml-causes.js";
 
-/** YAML 1.2 as the JSON it stands for. Several documents make one list. */
-export function parseYaml(source: string, options: ParseOptions): Json {
+/** Stands in a scalar's place, so that its spelling follows it through aliases and merges. */
+class Spelt {
+  constructor(
+    readonly value: unknown,
+    readonly spelling: Spelling,
+  ) {}
+}
+
+/** YAML 1.2 as the JSON it stands for. Several documents make one list. `spellings` gets each number and boolean. */
+export function parseYaml(source: string, options: ParseOptions, spellings?: Spellings): Json {
   const text = source.replace(/\r(?!\n)/g, "\n");
-  const documents = parseAllDocuments(text, { intAsBigInt: true, merge: true, stringKeys: true, prettyErrors: false });
-  const values = documents.map((document) => {
-    const [problem] = [...document.errors, ...document.warnings];
-    if (problem) throw new TextError(`Invalid YAML: ${explain(problem, text)}`, text, problem.pos[0]);
+  const lineCounter = new LineCounter();
+  const documents = parseAllDocuments(text, {
+    intAsBigInt: true,
+    merge: true,
+    stringKeys: true,
+    prettyErrors: false,
+    lineCounter,
+  });
+
+  function markScalar(node: Scalar): void {
+    const { value, source = "", tag } = node;
+    if (typeof value !== "bigint" && typeof value !== "number" && typeof value !== "boolean") return;
+    // A leading zero marks a code, such as a postcode, that a number would change.
+    const hasLeadingZero = typeof value === "bigint" && /^[+-]?0\d/.test(source);
+    if (!hasLeadingZero && (typeof value !== "number" || Number.isFinite(value))) {
+      if (spellings && !tag) node.value = new Spelt(value, { text: source });
+      return;
+    }
+    const problem = `${shorten(source, 80)} is not a JSON number; quote it`;
+    const offset = node.range?.[0] ?? 0;
+    if (!spellings) throw new TextError(problem, text, offset);
+    const { line, col } = lineCounter.linePos(offset);
+    // A file's problems get their place from the file.
+    const onlyText = options.lenient ? problem : `${problem} at line ${line}, column ${col}`;
+    node.value = new Spelt(0, { text: source, onlyText });
+  }
+
+  function mark(document: Document): void {
     visit(document, {
-      Scalar(_key, { value, source = "", range }) {
-        // A leading zero marks a code, such as a postcode, that a number would change.
-        const hasLeadingZero = typeof value === "bigint" && /^[+-]?0\d/.test(source);
-        const isMisread = hasLeadingZero || (typeof value === "number" && !Number.isFinite(value));
-        if (isMisread) throw new TextError(`${source} is not a JSON number; quote it`, text, range?.[0] ?? 0);
+      Scalar: (_key, node) => markScalar(node),
+      Pair(_key, pair, path) {
+        const parent = path.at(-1);
+        const slip = spellings && slipIn(pair, isMap(parent) && parent.flow === true, text);
+        if (slip) pair.value = new Scalar(new Spelt(null, { slip }));
       },
     });
+  }
+
+  function toJson(value: unknown, depth: number): Json {
+    if (value instanceof Spelt) return toJson(value.value, depth);
+    if (typeof value === "bigint") return Number.isSafeInteger(Number(value)) ? Number(value) : value;
+    if (typeof value === "string" && !value.isWellFormed()) throw new Error("a string holds half of a surrogate pair");
+    if (typeof value !== "object" || value === null) return value as Json;
+    const problem = tooDeep(depth, options);
+    if (problem) throw new Error(problem);
+    const isList = Array.isArray(value);
+    if (!isList && Object.getPrototypeOf(value) !== Object.prototype)
+      throw new Error("a tagged value has no JSON form");
+    const json = isList ? [] : {};
+    for (const [key, member] of Object.entries(value)) {
+      setOwn(json as JsonObject, toJson(key, depth) as string, toJson(member, depth + 1));
+      if (spellings && member instanceof Spelt) noteSpelling(spellings, json, key, member.spelling);
+    }
+    return json;
+  }
+
+  const values = documents.map((document) => {
+    const error = yamlError(document, text);
+    if (error) throw error;
+    mark(document);
     try {
-      return toJson(document.toJS({ maxAliasCount: 10_000 }), 1, options);
+      return toJson(document.toJS({ maxAliasCount: 10_000 }), 1);
     } catch (error) {
       throw new StubwireError("invalid_body", `Invalid YAML: ${messageOf(error)}`);
     }
   });
   const present = values.filter((value) => value !== null);
   return present.length > 1 ? present.flat() : (present[0] ?? null);
-}
-
-function explain({ code, message, pos: [start] }: YAMLError, text: string): string {
-  if (code !== "NON_STRING_KEY") return message;
-  return text.startsWith("{{", start - 1)
-    ? 'a template needs quotes around it, as in "{{ request.id }}"'
-    : "a key must be text";
-}
-
-function toJson(value: unknown, depth: number, options: ParseOptions): Json {
-  if (typeof value === "bigint") return Number.isSafeInteger(Number(value)) ? Number(value) : value;
-  if (typeof value === "string" && !value.isWellFormed()) throw new Error("a string holds half of a surrogate pair");
-  if (typeof value !== "object" || value === null) return value as Json;
-  const problem = tooDeep(depth, options);
-  if (problem) throw new Error(problem);
-  if (Array.isArray(value)) return value.map((item) => toJson(item, depth + 1, options));
-  if (Object.getPrototypeOf(value) !== Object.prototype) throw new Error("a tagged value has no JSON form");
-  return mapValues(value as JsonObject, (member, key) => {
-    toJson(key, depth, options);
-    return toJson(member, depth + 1, options);
-  });
 }

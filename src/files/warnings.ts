@@ -1,11 +1,16 @@
-import { printableLines } from "../engine/text.js";
+import { printable, printableLines } from "../engine/text.js";
+import type { Warning } from "../engine/warning.js";
 import type { LoadListener } from "./default-workspace.js";
 
 const MAX_WARNINGS_SHOWN = 20;
 
-/** Writes to standard error. Each message begins with its file, which editors and CI systems link. */
-export function printWarnings(warnings: readonly { readonly message: string }[], most = MAX_WARNINGS_SHOWN): void {
-  for (const { message } of warnings.slice(0, most)) console.error(printableLines(message));
+/** Writes to standard error. A message about a file begins with it, which editors and CI systems link. */
+export function printWarnings(
+  warnings: readonly Pick<Warning, "message" | "pointer">[],
+  most = MAX_WARNINGS_SHOWN,
+): void {
+  for (const { message, pointer } of warnings.slice(0, most))
+    console.error(pointer ? printable(`stubwire: ${message} (at ${pointer})`) : printableLines(message));
   if (warnings.length > most) console.error(`and ${warnings.length - most} more warnings; stubwire validate shows all`);
 }
 

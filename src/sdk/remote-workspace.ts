@@ -1,4 +1,5 @@
 import { quote } from "../engine/text.js";
+import { printWarnings } from "../files/warnings.js";
 import { type ControlClient, workspacePath } from "./control-client.js";
 import { ApiError, VerifyError } from "./errors.js";
 import { ServiceClient, type Target } from "./service-client.js";
@@ -44,11 +45,12 @@ export class RemoteWorkspace implements Workspace {
   mock(mock: Mock): Promise<StoredMock>;
   mock(mocks: readonly Mock[]): Promise<StoredMock[]>;
   async mock(given: Mock | readonly Mock[]): Promise<StoredMock | StoredMock[]> {
-    const created = await this.#control.send<StoredMock | { mocks: StoredMock[] }>(
+    const created = await this.#control.send<StoredMock | ({ mocks: StoredMock[] } & Pick<StoredMock, "warnings">)>(
       "POST",
       `${this.#path}/mocks`,
       given,
     );
+    printWarnings(created.warnings ?? []);
     return "mocks" in created ? created.mocks : created;
   }
 

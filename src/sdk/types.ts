@@ -62,6 +62,8 @@ export interface StoredMock extends Mock {
   mock_id: string;
   call_count: number;
   created_at: string;
+  /** In the reply to a write: what is probably a mistake. They also go to standard error. */
+  warnings?: { message: string; pointer?: string }[];
 }
 
 export interface Failure {

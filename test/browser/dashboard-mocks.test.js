@@ -56,6 +56,14 @@ test("an edit keeps every digit of a 64-bit integer, and outlives a visit elsewh
   await expectText(page.getByRole("main")).toContain("No mocks yet");
 });
 
+test("a number stays as typed through an addition, and its warning is shown", async () => {
+  const page = await open(urlOf(await server.workspace(), "mocks/new"));
+  await editor(page).fill('{"method": "/a.S/M", "response": {"version": 1.10}}');
+  await button(page, "Times").click();
+  await button(page, "Create mock").click();
+  await expectText(page.getByRole("main")).toContain('quote it: "1.10" (at /response/version)');
+});
+
 test("every key that the editor offers gives a mock that the server takes", async () => {
   const workspace = await server.workspace();
   const page = await open(urlOf(workspace, "mocks/new"));

@@ -4,13 +4,24 @@ import { newMockId } from "../ids.js";
 import { stringifyJson } from "../json.js";
 import { enforce, type Limits } from "../limits.js";
 import { ANY_METHOD, isPtagFunction, isWildcard, methodPath, wildcardPath } from "../method-name.js";
+import type { Spellings } from "../spellings.js";
 import { quote } from "../text.js";
+import type { Warn } from "../warning.js";
+import { keepText } from "./keep-text.js";
 import { compileMock, type Mock, type MockRecord } from "./mock.js";
 import type { MockSet } from "./mock-set.js";
 import type { MockSpec } from "./mock-spec.js";
 import { ServiceNames } from "./service-names.js";
 
 type Identity = Pick<MockRecord, "id" | "position" | "createdAt">;
+
+/** Where a mock comes from. */
+export interface Origin {
+  /** Those of its document. */
+  readonly spellings?: Spellings;
+  /** Hears of what is probably a mistake, with its place in the document. */
+  readonly warn?: Warn;
+}
 
 /** New mocks, each checked against the existing ones and the others of the batch. It changes nothing itself. */
 export class MockBatch {
@@ -32,15 +43,15 @@ export class MockBatch {
   }
 
   /** `pointer` is the mock's place in the user's document. */
-  add(given: MockSpec, pointer: string): Mock {
+  add(given: MockSpec, pointer: string, origin: Origin = {}): Mock {
     const identity = { id: newMockId(), position: ++this.lastPosition, createdAt: this.createdAt };
-    return this.admit(pointer, () => this.compile(this.normalize(given), identity));
+    return this.admit(pointer, () => this.compile(this.read(given, pointer, origin), identity));
   }
 
-  replace(replaced: Mock, given: MockSpec): Mock {
+  replace(replaced: Mock, given: MockSpec, origin: Origin = {}): Mock {
     this.count--;
     this.bytes -= replaced.bytes;
-    return this.admit("", () => this.compile(this.normalize(given), replaced));
+    return this.admit("", () => this.compile(this.read(given, "", origin), replaced));
   }
 
   /** Takes a mock that was made for another schema. It keeps its kind, unless this schema has a say. */
@@ -58,7 +69,14 @@ export class MockBatch {
     return mock;
   }
 
-  private normalize({ mock_id: _id, call_count: _count, created_at: _time, ...spec }: MockSpec): MockSpec {
+  /** What a user wrote, as it is stored. Warnings about a mock are given here. */
+  private read(given: MockSpec, pointer: string, { spellings, warn: warnOfDocument }: Origin): MockSpec {
+    const warn: Warn = (message, at) => warnOfDocument?.(message, pointer + at);
+    return this.normalize(spellings ? keepText(given, spellings, this.catalog, warn) : given);
+  }
+
+  private normalize(given: MockSpec): MockSpec {
+    const { mock_id: _id, call_count: _count, created_at: _time, warnings: _warnings, ...spec } = given;
     if (spec.protocol !== undefined) spec.protocol = spec.protocol.toLowerCase();
     const { protocol = "grpc", method } = spec;
     if (protocol === "grpc" && isWildcard(method)) {

@@ -3,6 +3,7 @@ import { CALL_KINDS } from "../catalog.js";
 import { MatchSpec } from "../matching/matcher.js";
 import { ProxySpec } from "../proxy/upstream.js";
 import { Closed, Label } from "../validation.js";
+import { Warnings } from "../warning.js";
 import { ReplySpec } from "./reply-spec.js";
 
 const INT32 = { minimum: -(2 ** 31), maximum: 2 ** 31 - 1 };
@@ -40,5 +41,6 @@ export const MockSpec = Closed({
   mock_id: Type.Optional(Type.String({ readOnly: true, description: "Set by the server." })),
   call_count: Type.Optional(Type.Integer({ readOnly: true, description: "Calls answered. Set by the server." })),
   created_at: Type.Optional(Type.String({ readOnly: true, description: "Set by the server." })),
+  warnings: Warnings,
 });
 export type MockSpec = Static<typeof MockSpec>;

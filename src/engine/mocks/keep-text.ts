@@ -1,0 +1,140 @@
+// Settles the spellings in messages and metadata, whose types only a catalog knows. `restoreText` does the rest.
+import type { Catalog, Shape } from "../catalog.js";
+import { invalid, StubwireError } from "../errors.js";
+import { getOwn, type Json, type JsonObject, mapValues, pointerTo } from "../json.js";
+import { METADATA_SHAPE } from "../metadata.js";
+import { isPtagFunction, methodKey } from "../method-name.js";
+import { type Spelling, type Spellings, spellingAt } from "../spellings.js";
+import { shorten } from "../text.js";
+import type { Warn } from "../warning.js";
+
+/**
+ * A copy of a mock, or of another body that speaks of a method's messages, with the text as typed wherever text is
+ * wanted. What does not fit its type is left for the checks that follow.
+ */
+export function keepText<T extends object>(body: T, spellings: Spellings, catalog: Catalog, warn: Warn): T {
+  function copy(parent: JsonObject | Json[], shape: Shape, pointer: string): Json {
+    function member(value: Json, key: string | number): Json {
+      const isLeaf = typeof value !== "object" || value === null;
+      const spelling = isLeaf && typeof value !== "string" ? spellingAt(spellings, parent, key) : undefined;
+      if (isLeaf && !spelling) return value;
+      const at = pointerTo(pointer, key);
+      const inner = attempt(() =>
+        typeof key === "number" ? shape.element(pointer) : shape.field(key, at, parent as JsonObject).shape,
+      );
+      return spelling ? settle(value, spelling, inner, at, warn) : copy(value as JsonObject, inner ?? NOT_TEXT, at);
+    }
+    return Array.isArray(parent) ? parent.map(member) : mapValues(parent, member);
+  }
+  return copy(body as JsonObject, bodyShape(catalog, (body as JsonObject).method), "") as T;
+}
+
+/** `shape` is undefined for a place that the type does not have. */
+function settle(value: Json, spelling: Spelling, shape: Shape | undefined, pointer: string, warn: Warn): Json {
+  const takes = (json: Json): boolean => attempt(() => [shape?.literal(json, pointer)]) !== undefined;
+  const { text = "", onlyText, slip } = spelling;
+  if (slip) {
+    if (!shape || !takes(null)) throw invalid(slip, pointer);
+    warn(slip, pointer);
+    return value;
+  }
+  if (!shape) return value;
+  // Bytes in base64, and an enum's value named TRUE, are text too.
+  if (shape.scalar === "string" || (shape.scalar === "other" && !takes(value) && takes(text))) return text;
+  if (onlyText) throw invalid(onlyText, pointer);
+  if (/^[+-]?0\d/.test(text) || (shape.scalar === undefined && looksLikeText(text, pointer))) {
+    const typed = shorten(text, 80);
+    warn(`${typed} is read as the number ${value}; if it is text, quote it: "${typed}"`, pointer);
+  }
+  return value;
+}
+
+/** A telephone number or a version. A price such as 1.50 loses nothing as a number. */
+function looksLikeText(text: string, pointer: string): boolean {
+  return text.startsWith("+") || (/^\d+\.\d+0$/.test(text) && /version[^/]*$/i.test(pointer));
+}
+
+function attempt<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof StubwireError) return undefined;
+    throw error;
+  }
+}
+
+const NOT_TEXT: Shape = {
+  scalar: "number",
+  field: (name) => ({ name, shape: NOT_TEXT }),
+  element: () => NOT_TEXT,
+  literal: (value) => value,
+};
+const TEXT: Shape = { ...NOT_TEXT, scalar: "string" };
+
+const listOf = (element: Shape): Shape => ({ ...NOT_TEXT, element: () => element });
+
+/** Leads from a body's own keys, at any depth, to the types of what they hold. */
+function bodyShape(catalog: Catalog, method: Json | undefined): Shape {
+  const key = attempt(() => methodKey(String(method ?? ""), "")) ?? "";
+  const path = key === "" || isPtagFunction(key) ? key : attempt(() => catalog.qualify(key));
+  const { requestShape, responseShape } = catalog.codec(path ?? key);
+  const parts: Record<string, () => Shape> = {
+    match_conditions: () => conditionsOn(requestShape),
+    match_stream: () => conditionsOn(listOf(requestShape)),
+    match_metadata: () => conditionsOn(METADATA_SHAPE),
+    request: () => requestShape,
+    requests: () => listOf(requestShape),
+    response: () => responseShape,
+    metadata: () => METADATA_SHAPE,
+    headers: () => METADATA_SHAPE,
+    trailers: () => METADATA_SHAPE,
+    details: () => listOf(catalog.detailShape()),
+    in_order: () =>
+      listOf({ ...NOT_TEXT, field: (name, at, step) => bodyShape(catalog, step.method).field(name, at, step) }),
+  };
+  const frame: Shape = {
+    ...NOT_TEXT,
+    element: () => frame,
+    field: (name) => ({ name, shape: getOwn(parts, name)?.() ?? frame }),
+  };
+  return frame;
+}
+
+function conditionsOn(shape: Shape): Shape {
+  return {
+    scalar: shape.scalar,
+    literal: (value, pointer) => shape.literal(value, pointer),
+    element: (pointer) => conditionsOn(shape.element(pointer)),
+    field: (name, pointer, siblings) => ({
+      name,
+      shape: name.startsWith("$")
+        ? operandShape(name, shape, pointer)
+        : conditionsOn(shape.field(name, pointer, siblings).shape),
+    }),
+  };
+}
+
+function operandShape(operator: string, shape: Shape, pointer: string): Shape {
+  switch (operator) {
+    case "$eq":
+    case "$ne":
+      return shape;
+    case "$in":
+    case "$nin":
+      return listOf(shape);
+    case "$not":
+      return conditionsOn(shape);
+    case "$and":
+    case "$or":
+      return listOf(conditionsOn(shape));
+    case "$contains":
+      return shape.scalar === "string" ? shape : conditionsOn(shape.element(pointer));
+    case "$all":
+      return listOf(conditionsOn(shape.element(pointer)));
+    case "$regex":
+      return TEXT;
+    default:
+      // A count, or a bound: as text, 10 would come before 9.
+      return NOT_TEXT;
+  }
+}
