@@ -2,6 +2,7 @@ import { type Command, Option } from "commander";
 import { DEFAULT_WORKSPACE_ID } from "../engine/ids.js";
 import { flagOf, LIMIT_NAMES, LIMITS } from "../engine/limits.js";
 import { DEFAULT_DRAIN_MS } from "../options.js";
+import { ApiError } from "../sdk/errors.js";
 import {
   addressRange,
   byteCount,
@@ -106,6 +107,16 @@ export const remoteFlags = (): Option[] => [
   flag("--admin-token <token>", "the server's admin token").argParser(nonEmpty),
 ];
 
-export function workspaceOrDefault(id: string | undefined): string {
-  return id ?? process.env.STUBWIRE_WORKSPACE_ID ?? DEFAULT_WORKSPACE_ID;
+/** Runs a command on the workspace that is named, or else on `default`, which a server need not have. */
+export async function onWorkspace(given: string | undefined, action: (id: string) => Promise<void>): Promise<void> {
+  const named = given || process.env.STUBWIRE_WORKSPACE_ID;
+  try {
+    await action(named || DEFAULT_WORKSPACE_ID);
+  } catch (error) {
+    if (named || !(error instanceof ApiError) || error.code !== "workspace_not_found") throw error;
+    const message =
+      "No workspace was named: give its id as an argument, or in STUBWIRE_WORKSPACE_ID. " +
+      "Only a server with --mocks or --proto has the workspace default.";
+    throw new ApiError(message, error.code);
+  }
 }

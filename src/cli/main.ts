@@ -6,36 +6,25 @@ import { FOREIGN_FORMATS } from "../files/convert/formats.js";
 import { VERSION } from "../package-files.js";
 import { ApiError } from "../sdk/errors.js";
 import { httpUrl, wholeNumberFrom } from "./flag-values.js";
-import {
-  addFlags,
-  fileFlags,
-  flag,
-  limitFlags,
-  remoteFlags,
-  schemaFlags,
-  serverFlags,
-  workspaceOrDefault,
-} from "./flags.js";
+import { addFlags, fileFlags, flag, limitFlags, onWorkspace, remoteFlags, schemaFlags, serverFlags } from "./flags.js";
+import { usageError } from "./usage-errors.js";
 
 const program = new Command("stubwire")
   .description("A dynamic gRPC mock server.")
   .version(VERSION)
-  .enablePositionalOptions()
-  .configureOutput({
-    outputError: (text, write) =>
-      write(
-        `stubwire: ${text
-          .trim()
-          .replace(/^error: /, "")
-          .replaceAll("\n", " ")}\n`,
-      ),
-  });
+  .enablePositionalOptions();
+
+function explainingErrors(command: Command): Command {
+  return command.configureOutput({ outputError: (text, write) => write(usageError(command, text)) });
+}
+
+explainingErrors(program);
 
 const WORKSPACE_HELP = "the workspace's id; else STUBWIRE_WORKSPACE_ID, else default";
 
 // Each command loads its code when it runs, so that none pays for the others.
 function command(name: string, description: string, flags: readonly Option[]): Command {
-  return addFlags(program.command(name).description(description), flags);
+  return addFlags(explainingErrors(program.command(name).description(description)), flags);
 }
 
 command("serve", "start the server", serverFlags({ httpPort: 8080, grpcPort: 50051, db: "./stubwire.db" })).action(
@@ -73,7 +62,7 @@ command("tail", "follow a workspace's log", [
   flag("-n, --lines <n>", "begin with this many earlier calls").argParser(wholeNumberFrom(0)).default(10),
 ])
   .argument("[workspace]", WORKSPACE_HELP)
-  .action(async (id, options) => (await import("./tail.js")).tail(workspaceOrDefault(id), options));
+  .action((given, options) => onWorkspace(given, async (id) => (await import("./tail.js")).tail(id, options)));
 
 command("types", "write TypeScript interfaces for a workspace's services, or for those in files", [
   ...remoteFlags(),
@@ -81,7 +70,9 @@ command("types", "write TypeScript interfaces for a workspace's services, or for
   flag("-o, --out <file>", "write here instead of to standard output"),
 ])
   .argument("[workspace]", WORKSPACE_HELP)
-  .action(async (id, options) => (await import("./types/write-types.js")).writeTypes(workspaceOrDefault(id), options));
+  .action((given, options) =>
+    onWorkspace(given, async (id) => (await import("./types/write-types.js")).writeTypes(id, options)),
+  );
 
 command("convert", "write GripMock or WireMock stubs as a Stubwire mock file", [
   flag("--from <format>", "whose stubs they are").choices(FOREIGN_FORMATS).makeOptionMandatory(),

@@ -1,5 +1,6 @@
 import { pino } from "pino";
 import { StubwireError } from "../engine/errors.js";
+import { printableLines } from "../engine/text.js";
 import type { LoadListener } from "../files/default-workspace.js";
 import { printLoad } from "../files/warnings.js";
 import { tlsModeOf } from "../grpc/tls.js";
@@ -9,7 +10,7 @@ import { shellQuote } from "../shell-quote.js";
 
 /** Runs a server until a signal stops it. */
 export async function serve(options: ServerOptions): Promise<void> {
-  const logger = pino({ base: undefined });
+  const logger = pino({ base: undefined, hooks: { streamWrite: printableLines } });
   const stopRequested = new Promise<void>((resolve) => {
     for (const signal of ["SIGTERM", "SIGINT"]) process.on(signal, () => resolve());
   });
