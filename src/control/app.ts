@@ -74,7 +74,8 @@ function createApp(context: ControlContext): App {
       compilersFactory: { buildValidator: () => compileValidator, buildSerializer: () => () => stringifyJson } as never,
     },
   });
-  const bodies = new BodyReader(limits);
+  const bodies = new BodyReader(limits, context.workspaces.cache.room);
+  app.decorateRequest("room", undefined);
   const haveBodies = new WeakSet<FastifyRequest>();
   app.removeAllContentTypeParsers();
   app.addContentTypeParser("*", async (request: FastifyRequest, payload: Readable) => {

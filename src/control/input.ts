@@ -14,7 +14,7 @@ export async function parseBody(request: FastifyRequest, bytes: Buffer, limits: 
 
 /** Reads a body as JSON whatever its content type claims, since `curl -d` claims a form; or as YAML if it says so. */
 export async function readBody(
-  { headers }: FastifyRequest,
+  { headers, room }: FastifyRequest,
   bytes: Buffer,
   { maxDepth }: Limits,
   { prepareYaml, keepsSpellings }: Reading,
@@ -32,8 +32,8 @@ export async function readBody(
   const text = decodeText(bytes, /;\s*charset="?([^\s;"]+)/i.exec(contentType)?.[1]);
   if (text.trim() === "") return {};
   if (/^[^;]*ya?ml/i.test(contentType))
-    return readDocument({ text: prepareYaml?.(text) ?? text, format: "yaml", maxDepth, keepsSpellings });
-  return readDocument({ text, format: "json", maxDepth, keepsSpellings }).catch((error) => {
+    return readDocument({ text: prepareYaml?.(text) ?? text, format: "yaml", maxDepth, keepsSpellings }, room);
+  return readDocument({ text, format: "json", maxDepth, keepsSpellings }, room).catch((error) => {
     if (error.code !== "invalid_body" || !LOOKS_LIKE_YAML.test(text)) throw error;
     throw new StubwireError("invalid_body", `${error.message}. For YAML, send content-type: application/yaml`);
   });

@@ -12,6 +12,7 @@ import type { Workspace } from "../engine/workspaces/workspace.js";
 import { planImport } from "../files/import.js";
 import { readMockDocument } from "../files/mock-document.js";
 import type { App, ControlContext } from "./context.js";
+import { piecesOf, sendJson } from "./send-json.js";
 import { NextCursor, NoContent, pageQuery, WORKSPACE, WorkspaceParams } from "./shapes.js";
 
 const MOCKS = `${WORKSPACE}/mocks`;
@@ -72,12 +73,13 @@ export function mockRoutes(app: App, context: ControlContext): void {
         (Array.isArray(body) || !("mocks" in body) ? body : { mocks: body.mocks }) as Json,
         spellings,
       );
-      const { added, mockWarnings } = await context.workspaces.change(params.workspace_id, (workspace) =>
-        planImport(bundle, workspace, context.limits),
+      const { added, mockWarnings } = await context.workspaces.change(params.workspace_id, (workspace, room) =>
+        planImport(bundle, workspace, context.limits, { room }),
       );
       const mocks = await mapInSlices(added, (mock) => showMock(mock, 0));
       const warnings = forReply([...mockWarnings.values()].flat());
-      return reply.code(201).send({ ...("method" in body ? mocks[0] : { mocks }), warnings });
+      if ("method" in body) return reply.code(201).send({ ...mocks[0], warnings });
+      return sendJson(reply.code(201), piecesOf({ mocks, warnings }));
     },
   );
 
@@ -92,13 +94,11 @@ export function mockRoutes(app: App, context: ControlContext): void {
         response: { 200: MockList },
       },
     },
-    async ({ params, query }) => {
+    async ({ params, query }, reply) => {
       const workspace = await context.workspaces.get(params.workspace_id);
       const { mocks, hasMore } = pageOf(workspace, query.cursor ?? "0", query.limit ?? DEFAULT_PAGE_SIZE);
-      return {
-        mocks: await withCounts(workspace.id, mocks),
-        next_cursor: hasMore ? String(mocks.at(-1)?.position) : null,
-      };
+      const next_cursor = hasMore ? String(mocks.at(-1)?.position) : null;
+      return sendJson(reply, piecesOf({ mocks: await withCounts(workspace.id, mocks), next_cursor }));
     },
   );
 
@@ -146,14 +146,9 @@ export function mockRoutes(app: App, context: ControlContext): void {
     MOCK,
     { schema: { summary: "Delete a mock", tags, params: MockParams, response: { 204: NoContent } } },
     async ({ params }, reply) => {
-      await context.workspaces.change(params.workspace_id, (workspace) => {
-        const mock = findMock(workspace, params.mock_id);
-        const name = mock.spec.scenario?.name;
-        const isLastOfScenario =
-          name !== undefined &&
-          ![...workspace.mocks.all()].some((other) => other !== mock && other.spec.scenario?.name === name);
-        return { deleteMocks: [mock.id], deleteScenarios: isLastOfScenario ? [name] : [] };
-      });
+      await context.workspaces.change(params.workspace_id, (workspace) => ({
+        deleteMocks: [findMock(workspace, params.mock_id).id],
+      }));
       return reply.code(204).send();
     },
   );

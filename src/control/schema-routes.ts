@@ -5,7 +5,7 @@ import { splitMethod } from "../engine/method-name.js";
 import { Kind } from "../engine/mocks/mock-spec.js";
 import { quote } from "../engine/text.js";
 import { Closed } from "../engine/validation.js";
-import { Warnings } from "../files/mock-document.js";
+import { Warnings } from "../engine/warning.js";
 import { compileInTurn } from "../schema/compile/compile-in-turn.js";
 import { planSchemaChange } from "../schema/compile/schema-change.js";
 import { protoFileOf } from "../schema/descriptors.js";
@@ -78,12 +78,12 @@ export function schemaRoutes(app: App, context: ControlContext): void {
       const upload = await readUpload(request, (request.body as unknown as Buffer) ?? Buffer.alloc(0), context);
       if ((upload.parts ?? upload.files)?.length === 0)
         throw new StubwireError("invalid_schema", "The upload has no files");
-      const { rebuilt } = await workspaces.change(request.params.workspace_id, async ({ catalog, mocks }) => {
+      const { rebuilt } = await workspaces.change(request.params.workspace_id, async ({ catalog, mocks }, room) => {
         const schema = await compileInTurn(
           { ...upload, kept: catalog.files, isPartial: request.query.partial },
           limits,
         );
-        return planSchemaChange(schema, catalog.warnings, mocks, limits);
+        return planSchemaChange(schema, catalog.warnings, mocks, limits, room);
       });
       return reply.code(201).send(showSchema(rebuilt.catalog));
     },
@@ -107,15 +107,15 @@ export function schemaRoutes(app: App, context: ControlContext): void {
       },
     },
     async ({ params, query: { file: path } }, reply) => {
-      await workspaces.change(params.workspace_id, async ({ catalog, mocks }) => {
-        if (path === undefined) return planSchemaChange(NO_SCHEMA, [], mocks, limits);
+      await workspaces.change(params.workspace_id, async ({ catalog, mocks }, room) => {
+        if (path === undefined) return planSchemaChange(NO_SCHEMA, [], mocks, limits, room);
         const { files, warnings } = catalog;
         const isListed = files.some(({ descriptor }) => protoFileOf(descriptor).name === path);
         const kept = files.filter(({ name, descriptor }) => (isListed ? protoFileOf(descriptor).name : name) !== path);
         if (kept.length === files.length)
           throw new StubwireError("not_found", `The workspace has no file ${quote(path)}`);
         const schema = await compileInTurn({ kept }, limits);
-        return planSchemaChange(schema, warnings, mocks, limits);
+        return planSchemaChange(schema, warnings, mocks, limits, room);
       });
       return reply.code(204).send();
     },

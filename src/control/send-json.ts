@@ -1,5 +1,6 @@
 import { Readable } from "node:stream";
 import type { FastifyReply } from "fastify";
+import { isJsonObject, stringifyJson } from "../engine/json.js";
 import { Pacer } from "../engine/scheduling.js";
 
 type Pieces = Iterable<string | Uint8Array> | AsyncIterable<string | Uint8Array>;
@@ -9,6 +10,23 @@ const CHUNK_BYTES = 64 * 1024;
 /** Sends JSON text as it is made and as the client reads it, so that a large reply is never held whole. */
 export function sendJson(reply: FastifyReply, pieces: Pieces): FastifyReply {
   return reply.type("application/json; charset=utf-8").send(Readable.from(inChunks(pieces), { objectMode: false }));
+}
+
+/** The JSON text of an object. Each element of a list in it is one piece. */
+export function* piecesOf(value: unknown): Iterable<string> {
+  if (Array.isArray(value)) {
+    yield "[";
+    for (const [index, item] of value.entries()) yield (index > 0 ? "," : "") + stringifyJson(item);
+    yield "]";
+  } else if (isJsonObject(value)) {
+    yield "{";
+    const members = Object.entries(value).filter(([, member]) => member !== undefined);
+    for (const [index, [key, member]] of members.entries()) {
+      yield `${index > 0 ? "," : ""}${JSON.stringify(key)}:`;
+      yield* piecesOf(member);
+    }
+    yield "}";
+  } else yield stringifyJson(value);
 }
 
 async function* inChunks(pieces: Pieces): AsyncIterable<Buffer> {

@@ -10,6 +10,7 @@ import { type ImportChange, planImport } from "../files/import.js";
 import { bundleOf, ExportDocument, MockDocument, readMockDocument, writeMockDocument } from "../files/mock-document.js";
 import type { App, ControlContext } from "./context.js";
 import { leaveBodyUnchecked, readBody } from "./input.js";
+import { piecesOf, sendJson } from "./send-json.js";
 import { WORKSPACE, WorkspaceParams } from "./shapes.js";
 
 const tags = ["export and import"];
@@ -38,7 +39,8 @@ export function transferRoutes(app: App, { workspaces, limits }: ControlContext)
         response: { 200: ExportDocument },
       },
     },
-    async ({ params }) => writeMockDocument(bundleOf(await workspaces.get(params.workspace_id))),
+    async ({ params }, reply) =>
+      sendJson(reply, piecesOf(writeMockDocument(bundleOf(await workspaces.get(params.workspace_id))))),
   );
 
   app.post(
@@ -71,15 +73,15 @@ export function transferRoutes(app: App, { workspaces, limits }: ControlContext)
       );
       const { added, warnings, mockWarnings, schema } = await workspaces.change(
         request.params.workspace_id,
-        async (workspace): Promise<ImportChange & { warnings?: Warning[] }> => {
+        async (workspace, room): Promise<ImportChange & { warnings?: Warning[] }> => {
           if (!dialect)
-            return planImport(readMockDocument(content, spellings), replace ? undefined : workspace, limits);
-          return planConversion(dialect, content ?? null, workspace, replace ?? false, limits);
+            return planImport(readMockDocument(content, spellings), replace ? undefined : workspace, limits, { room });
+          return planConversion(dialect, content ?? null, workspace, replace ?? false, limits, room);
         },
       );
       const mocks = await mapInSlices(added, (mock) => showMock(mock, 0));
       const all = [...(schema?.warnings ?? []), ...(forReply([...mockWarnings.values()].flat()) ?? [])];
-      return reply.code(201).send({ mocks, warnings: all.length > 0 ? all : warnings });
+      return sendJson(reply.code(201), piecesOf({ mocks, warnings: all.length > 0 ? all : warnings }));
     },
   );
 }

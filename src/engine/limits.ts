@@ -4,9 +4,10 @@ import { availableBytes } from "./memory.js";
 const KIB = 1024;
 const MIB = 1024 * KIB;
 
-/** A default that is lower when the process has too little memory for it. */
-const withinMemory = (bytes: number, share: number): number =>
-  Math.min(bytes, Math.floor((availableBytes() * share) / MIB) * MIB);
+const shareOfMemory = (share: number): number => Math.floor((availableBytes() * share) / MIB) * MIB;
+/** Both are spent by estimates that run high, which leaves room for all else. */
+export const ROOM_FOR_WORKSPACES = shareOfMemory(0.7);
+const ROOM_FOR_CALLS = shareOfMemory(0.2);
 
 /** Every limit. The command line makes a flag of each. */
 export const LIMITS = {
@@ -31,12 +32,12 @@ export const LIMITS = {
   maxWatchers: { default: 100, unit: "live log readers and waiting verifications", of: "a workspace" },
   maxOpenCalls: { default: 10_000, unit: "open calls", of: "a workspace" },
   maxBufferedBytes: {
-    default: withinMemory(512 * MIB, 0.2),
+    default: Math.min(512 * MIB, ROOM_FOR_CALLS),
     unit: "bytes",
     of: "memory for open calls, and for bodies being read",
   },
   maxCachedBytes: {
-    default: withinMemory(1024 * MIB, 0.6),
+    default: Math.min(1024 * MIB, ROOM_FOR_WORKSPACES),
     unit: "bytes",
     of: "memory for compiled workspaces, by estimate",
   },

@@ -41,3 +41,9 @@ export function heapBytesOf(value: Json | undefined): number {
   for (const key in value) bytes += (++keys > FAST_KEYS ? 72 : 8) + key.length + heapBytesOf(value[key]);
   return bytes;
 }
+
+/** Memory for something that is being built. */
+export interface Room {
+  /** Call it before the bytes are spent, or right after. Throws, naming the limit, if they cannot be had. */
+  take(bytes: number): void;
+}

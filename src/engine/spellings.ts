@@ -10,7 +10,7 @@ export interface Spelling {
   readonly slip?: string;
 }
 
-/** For each object or list of a document that has any, by key or index. It survives a structured clone with its document. */
+/** For each object or list of a document that has any, by key or index. */
 export type Spellings = Map<object, Record<string, Spelling>>;
 
 export function noteSpelling(spellings: Spellings, parent: object, key: string | number, spelling: Spelling): void {

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf, StubwireError } from "../engine/errors.js";
 import { DEFAULT_WORKSPACE_ID } from "../engine/ids.js";
 import type { Limits } from "../engine/limits.js";
+import type { Room } from "../engine/memory.js";
 import { listSome } from "../engine/text.js";
 import type { Workspaces } from "../engine/workspaces/workspaces.js";
 import type { CompiledSchema } from "../schema/compile/compile-schema.js";
@@ -36,10 +37,15 @@ export class DefaultWorkspace {
   ) {}
 
   /** All or nothing. */
-  async load(): Promise<Loaded> {
+  load(): Promise<Loaded> {
+    const room = this.workspaces.cache.room.reserve(DEFAULT_WORKSPACE_ID);
+    return this.loadWithin(room).finally(room.release);
+  }
+
+  private async loadWithin(room: Room): Promise<Loaded> {
     const { last } = this;
     if (this.files.watch) this.survey ??= await this.surveyFiles();
-    const { change, schema, warnings } = await loadFiles(this.files, this.limits, last !== undefined);
+    const { change, schema, warnings } = await loadFiles(this.files, this.limits, last !== undefined, room);
     this.schemaPaths = schema.lookedAt;
     await this.survey?.add(schema.lookedAt);
     if (last) refuseLostServices(last.servicePaths, schema);

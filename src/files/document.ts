@@ -1,10 +1,11 @@
 import { StubwireError } from "../engine/errors.js";
 import type { Json } from "../engine/json.js";
-import { SerialQueue } from "../engine/scheduling.js";
+import type { Room } from "../engine/memory.js";
 import type { Spellings } from "../engine/spellings.js";
+import { HelperPool } from "../offload/helper-pool.js";
+import { fromPieces } from "../offload/pieces.js";
 import { type ParseOptions, parseJson } from "./parse-json.js";
 import { TextError } from "./text.js";
-import { runInWorker } from "./worker.js";
 
 export type DocumentFormat = "json" | "yaml";
 
@@ -35,24 +36,32 @@ export async function parseHere(job: ParseJob): Promise<Parsed> {
 }
 
 const MAX_INLINE_LENGTH = { json: 256 * 1024, yaml: 16 * 1024 };
-const WORKER_TIMEOUT_MS = 30_000;
+const HELPER_TIMEOUT_MS = 30_000;
 
-// One worker at a time bounds the memory that parsing can take.
-const workerTurns = new SerialQueue();
+// One at a time bounds the memory that parsing can take.
+const helpers = new HelperPool("document-helper", 1, 2000);
 
 export async function parseDocument(job: Omit<ParseJob, "keepsSpellings">): Promise<Json> {
   return (await readDocument(job)).content;
 }
 
-/** Parses a user's document. A large one goes to a worker thread, so that calls are answered meanwhile. */
-export function readDocument(job: ParseJob): Promise<Parsed> {
+/** Parses a user's document. A large one goes to another process, so that calls are answered meanwhile. */
+export function readDocument(job: ParseJob, room?: Room): Promise<Parsed> {
   // A few YAML aliases can stand for a huge value.
   const mayExpand = job.format === "yaml" && /[\s[,{]\*\S/.test(job.text);
   const isCheap = job.text.length <= MAX_INLINE_LENGTH[job.format] && !mayExpand;
-  return isCheap ? parseHere(job) : workerTurns.run(() => parseInWorker(job));
+  return isCheap ? parseHere(job) : parseInHelper(job, room);
 }
 
-function parseInWorker(job: ParseJob): Promise<Parsed> {
-  const tooHeavy = "The document takes too much time or memory to read; send it in parts, as JSON";
-  return runInWorker("document-worker", job, WORKER_TIMEOUT_MS, new StubwireError("too_large", tooHeavy));
+const tooHeavy = (): Error =>
+  new StubwireError("too_large", "The document takes too much time or memory to read; send it in parts, as JSON");
+
+function parseInHelper(job: ParseJob, room: Room | undefined): Promise<Parsed> {
+  return helpers.run({ owner: "", timeoutMs: HELPER_TIMEOUT_MS, tooHeavy }, async (ask) => {
+    const { pieces, heapBytes } = await ask<{ pieces: Uint8Array[]; heapBytes: number }>(job);
+    room?.take(heapBytes);
+    const spellings: Spellings = new Map();
+    const content = await fromPieces(pieces, undefined, spellings);
+    return spellings.size > 0 ? { content, spellings } : { content };
+  });
 }

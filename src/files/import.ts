@@ -1,6 +1,7 @@
 import { type Catalog, NO_SCHEMA, type Schema } from "../engine/catalog.js";
 import { StubwireError } from "../engine/errors.js";
 import type { Limits } from "../engine/limits.js";
+import type { Room } from "../engine/memory.js";
 import type { Mock } from "../engine/mocks/mock.js";
 import { MockBatch } from "../engine/mocks/mock-batch.js";
 import { MockSet } from "../engine/mocks/mock-set.js";
@@ -32,6 +33,7 @@ function rethrow(error: StubwireError): never {
 
 export interface ImportOptions {
   readonly onRefused?: OnRefused;
+  readonly room?: Room;
   /** The bundle's schemas, if they have been compiled already. */
   readonly schema?: Schema;
 }
@@ -41,7 +43,7 @@ export async function planImport(
   bundle: Bundle,
   existing: Contents | undefined,
   limits: Limits,
-  { onRefused = rethrow, schema }: ImportOptions = {},
+  { onRefused = rethrow, schema, room }: ImportOptions = {},
 ): Promise<ImportChange> {
   const before = existing ?? { catalog: SchemaCatalog.EMPTY, mocks: new MockSet() };
   const compile = (): Schema | Promise<Schema> =>
@@ -52,9 +54,9 @@ export async function planImport(
   const keepsSchema = existing && bundle.schemas.length === 0;
   const schemaChange = keepsSchema
     ? undefined
-    : await planSchemaChange(schema ?? (await compile()), earlier, before.mocks, limits);
+    : await planSchemaChange(schema ?? (await compile()), earlier, before.mocks, limits, room);
   const { catalog, mocks } = schemaChange?.rebuilt ?? before;
-  const batch = new MockBatch(mocks, catalog, limits);
+  const batch = new MockBatch(mocks, catalog, limits, room);
   const added: Mock[] = [];
   const mockWarnings = new Map<number, Warning[]>();
   await mapInSlices(bundle.mocks, ({ spec, pointer, spellings }, index) => {

@@ -1,5 +1,6 @@
 import { StubwireError } from "../engine/errors.js";
 import type { Limits } from "../engine/limits.js";
+import type { Room } from "../engine/memory.js";
 import { compileInTurn } from "../schema/compile/compile-in-turn.js";
 import type { CompiledSchema } from "../schema/compile/compile-schema.js";
 import type { SchemaPaths } from "../schema/sources/disk-files.js";
@@ -36,6 +37,7 @@ export async function loadFiles(
   { mocks: mockRoots = [], proto = [], protoPath = [] }: FileOptions,
   limits: Limits,
   isServing = false,
+  room?: Room,
 ): Promise<LoadedFiles> {
   if (protoPath.length > 0 && proto.length === 0)
     throw new StubwireError("invalid_request", "-I is only searched for imports; give the files to load with --proto");
@@ -70,7 +72,7 @@ export async function loadFiles(
     const bundle = { mocks, schemas: schema.files as UploadedFile[], warnings: schema.warnings, seed };
     const onRefused = (error: StubwireError, index: number): void =>
       void problems.push(() => (mocks[index] as (typeof mocks)[number]).file.describe(error));
-    const change = (await planImport(bundle, undefined, limits, { onRefused, schema })) as LoadedFiles["change"];
+    const change = (await planImport(bundle, undefined, limits, { onRefused, schema, room })) as LoadedFiles["change"];
     if (problems.length === 0) {
       for (const [index, found] of change.mockWarnings) {
         const { file } = mocks[index] as (typeof mocks)[number];

@@ -11,8 +11,6 @@ import { Warnings } from "../engine/warning.js";
 import type { Workspace } from "../engine/workspaces/workspace.js";
 import { compiledFile, sourceFile, type UploadedFile } from "../schema/sources/uploaded-file.js";
 
-export { Warnings };
-
 /** Goes up when a document needs a newer reader. Every earlier version stays readable. */
 const FORMAT_VERSION = 1;
 

@@ -6,25 +6,35 @@ import { mapInSlices, type Pacer } from "../engine/scheduling.js";
 
 const PIECE_HEAP_BYTES = 256 * 1024;
 
-/** More members for the list or object at a path. */
-type Piece = [path: string[], members: Json[] | JsonObject];
+/** More members for the list or object at a path, and the notes on them. */
+type Piece = [path: string[], members: Json[] | JsonObject, notes: [object, unknown][]];
 
-export function toPieces(value: Json): Uint8Array[] {
+/** `notes` are about objects and lists in the value, and cross with them. */
+export function toPieces(value: Json, notes?: ReadonlyMap<object, unknown>): Uint8Array[] {
   const pieces: Uint8Array[] = [];
   function cut(path: string[], whole: Json[] | JsonObject): void {
     const empty = (like: Json): Json[] | JsonObject => (Array.isArray(like) ? [] : {});
     let members = empty(whole);
     let bytes = 0;
+    let noted: Piece[2] = [];
+    const note = (part: Json, sent: Json): void => {
+      if (!notes || typeof part !== "object" || part === null) return;
+      if (notes.has(part)) noted.push([sent as object, notes.get(part)]);
+      for (const inner of Object.values(sent as JsonObject)) note(inner, inner);
+    };
     const flush = (): void => {
-      pieces.push(serialize([path, members] satisfies Piece));
+      pieces.push(serialize([path, members, noted] satisfies Piece));
+      noted = [];
       members = empty(whole);
       bytes = 0;
     };
     for (const [key, member] of Array.isArray(whole) ? whole.entries() : Object.entries(whole)) {
       const size = heapBytesOf(member);
       const isLarge = size > PIECE_HEAP_BYTES && typeof member === "object" && member !== null;
-      if (Array.isArray(members)) members.push(isLarge ? empty(member) : member);
-      else setOwn(members, String(key), isLarge ? empty(member) : member);
+      const sent = isLarge ? empty(member) : member;
+      note(member, sent);
+      if (Array.isArray(members)) members.push(sent);
+      else setOwn(members, String(key), sent);
       bytes += size + (typeof key === "string" ? 64 + key.length : 8);
       if (bytes > PIECE_HEAP_BYTES) flush();
       if (isLarge) cut([...path, String(key)], member);
@@ -35,10 +45,15 @@ export function toPieces(value: Json): Uint8Array[] {
   return pieces;
 }
 
-export async function fromPieces(pieces: readonly Uint8Array[], pacer?: Pacer): Promise<Json> {
+export async function fromPieces(
+  pieces: readonly Uint8Array[],
+  pacer?: Pacer,
+  notes?: Map<object, unknown>,
+): Promise<Json> {
   const root: Json[] = [];
   const add = (piece: Uint8Array): void => {
-    const [path, members] = deserialize(piece) as Piece;
+    const [path, members, noted] = deserialize(piece) as Piece;
+    for (const [part, note] of noted) notes?.set(part, note);
     const whole = path.reduce((parent: Json, key) => getOwn(parent as JsonObject, key) as Json, root);
     if (Array.isArray(members)) for (const member of members) (whole as Json[]).push(member);
     else for (const [key, member] of Object.entries(members)) setOwn(whole as JsonObject, key, member);

@@ -1,3 +1,5 @@
+import { Pacer } from "../engine/scheduling.js";
+
 export type SqlValue = string | number | Uint8Array | null;
 
 /** Statements take `?` for each parameter. */
@@ -18,6 +20,22 @@ export interface Sql {
  * `read`: one consistent view.
  */
 export type TransactionMode = "durable" | "relaxed" | "read";
+
+/** Runs one short part of a long job. */
+export type Step = <T>(work: (sql: Sql) => Promise<T>, mode?: TransactionMode) => Promise<T>;
+
+/**
+ * Runs a long job so that it holds up no one. On a shared database it is one transaction. Where transactions take
+ * turns, each step is one, so the job must keep other writers of its rows away and must be safe to stop at any step.
+ */
+export function inSteps<T>(database: Database, mode: TransactionMode, job: (step: Step) => Promise<T>): Promise<T> {
+  if (database.isShared) return database.transaction(mode, (sql) => job((work) => work(sql)));
+  const pacer = new Pacer();
+  return job(async (work, ownMode = mode) => {
+    await pacer.rest();
+    return database.transaction(ownMode, work);
+  });
+}
 
 /** What the queries need of a database. A failure that may pass is thrown as an `unavailable` error. */
 export interface Database {

@@ -1,9 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { CallKind, Schema, SchemaFile } from "../engine/catalog.js";
-import { stringifyJson } from "../engine/json.js";
-import type { MockRecord } from "../engine/mocks/mock.js";
-import type { MockSpec } from "../engine/mocks/mock-spec.js";
-import { mapInSlices } from "../engine/scheduling.js";
+import type { Schema, SchemaFile } from "../engine/catalog.js";
 import type {
   Change,
   PortLease,
@@ -11,19 +7,15 @@ import type {
   WorkspaceRecord,
   WorkspaceStore,
 } from "../engine/workspaces/store.js";
-import { parseStoredJson } from "../files/parse-json.js";
-import { type Database, marksFor, type Sql, selectIn } from "./database.js";
+import { workspaceGone } from "../engine/workspaces/workspace-cache.js";
+import { type Database, inSteps, marksFor, type Sql, type Step, selectIn } from "./database.js";
+import { inPages, keepOnly, putMocks, readMockIds, readMocks, toMockRecords } from "./mock-rows.js";
 
 const WORKSPACE_COLUMNS = 'id, name, created_at AS "createdAt", expires_at AS "expiresAt", version, seed, port';
 const SWEPT_AT_ONCE = 20;
+const NO_VERSIONS = { from: 0, to: -1 };
 
-interface MockRow {
-  id: string;
-  position: number;
-  createdAt: number;
-  kind: CallKind;
-  spec: string;
-}
+type OnMocks = Parameters<WorkspaceStore["load"]>[2];
 
 export class SqlWorkspaceStore implements WorkspaceStore {
   readonly isShared: boolean;
@@ -76,72 +68,125 @@ export class SqlWorkspaceStore implements WorkspaceStore {
     return new Map(rows.map(({ id, version }) => [id, version]));
   }
 
-  async load(id: string, sinceVersion = -1): Promise<StoredWorkspace | undefined> {
-    const found = await this.database.transaction("read", (sql) => readWorkspace(sql, id, sinceVersion));
-    return found && { ...found, mocks: await mapInSlices(found.mocks, toMockRecord) };
+  load(id: string, sinceVersion: number, onMocks: OnMocks): Promise<StoredWorkspace | undefined> {
+    return inSteps(this.database, "read", (step) => readWorkspace(step, id, sinceVersion, onMocks));
   }
 
+  /** New mocks go in ahead of the change, and deleted ones go out after it. Their versions keep both out of sight. */
   commit(record: WorkspaceRecord, change: Change): Promise<boolean> {
-    const { id, name, expiresAt, seed, version } = record;
-    return this.database.transaction("durable", async (sql) => {
-      await sql.lock(id);
-      const updated = await sql.run(
-        "UPDATE workspaces SET name = ?, expires_at = ?, seed = ?, version = ? WHERE id = ? AND version = ? AND expires_at > ?",
-        [name, expiresAt, seed, version, id, version - 1, Date.now()],
-      );
-      if (updated === 0) return false;
-      if (change.schema) await replaceSchema(sql, id, change.schema);
-      if (change.deleteMocks) await sql.run("UPDATE workspaces SET deletion_version = version WHERE id = ?", [id]);
-      await writeMocks(sql, record, change);
+    const { id, version } = record;
+    return inSteps(this.database, "relaxed", async (step) => {
+      const before = await step((sql) => lockAtVersion(sql, id, version - 1));
+      if (!before) return false;
+      if (before.hasStrays) await keepOnly(step, id, { from: before.since, to: version - 1 });
+      const [last = [], ...ahead] = inPages(change.addMocks);
+      for (const mocks of ahead) {
+        await step(async (sql) => {
+          await noteStrays(sql, id, true);
+          await putMocks(sql, id, version, mocks);
+        });
+      }
+      await step((sql) => writeChange(sql, record, { ...change, addMocks: last }), "durable");
+      if (change.deleteMocks !== "all") return true;
+      try {
+        await keepOnly(step, id, { from: version, to: version });
+        await step((sql) => noteStrays(sql, id, false));
+      } catch (error) {
+        // In a database of its own the change is made, and the next one tidies up.
+        if (this.isShared) throw error;
+      }
       return true;
     });
   }
 
   async sweep(): Promise<void> {
-    while (await this.database.transaction("relaxed", deleteSomeExpired)) {
-      await this.database.compact();
+    const { database } = this;
+    const findExpired = (): Promise<{ id: string }[]> =>
+      database.query("SELECT id FROM workspaces WHERE expires_at <= ? LIMIT ?", [Date.now(), SWEPT_AT_ONCE]);
+    for (let expired = await findExpired(); expired.length > 0; expired = await findExpired()) {
+      for (const { id } of expired) await inSteps(database, "relaxed", (step) => deleteExpired(step, id));
+      await database.compact();
       await nextTurn();
     }
   }
 }
 
 async function readWorkspace(
-  sql: Sql,
+  step: Step,
   id: string,
   sinceVersion: number,
-): Promise<(Omit<StoredWorkspace, "mocks"> & { mocks: MockRow[] }) | undefined> {
-  const [row] = await sql.all<WorkspaceRecord & { schema_version: number; deletion_version: number }>(
-    `SELECT ${WORKSPACE_COLUMNS}, schema_version, deletion_version FROM workspaces WHERE id = ? AND expires_at > ?`,
-    [id, Date.now()],
+  onMocks: OnMocks,
+): Promise<StoredWorkspace | undefined> {
+  const [row] = await step((sql) =>
+    sql.all<WorkspaceRecord & { schema_version: number; deletion_version: number; mocks_since: number }>(
+      `SELECT ${WORKSPACE_COLUMNS}, schema_version, deletion_version, mocks_since FROM workspaces WHERE id = ? AND expires_at > ?`,
+      [id, Date.now()],
+    ),
   );
   if (!row) return undefined;
-  const { schema_version: schemaVersion, deletion_version: deletionVersion, ...record } = row;
+  const { schema_version: schemaVersion, deletion_version: deletionVersion, mocks_since: since, ...record } = row;
   if (record.version === sinceVersion) return { record, schema: undefined, mocks: [], mockIds: undefined };
   const isWhole = schemaVersion > sinceVersion;
-  const mocks = await sql.all<MockRow>(
-    'SELECT id, position, created_at AS "createdAt", kind, spec FROM mocks WHERE workspace_id = ? AND version > ? ORDER BY position',
-    [id, isWhole ? -1 : sinceVersion],
-  );
-  if (isWhole) {
-    const files = await sql.all<SchemaFile>(
-      "SELECT name, source, descriptor FROM schema_files WHERE workspace_id = ? ORDER BY name",
-      [id],
-    );
-    const [stored] = await sql.all<{ warnings: string }>(
-      "SELECT schema_warnings AS warnings FROM workspaces WHERE id = ?",
-      [id],
-    );
-    return { record, schema: { files, warnings: JSON.parse(stored?.warnings ?? "[]") }, mocks, mockIds: undefined };
-  }
-  const remaining =
-    deletionVersion > sinceVersion
-      ? await sql.all<{ id: string }>("SELECT id FROM mocks WHERE workspace_id = ?", [id])
-      : undefined;
-  return { record, schema: undefined, mocks, mockIds: remaining && new Set(remaining.map((mock) => mock.id)) };
+  const versions = { from: since, to: record.version };
+  const changed = isWhole ? versions : { ...versions, from: Math.max(since, sinceVersion + 1) };
+  return {
+    record,
+    mocks: toMockRecords(await readMocks(step, id, changed, onMocks)),
+    schema: isWhole ? await step((sql) => readSchema(sql, id)) : undefined,
+    mockIds: !isWhole && deletionVersion > sinceVersion ? await readMockIds(step, id, versions) : undefined,
+  };
 }
 
-function toMockRecord(row: MockRow): MockRecord {
-  return { ...row, spec: parseStoredJson(row.spec) as MockSpec, bytes: Buffer.byteLength(row.spec) };
+async function readSchema(sql: Sql, id: string): Promise<Schema> {
+  const files = await sql.all<SchemaFile>(
+    "SELECT name, source, descriptor FROM schema_files WHERE workspace_id = ? ORDER BY name",
+    [id],
+  );
+  const [stored] = await sql.all<{ warnings: string }>(
+    "SELECT schema_warnings AS warnings FROM workspaces WHERE id = ?",
+    [id],
+  );
+  return { files, warnings: JSON.parse(stored?.warnings ?? "[]") };
+}
+
+/** Undefined if the workspace has expired, or has another version. */
+async function lockAtVersion(
+  sql: Sql,
+  id: string,
+  version: number,
+): Promise<{ since: number; hasStrays: number } | undefined> {
+  await sql.lock(id);
+  const [row] = await sql.all<{ since: number; hasStrays: number }>(
+    'SELECT mocks_since AS since, has_stray_mocks AS "hasStrays" FROM workspaces WHERE id = ? AND version = ? AND expires_at > ?',
+    [id, version, Date.now()],
+  );
+  return row;
+}
+
+async function noteStrays(sql: Sql, id: string, hasStrays: boolean): Promise<void> {
+  await sql.run("UPDATE workspaces SET has_stray_mocks = ? WHERE id = ?", [Number(hasStrays), id]);
+}
+
+async function writeChange(sql: Sql, record: WorkspaceRecord, change: Change): Promise<void> {
+  const { id, name, expiresAt, seed, version } = record;
+  const { deleteMocks = [], deleteScenarios = [] } = change;
+  const updated = await sql.run(
+    "UPDATE workspaces SET name = ?, expires_at = ?, seed = ?, version = ?, has_stray_mocks = ? WHERE id = ? AND expires_at > ?",
+    [name, expiresAt, seed, version, Number(deleteMocks === "all"), id, Date.now()],
+  );
+  if (updated === 0) throw workspaceGone();
+  if (change.schema) await replaceSchema(sql, id, change.schema);
+  if (change.deleteMocks) await sql.run("UPDATE workspaces SET deletion_version = version WHERE id = ?", [id]);
+  if (deleteMocks === "all") {
+    await sql.run("UPDATE workspaces SET mocks_since = version WHERE id = ?", [id]);
+    await sql.run("DELETE FROM scenarios WHERE workspace_id = ?", [id]);
+  } else {
+    for (const mockId of deleteMocks)
+      await sql.run("DELETE FROM mocks WHERE workspace_id = ? AND id = ?", [id, mockId]);
+  }
+  for (const scenario of deleteScenarios)
+    await sql.run("DELETE FROM scenarios WHERE workspace_id = ? AND name = ?", [id, scenario]);
+  for (const mocks of inPages([...change.addMocks, ...change.replaceMocks])) await putMocks(sql, id, version, mocks);
 }
 
 async function replaceSchema(sql: Sql, workspaceId: string, { files, warnings }: Schema): Promise<void> {
@@ -156,47 +201,19 @@ async function replaceSchema(sql: Sql, workspaceId: string, { files, warnings }:
   );
 }
 
-async function writeMocks(
-  sql: Sql,
-  { id: workspaceId, version }: WorkspaceRecord,
-  { deleteMocks = [], deleteScenarios = [], putMocks = [] }: Change,
-): Promise<void> {
-  if (deleteMocks === "all") {
-    for (const table of ["mocks", "scenarios"])
-      await sql.run(`DELETE FROM ${table} WHERE workspace_id = ?`, [workspaceId]);
-  } else {
-    for (const id of deleteMocks)
-      await sql.run("DELETE FROM mocks WHERE workspace_id = ? AND id = ?", [workspaceId, id]);
-  }
-  for (const name of deleteScenarios)
-    await sql.run("DELETE FROM scenarios WHERE workspace_id = ? AND name = ?", [workspaceId, name]);
-  await sql.runForEach(
-    `INSERT INTO mocks (workspace_id, id, position, created_at, kind, spec, version) VALUES (?, ?, ?, ?, ?, ?, ?)
-     ON CONFLICT (workspace_id, id) DO UPDATE SET kind = excluded.kind, spec = excluded.spec,
-       version = excluded.version, uses = 0, draws = 0`,
-    await mapInSlices(putMocks, (mock) => [
-      workspaceId,
-      mock.id,
-      mock.position,
-      mock.createdAt,
-      mock.kind,
-      stringifyJson(mock.spec),
-      version,
-    ]),
-  );
-}
-
-async function deleteSomeExpired(sql: Sql): Promise<boolean> {
-  const expired = await sql.all<{ id: string }>("SELECT id FROM workspaces WHERE expires_at <= ? LIMIT ?", [
-    Date.now(),
-    SWEPT_AT_ONCE,
-  ]);
-  await sql.lock(...expired.map(({ id }) => id));
-  for (const { id } of expired) {
-    if ((await sql.run("DELETE FROM workspaces WHERE id = ? AND expires_at <= ?", [id, Date.now()])) === 0) continue;
+async function deleteExpired(step: Step, id: string): Promise<void> {
+  const isExpired = await step(async (sql) => {
+    await sql.lock(id);
+    // A clock that is set back must not bring half of it back to life.
+    return (
+      (await sql.run("UPDATE workspaces SET expires_at = 0 WHERE id = ? AND expires_at <= ?", [id, Date.now()])) > 0
+    );
+  });
+  if (!isExpired) return;
+  await keepOnly(step, id, NO_VERSIONS);
+  await step(async (sql) => {
+    await sql.run("DELETE FROM workspaces WHERE id = ?", [id]);
     for (const table of ["mocks", "schema_files", "scenarios", "request_batches", "log_claims"])
       await sql.run(`DELETE FROM ${table} WHERE workspace_id = ?`, [id]);
-    await nextTurn();
-  }
-  return expired.length > 0;
+  });
 }

@@ -2,7 +2,7 @@ import type { Environment } from "@marcbachmann/cel-js";
 import { loadSync } from "../../package-files.js";
 import type { Budget } from "../budget.js";
 import { sizeOf } from "../json.js";
-import { matchesPattern } from "../matching/pattern.js";
+import { compilePattern, computedPattern } from "../matching/pattern.js";
 import { type Random, randomInteger, randomUuid } from "../random.js";
 import { hasField, spendOn } from "./values.js";
 
@@ -45,7 +45,7 @@ function addHelpers(environment: Environment): void {
     .registerFunction("string(google.protobuf.Timestamp): string", (time) => time.toISOString())
     .registerFunction("int(google.protobuf.Timestamp): int", (time) => BigInt(Math.floor(time.getTime() / 1000)))
     .registerFunction("matches(string, string): bool", (text, pattern) =>
-      matchesPattern(pattern, text, running.budget),
+      computedPattern(pattern, running.budget).matches(text, running.budget),
     );
 }
 
@@ -88,6 +88,10 @@ function addMeters(environment: Environment): void {
       throw new Error(`Text of over ${MAX_PARSED_LENGTH} characters cannot be converted`);
     running.budget.spend(text.length ** 3 / 8);
   });
+  // The expression keeps the pattern, so this only looks it up.
+  environment.registerFunction("_matches(string, string): bool", (text, pattern) =>
+    compilePattern(pattern).matches(text, running.budget),
+  );
   environment.registerFunction("_has(dyn, string): bool", hasField);
 }
 

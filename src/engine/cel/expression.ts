@@ -7,7 +7,7 @@ import type { Random } from "../random.js";
 import { quote, shorten } from "../text.js";
 import { celEnvironments, RANDOM_FUNCTIONS, running } from "./environment.js";
 import { type Metered, meter } from "./meter.js";
-import { fromCel, spendOn, toCel } from "./values.js";
+import { fromCel, spendOn, toCel, WHOLE } from "./values.js";
 
 /** What an expression can see. */
 export interface ExpressionInput {
@@ -22,16 +22,6 @@ export interface ExpressionInput {
 export class ExpressionError extends Error {}
 
 const MAX_SOURCE_LENGTH = 2000;
-
-// Many mocks may look at one call, which is converted once.
-const converted = new WeakMap<object, unknown>();
-
-function convert(value: Json | undefined, shape: Shape | undefined, budget: Budget): unknown {
-  if (typeof value !== "object" || value === null) return toCel(value ?? {}, shape);
-  if (!converted.has(value)) converted.set(value, toCel(value, shape));
-  budget.spend(1);
-  return converted.get(value);
-}
 
 const summaryOf = (error: unknown): string => shorten((error as { summary?: string }).summary ?? messageOf(error), 200);
 
@@ -79,8 +69,8 @@ export class Expression {
 
   /** Throws an {@link ExpressionError}, or the budget's refusal. */
   evaluate({ requests, metadata, callCount, budget, random }: ExpressionInput): Json {
-    const { names, steps } = this.metered;
-    const read = (request: Json | undefined): unknown => convert(request, this.requestShape, budget);
+    const { names, steps, usage } = this.metered;
+    const read = (request: Json | undefined): unknown => toCel(request ?? {}, this.requestShape, usage, budget);
     budget.spend(steps);
     Object.assign(running, { budget, random });
     const { stackTraceLimit } = Error;
@@ -89,7 +79,7 @@ export class Expression {
       const result = this.program({
         request: names.has("request") ? read(requests.at(-1)) : null,
         requests: names.has("requests") ? requests.map(read) : [],
-        metadata: names.has("metadata") ? convert(metadata, undefined, budget) : {},
+        metadata: names.has("metadata") ? toCel(metadata, undefined, WHOLE, budget) : {},
         call_count: BigInt(callCount),
         now: new Date(),
       });

@@ -2,7 +2,8 @@
 // rewritten before it runs: every loop and every operation on a value of unknown size first pays from the budget.
 import type { ASTNode } from "@marcbachmann/cel-js";
 import type { Shape } from "../catalog.js";
-import { compilePattern } from "../matching/pattern.js";
+import { compilePattern, type Pattern } from "../matching/pattern.js";
+import type { Usage } from "./values.js";
 
 export interface Metered {
   readonly source: string;
@@ -10,6 +11,9 @@ export interface Metered {
   readonly steps: number;
   /** The variables and functions that it names. */
   readonly names: ReadonlySet<string>;
+  readonly patterns: readonly Pattern[];
+  /** What it looks at in a request. */
+  readonly usage: Usage;
 }
 
 const STEPS_PER_NODE = 10;
@@ -23,16 +27,36 @@ const SEARCHES = new Set(["contains", "indexOf", "lastIndexOf", "split", "join",
 /** Their cost grows faster than their text. */
 const PARSERS = new Set(["int", "uint", "double", "duration", "timestamp"]);
 
-/** The types of the variables in reach, where they are known. */
-type Scope = ReadonlyMap<string, Shape | undefined>;
-
-interface Piece {
-  readonly text: string;
+/** What is known of a value: its type, and which part of a request it is. */
+interface Known {
   readonly shape?: Shape;
+  readonly usage?: Usage;
 }
 
-/** Also checks field names against `shapes`, and gives them their `.proto` spelling. */
-export function meter(root: ASTNode, source: string, shapes: Scope): Metered {
+/** The variables in reach. */
+type Scope = ReadonlyMap<string, Known>;
+
+interface Piece extends Known {
+  readonly text: string;
+}
+
+/** For a use that may look at all of a value. */
+function whole({ text, usage }: Piece): string {
+  if (usage) usage.isWhole = true;
+  return text;
+}
+
+function usageOfField({ usage }: Piece, name: string): Usage | undefined {
+  if (!usage) return undefined;
+  usage.fields ??= new Map();
+  if (!usage.fields.has(name)) usage.fields.set(name, {});
+  return usage.fields.get(name);
+}
+
+/** Also checks field names against `shapes`, the variables that hold requests, and gives them their `.proto` spelling. */
+export function meter(root: ASTNode, source: string, shapes: ReadonlyMap<string, Shape>): Metered {
+  const patterns: Pattern[] = [];
+  const usage: Usage = {};
   const names = new Set<string>();
   let steps = 0;
 
@@ -41,7 +65,7 @@ export function meter(root: ASTNode, source: string, shapes: Scope): Metered {
   }
 
   function rewrite(node: ASTNode, scope: Scope): Piece {
-    const text = (child: ASTNode): string => rewrite(child, scope).text;
+    const text = (child: ASTNode): string => whole(rewrite(child, scope));
     const read = (child: ASTNode): string => (child.op === "value" ? text(child) : `_read(${text(child)})`);
     steps += STEPS_PER_NODE;
     switch (node.op) {
@@ -52,15 +76,23 @@ export function meter(root: ASTNode, source: string, shapes: Scope): Metered {
       }
       case "id":
         names.add(node.args);
-        return { text: node.args, shape: scope.get(node.args) };
+        return { text: node.args, ...scope.get(node.args) };
       case ".": {
         const parent = rewrite(node.args[0], scope);
         const { name, shape } = field(parent, node.args[1]);
-        return { text: `${parent.text}[${JSON.stringify(name)}]`, shape };
+        return { text: `${parent.text}[${JSON.stringify(name)}]`, shape, usage: usageOfField(parent, name) };
       }
       case "[]": {
         const parent = rewrite(node.args[0], scope);
-        return { text: `${parent.text}[${read(node.args[1])}]`, shape: elementShape(parent.shape) };
+        const [, key] = node.args;
+        const isIndex = key.op === "value" && typeof key.args === "bigint";
+        if (isIndex && parent.usage) parent.usage.length = Math.max(parent.usage.length ?? 0, Number(key.args) + 1);
+        const from = isIndex ? parent.text : whole(parent);
+        return {
+          text: `${from}[${read(key)}]`,
+          shape: elementShape(parent.shape),
+          usage: isIndex ? parent.usage : undefined,
+        };
       }
       case "list":
         return { text: `[${node.args.map(text).join()}]` };
@@ -89,11 +121,14 @@ export function meter(root: ASTNode, source: string, shapes: Scope): Metered {
     const [first, second] = args;
     if (name === "has" && first?.op === ".") {
       const parent = rewrite(first.args[0], scope);
-      return `_has(${parent.text}, ${JSON.stringify(field(parent, first.args[1]).name)})`;
+      const key = field(parent, first.args[1]).name;
+      usageOfField(parent, key);
+      return `_has(${parent.text}, ${JSON.stringify(key)})`;
     }
-    if (name === "matches" && second?.op === "value") compilePattern(String(second.args));
+    const isFixedPattern = name === "matches" && second?.op === "value";
+    if (isFixedPattern) patterns.push(compilePattern(String(second.args)));
     const charge = PARSERS.has(name) ? "_parse" : "_read";
-    return `${name}(${args.map((arg) => `${charge}(${rewrite(arg, scope).text})`).join()})`;
+    return `${isFixedPattern ? "_matches" : name}(${args.map((arg) => `${charge}(${whole(rewrite(arg, scope))})`).join()})`;
   }
 
   function rewriteMethod(name: string, receiver: ASTNode, args: ASTNode[], scope: Scope): string {
@@ -103,21 +138,22 @@ export function meter(root: ASTNode, source: string, shapes: Scope): Metered {
     const variable = String(first?.args);
     if (LOOPS.has(name)) {
       const before = steps;
-      const inner = new Map(scope).set(variable, elementShape(target.shape));
-      const body = rest.map((arg) => rewrite(arg, inner).text);
-      return `_loop(${target.text}, ${steps - before + STEPS_PER_CAUGHT_ERROR}).${name}(${variable}, ${body.join()})`;
+      const inner = new Map(scope).set(variable, { shape: elementShape(target.shape) });
+      const body = rest.map((arg) => whole(rewrite(arg, inner)));
+      return `_loop(${whole(target)}, ${steps - before + STEPS_PER_CAUGHT_ERROR}).${name}(${variable}, ${body.join()})`;
     }
     if (name === "bind") {
       const value = rewrite(rest[0] as ASTNode, scope);
-      return `cel.bind(${variable}, ${value.text}, ${rewrite(rest[1] as ASTNode, new Map(scope).set(variable, value.shape)).text})`;
+      return `cel.bind(${variable}, ${value.text}, ${whole(rewrite(rest[1] as ASTNode, new Map(scope).set(variable, { shape: value.shape, usage: value.usage })))})`;
     }
     if (name.startsWith("get") && first) steps += STEPS_PER_TIME_ZONE;
-    const given = args.map((arg) => `_read(${rewrite(arg, scope).text})`);
-    if (!SEARCHES.has(name) || !first) return `_read(${target.text}).${name}(${given.join()})`;
-    return `cel.bind(_part, ${given[0]}, _search(${target.text}, _part).${name}(${["_part", ...given.slice(1)].join()}))`;
+    const given = args.map((arg) => `_read(${whole(rewrite(arg, scope))})`);
+    if (!SEARCHES.has(name) || !first) return `_read(${whole(target)}).${name}(${given.join()})`;
+    return `cel.bind(_part, ${given[0]}, _search(${whole(target)}, _part).${name}(${["_part", ...given.slice(1)].join()}))`;
   }
 
-  return { source: rewrite(root, shapes).text, steps, names };
+  const scope = new Map(Array.from(shapes, ([name, shape]) => [name, { shape, usage }]));
+  return { source: whole(rewrite(root, scope)), steps, names, patterns, usage };
 }
 
 /** Undefined for a value that is no list, such as a map, whose keys a loop goes over. */

@@ -6,22 +6,53 @@ import { isJsonObject, type Json, type JsonObject, setOwn, sizeOf } from "../jso
 /** For each typed message, the fields that were absent and stand there with their zero value. */
 const zeroFilled = new WeakMap<object, Set<string>>();
 
-export function toCel(value: Json | undefined, shape: Shape | undefined): unknown {
+/** The parts of a value that an expression looks at. Those of a list are those of each element. */
+export interface Usage {
+  isWhole?: boolean;
+  fields?: Map<string, Usage>;
+  /** Of a list: how many of its first elements. */
+  length?: number;
+}
+
+export const WHOLE: Usage = { isWhole: true };
+
+const STEPS_PER_VALUE = 4;
+const STEPS_PER_OBJECT = 30;
+
+// Many mocks may look at one call, which is converted once.
+const converted = new WeakMap<object, unknown>();
+
+/** Converts the parts that are used, and pays for them as it goes: in CEL's form, a large message is very large. */
+export function toCel(value: Json | undefined, shape: Shape | undefined, usage: Usage, budget: Budget): unknown {
+  if (!usage.isWhole || typeof value !== "object" || value === null) return convert(value, shape, usage, budget);
+  if (!converted.has(value)) converted.set(value, convert(value, shape, usage, budget));
+  return converted.get(value);
+}
+
+function convert(value: Json | undefined, shape: Shape | undefined, usage: Usage, budget: Budget): unknown {
+  budget.spend(STEPS_PER_VALUE);
+  const part = usage.isWhole ? convert : toCel;
   if (Array.isArray(value)) {
     const elementShape = shape?.element("");
-    return value.map((element) => toCel(element, elementShape));
+    return (usage.isWhole ? value : value.slice(0, usage.length ?? 0)).map((element) =>
+      convert(element, elementShape, usage, budget),
+    );
   }
   if (!isJsonObject(value)) {
     if (shape?.scalar === "integer") return BigInt(value as string | number);
     return shape?.scalar === "number" ? Number(value) : (value ?? null);
   }
+  budget.spend(STEPS_PER_OBJECT);
+  const usageOf = (key: string): Usage | undefined => (usage.isWhole ? usage : usage.fields?.get(key));
   const map = new Map<string, unknown>();
-  for (const [key, member] of Object.entries(value)) {
-    map.set(key, toCel(member, /^[$@]/.test(key) ? undefined : shape?.field(key, "", value).shape));
+  for (const key of usage.isWhole ? Object.keys(value) : (usage.fields?.keys() ?? [])) {
+    if (!Object.hasOwn(value, key)) continue;
+    const fieldShape = /^[$@]/.test(key) ? undefined : shape?.field(key, "", value).shape;
+    map.set(key, part(value[key], fieldShape, usageOf(key) as Usage, budget));
   }
-  const absent = shape?.fieldsWithZero?.().filter(({ name }) => !map.has(name));
-  if (absent) {
-    for (const field of absent) map.set(field.name, toCel(field.shape.zero, field.shape));
+  const absent = shape?.fieldsWithZero?.().filter(({ name }) => !map.has(name) && usageOf(name));
+  if (absent?.length) {
+    for (const field of absent) map.set(field.name, convert(field.shape.zero, field.shape, WHOLE, budget));
     zeroFilled.set(map, new Set(absent.map(({ name }) => name)));
   }
   return map;

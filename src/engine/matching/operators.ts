@@ -5,7 +5,7 @@ import { quote } from "../text.js";
 import { All, type Condition, comparisonSteps, Equals, type Evaluation } from "./condition.js";
 import { explainedByElements } from "./nearest-element.js";
 import { type Rank, rankingFor } from "./ordering.js";
-import { compilePattern, matchesPattern } from "./pattern.js";
+import { compilePattern } from "./pattern.js";
 import { about, elementsOf, itemOf, type Place } from "./place.js";
 
 /** An operator as a mock uses it. */
@@ -146,11 +146,11 @@ export const OPERATORS: Record<string, Operator> = {
       if (typeof pattern !== "string") throw invalid(`$regex takes a string, not ${quote(pattern)}`, pointer);
       if (shape.zero !== undefined && typeof shape.zero !== "string")
         throw invalid("$regex needs a field that is text", pointer);
-      compilePattern(pattern, pointer);
+      const compiled = compilePattern(pattern, pointer);
       return about(
         "one",
         use,
-        whole(use, (value, { budget }) => typeof value === "string" && matchesPattern(pattern, value, budget)),
+        whole(use, (value, { budget }) => typeof value === "string" && compiled.matches(value, budget)),
       );
     },
   },

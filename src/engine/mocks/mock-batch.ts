@@ -3,12 +3,14 @@ import { checkPart, invalid } from "../errors.js";
 import { newMockId } from "../ids.js";
 import { stringifyJson } from "../json.js";
 import { enforce, type Limits } from "../limits.js";
+import type { Room } from "../memory.js";
 import { ANY_METHOD, isPtagFunction, isWildcard, methodPath, wildcardPath } from "../method-name.js";
 import type { Spellings } from "../spellings.js";
 import { quote } from "../text.js";
 import type { Warn } from "../warning.js";
 import { keepText } from "./keep-text.js";
 import { compileMock, type Mock, type MockRecord } from "./mock.js";
+import { MockMemory } from "./mock-memory.js";
 import type { MockSet } from "./mock-set.js";
 import type { MockSpec } from "./mock-spec.js";
 import { ServiceNames } from "./service-names.js";
@@ -28,6 +30,7 @@ export class MockBatch {
   private readonly kinds = new Map<string, CallKind>();
   private readonly serviceNames = new ServiceNames();
   private readonly createdAt = Date.now();
+  private readonly memory: MockMemory;
   private lastPosition: number;
   private count: number;
   private bytes: number;
@@ -36,7 +39,9 @@ export class MockBatch {
     private readonly existing: MockSet,
     private readonly catalog: Catalog,
     private readonly limits: Limits,
+    private readonly room?: Room,
   ) {
+    this.memory = new MockMemory(existing.memory);
     this.lastPosition = existing.lastPosition;
     this.count = existing.size;
     this.bytes = existing.bytes + catalog.bytes;
@@ -65,6 +70,7 @@ export class MockBatch {
     this.bytes += mock.bytes;
     enforce(this.limits, "maxMocks", this.count, "The workspace would hold", { code: "limit_exceeded" });
     enforce(this.limits, "maxStoredBytes", this.bytes, "The workspace would hold", { code: "too_large" });
+    this.room?.take(this.memory.add(mock));
     this.kinds.set(mock.spec.method, mock.kind);
     return mock;
   }

@@ -4,6 +4,7 @@ import { MockIndex } from "../matching/mock-index.js";
 import { ANY_METHOD, isWildcard } from "../method-name.js";
 import { START_STATE } from "../workspaces/state.js";
 import type { Mock } from "./mock.js";
+import { MockMemory } from "./mock-memory.js";
 import { ServiceNames } from "./service-names.js";
 
 /** The mocks of one workspace. */
@@ -14,7 +15,7 @@ export class MockSet {
   readonly serviceNames = new ServiceNames();
   private wildcards = 0;
   bytes = 0;
-  memoryBytes = 0;
+  readonly memory = new MockMemory();
   lastPosition = 0;
 
   get size(): number {
@@ -72,7 +73,7 @@ export class MockSet {
     if (replaced) this.unindex(replaced);
     this.byId.set(mock.id, mock);
     this.bytes += mock.bytes;
-    this.memoryBytes += mock.memoryBytes;
+    this.memory.add(mock);
     this.lastPosition = Math.max(this.lastPosition, mock.position);
     const { method } = mock.spec;
     if (!this.byMethod.has(method)) {
@@ -94,7 +95,7 @@ export class MockSet {
     const index = this.byMethod.get(method) as MockIndex;
     index.remove(mock);
     this.bytes -= mock.bytes;
-    this.memoryBytes -= mock.memoryBytes;
+    this.memory.remove(mock);
     if (index.all.size > 0) return;
     this.byMethod.delete(method);
     this.serviceNames.remove(method);

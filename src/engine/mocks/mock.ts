@@ -3,6 +3,7 @@ import { invalid } from "../errors.js";
 import type { Json } from "../json.js";
 import type { Limits } from "../limits.js";
 import { Matcher } from "../matching/matcher.js";
+import { gatherPatterns, type Pattern } from "../matching/pattern.js";
 import { ANY_METHOD, isWildcard } from "../method-name.js";
 import { quote } from "../text.js";
 import type { MockSpec } from "./mock-spec.js";
@@ -28,11 +29,19 @@ export interface Mock extends MockRecord {
   readonly priority: number;
   readonly matcher: Matcher;
   readonly replies: ReplyPlan;
-  /** An estimate. */
+  /** An estimate, without the patterns, which mocks share. */
   readonly memoryBytes: number;
+  readonly patterns: readonly Pattern[];
 }
 
+const NO_PATTERNS: readonly Pattern[] = [];
+
 export function compileMock(record: MockRecord, catalog: Catalog, limits: Limits): Mock {
+  const patterns: Pattern[] = [];
+  return gatherPatterns(patterns, () => compile(record, catalog, limits, patterns));
+}
+
+function compile(record: MockRecord, catalog: Catalog, limits: Limits, patterns: readonly Pattern[]): Mock {
   const { id, position, createdAt, kind, spec, bytes } = record;
   const codec = catalog.codec(spec.method);
   const matcher = new Matcher(spec, {
@@ -59,6 +68,7 @@ export function compileMock(record: MockRecord, catalog: Catalog, limits: Limits
     matcher,
     replies,
     memoryBytes: estimateMemory(record, replies.expressionLength + (spec.match_expr?.length ?? 0)),
+    patterns: patterns.length > 0 ? patterns : NO_PATTERNS,
   };
 }
 
@@ -68,7 +78,7 @@ function estimateMemory({ spec, bytes }: MockRecord, expressionLength: number): 
   const conditionCount = conditions.reduce((sum: number, source) => sum + countValues(source), 0);
   const replyCount = (spec.sequence ?? [spec]).reduce((sum, { stream }) => sum + 1 + (stream?.length ?? 0), 0);
   const parts = 200 * conditionCount + 600 * replyCount + 400 * expressionLength;
-  return 1000 + 4 * bytes + 80 * countValues(spec as Json) + parts;
+  return 800 + 4 * bytes + 80 * countValues(spec as Json) + parts;
 }
 
 function countValues(value: Json | undefined): number {

@@ -1,6 +1,7 @@
 import type { Catalog } from "../catalog.js";
 import { StubwireError } from "../errors.js";
 import type { Limits } from "../limits.js";
+import type { Room } from "../memory.js";
 import { mapInSlices } from "../scheduling.js";
 import { describeMock, type Mock } from "./mock.js";
 import { MockBatch } from "./mock-batch.js";
@@ -9,9 +10,14 @@ import { MockSet } from "./mock-set.js";
 const MAX_MISFITS_NAMED = 10;
 
 /** Compiles mocks again for another schema. Throws, naming them, if some would not fit it. */
-export async function recheckMocks(mocks: Iterable<Mock>, catalog: Catalog, limits: Limits): Promise<MockSet> {
+export async function recheckMocks(
+  mocks: Iterable<Mock>,
+  catalog: Catalog,
+  limits: Limits,
+  room?: Room,
+): Promise<MockSet> {
   const rechecked = new MockSet();
-  const batch = new MockBatch(new MockSet(), catalog, limits);
+  const batch = new MockBatch(new MockSet(), catalog, limits, room);
   const misfits: string[] = [];
   await mapInSlices(mocks, (mock) => {
     try {

@@ -18,14 +18,15 @@ export interface WorkspaceRecord {
 }
 
 /** One atomic write to a workspace. Its parts apply in the order listed. */
-export interface Change<M extends MockRecord = MockRecord> {
+export interface Change {
   readonly settings?: Partial<Pick<WorkspaceRecord, "name" | "expiresAt" | "seed">>;
   /** Replaces the whole schema. */
   readonly schema?: Schema;
   readonly deleteMocks?: readonly string[] | "all";
   /** Scenarios that no mock will name any more. Deleting all mocks deletes all scenarios. */
   readonly deleteScenarios?: readonly string[];
-  readonly putMocks?: readonly M[];
+  readonly addMocks: readonly MockRecord[];
+  readonly replaceMocks: readonly MockRecord[];
 }
 
 /** A workspace, or what has changed in it since some version. */
@@ -33,8 +34,8 @@ export interface StoredWorkspace {
   readonly record: WorkspaceRecord;
   /** Undefined if it has not changed. When it is here, so are all the mocks. */
   readonly schema: Schema | undefined;
-  /** New or changed, oldest first. */
-  readonly mocks: readonly MockRecord[];
+  /** New or changed, oldest first. They can be gone through once. */
+  readonly mocks: Iterable<MockRecord>;
   /** The ids of all the mocks, if some were deleted. */
   readonly mockIds: ReadonlySet<string> | undefined;
 }
@@ -53,8 +54,12 @@ export interface WorkspaceStore {
   create(record: WorkspaceRecord, maxWorkspaces: number): Promise<"created" | "full" | "taken">;
   /** The living workspaces that have a dedicated port. */
   portLeases(): Promise<PortLease[]>;
-  /** Undefined for a workspace that is unknown or has expired. */
-  load(id: string, sinceVersion?: number): Promise<StoredWorkspace | undefined>;
+  /** Undefined for a workspace that is unknown or has expired. `onMocks` hears of mocks before they are read. */
+  load(
+    id: string,
+    sinceVersion: number,
+    onMocks: (count: number, bytes: number) => void,
+  ): Promise<StoredWorkspace | undefined>;
   versions(ids: Iterable<string>): Promise<Map<string, number>>;
   /** Living workspaces, in order of id. */
   list(afterId: string, limit: number, exceptId?: string): Promise<WorkspaceRecord[]>;

@@ -1,12 +1,15 @@
 import { type Catalog, NO_SCHEMA, type Schema } from "../catalog.js";
 import { StubwireError } from "../errors.js";
-import { enforce, type Limits, NO_LIMITS } from "../limits.js";
+import { type Limits, NO_LIMITS } from "../limits.js";
+import type { Room } from "../memory.js";
 import { compileMock } from "../mocks/mock.js";
+import { MockMemory } from "../mocks/mock-memory.js";
 import { MockSet } from "../mocks/mock-set.js";
 import { KeyedQueue, MAX_TIMER_MS, mapInSlices } from "../scheduling.js";
+import { CacheRoom } from "./cache-room.js";
 import type { StoredWorkspace, WorkspaceStore } from "./store.js";
 import { VersionCheck } from "./version-check.js";
-import { Workspace, type WorkspaceChange } from "./workspace.js";
+import { MEMORY_PER_SCHEMA_BYTE, Workspace, type WorkspaceChange } from "./workspace.js";
 
 export interface CacheDependencies {
   readonly store: WorkspaceStore;
@@ -17,8 +20,8 @@ export interface CacheDependencies {
 }
 
 const TENDING_INTERVAL_MS = 2000;
-/** A workspace under this size is let in even when the cache is full, so that large ones cannot lock out the rest. */
-const ALWAYS_FITS_BYTES = 1024 * 1024;
+/** What a mock takes between being read from the store and being compiled. */
+const storedBytes = (mocks: number, textBytes: number): number => 300 * mocks + 2 * textBytes;
 
 export function workspaceGone(): StubwireError {
   return new StubwireError(
@@ -30,6 +33,7 @@ export function workspaceGone(): StubwireError {
 /** Compiled workspaces: loaded on first use, kept as current as the store, and let go when they end or sit idle. */
 export class WorkspaceCache {
   readonly held = new Map<string, Workspace>();
+  readonly room: CacheRoom;
   private readonly expiryTimers = new Map<string, NodeJS.Timeout>();
   /** Loads and changes of one workspace take turns. */
   private readonly turns = new KeyedQueue();
@@ -38,6 +42,15 @@ export class WorkspaceCache {
 
   constructor(private readonly deps: CacheDependencies) {
     this.versions = new VersionCheck(deps.store);
+    this.room = new CacheRoom(deps.limits, {
+      held: this.held,
+      isIdle: (workspace) => this.isIdle(workspace),
+      isChanging: ({ id }) => this.turns.isBusy(id),
+      evict: (workspace, { status }) => {
+        workspace.endOpenCalls(status);
+        this.release(workspace);
+      },
+    });
   }
 
   /** Estimated. */
@@ -74,25 +87,6 @@ export class WorkspaceCache {
     if (this.held.has(id)) await this.inTurn(id, () => {}).catch(() => {});
   }
 
-  /** Lets go of idle workspaces until `workspace` can grow to `bytes`; throws if it cannot. */
-  makeRoom(workspace: Workspace, bytes: number): void {
-    const { limits } = this.deps;
-    const current = this.held.has(workspace.id) ? workspace.memoryBytes : 0;
-    if (bytes <= current) return;
-    let total = this.memoryBytes - current + bytes;
-    if (total <= limits.maxCachedBytes) return;
-    enforce(limits, "maxCachedBytes", bytes, "Compiled, the workspace would take about", { code: "too_large" });
-    for (const idle of [...this.held.values()]
-      .filter((each) => this.isIdle(each))
-      .sort((left, right) => left.usedAt - right.usedAt)) {
-      this.release(idle);
-      total -= idle.memoryBytes;
-      if (total <= limits.maxCachedBytes) return;
-    }
-    if (bytes > ALWAYS_FITS_BYTES)
-      enforce(limits, "maxCachedBytes", total, "The workspaces in use would take about", { code: "limit_exceeded" });
-  }
-
   /** Keeps a workspace until it expires, and ends it if it has. */
   hold(workspace: Workspace): void {
     const { id } = workspace;
@@ -115,17 +109,24 @@ export class WorkspaceCache {
     for (const timer of this.expiryTimers.values()) clearTimeout(timer);
   }
 
-  private async load(id: string): Promise<Workspace> {
+  private load(id: string): Promise<Workspace> {
+    const room = this.room.reserve(id);
+    return this.loadWithin(id, room).finally(room.release);
+  }
+
+  private async loadWithin(id: string, room: Room): Promise<Workspace> {
     const held = this.held.get(id);
-    const stored = await this.deps.store.load(id, held?.record.version);
+    const stored = await this.deps.store.load(id, held?.record.version ?? -1, (mocks, bytes) =>
+      room.take(storedBytes(mocks, bytes)),
+    );
     if (!stored) {
       if (held) this.end(held);
       throw workspaceGone();
     }
     if (held?.record.version === stored.record.version) return held;
-    const change = await this.compile(stored, held);
+    const change = await this.compile(stored, held, room);
     const workspace = held ?? new Workspace(stored.record, change.rebuilt?.catalog as Catalog);
-    this.makeRoom(workspace, workspace.memoryBytesAfter(change));
+    this.room.resize(workspace, workspace.memoryBytesAfter(change));
     workspace.apply(stored.record, change);
     this.hold(workspace);
     return workspace;
@@ -134,9 +135,16 @@ export class WorkspaceCache {
   private async compile(
     { schema, mocks, mockIds }: StoredWorkspace,
     held: Workspace | undefined,
+    room: Room,
   ): Promise<WorkspaceChange> {
     const catalog = held && !schema ? held.catalog : await this.deps.loadCatalog(schema ?? NO_SCHEMA);
-    const putMocks = await mapInSlices(mocks, (mock) => compileMock(mock, catalog, NO_LIMITS));
+    if (schema) room.take(catalog.bytes * MEMORY_PER_SCHEMA_BYTE);
+    const memory = new MockMemory(held?.mocks.memory);
+    const putMocks = await mapInSlices(mocks, (record) => {
+      const mock = compileMock(record, catalog, NO_LIMITS);
+      room.take(memory.add(mock) - storedBytes(1, mock.bytes));
+      return mock;
+    });
     if (held && !schema) {
       return {
         putMocks,

@@ -2,22 +2,24 @@ import type { CallChannel } from "../calls/call-channel.js";
 import type { Exchange } from "../calls/exchange.js";
 import type { CallKind, Catalog } from "../catalog.js";
 import type { Mock } from "../mocks/mock.js";
+import { MockMemory } from "../mocks/mock-memory.js";
 import { MockSet } from "../mocks/mock-set.js";
 import { Roster } from "../roster.js";
 import type { Status } from "../status.js";
 import { TimeShare } from "../time-share.js";
 import type { Change, WorkspaceRecord } from "./store.js";
 
-export interface WorkspaceChange extends Omit<Change<Mock>, "deleteScenarios"> {
+export interface WorkspaceChange extends Pick<Change, "settings" | "schema" | "deleteMocks"> {
+  readonly putMocks?: readonly Mock[];
   /** The whole result, for a change that cannot be applied mock by mock. */
   readonly rebuilt?: { readonly catalog: Catalog; readonly mocks: MockSet };
 }
 
 const EMPTY_WORKSPACE_BYTES = 4096;
-const MEMORY_PER_SCHEMA_BYTE = 8;
+export const MEMORY_PER_SCHEMA_BYTE = 8;
 
 function memoryBytesOf({ catalog, mocks }: { catalog: Catalog; mocks: MockSet }): number {
-  return EMPTY_WORKSPACE_BYTES + catalog.bytes * MEMORY_PER_SCHEMA_BYTE + mocks.memoryBytes;
+  return EMPTY_WORKSPACE_BYTES + catalog.bytes * MEMORY_PER_SCHEMA_BYTE + mocks.memory.bytes;
 }
 
 /** A workspace compiled into memory: all that a call needs, with no trip to the database. */
@@ -55,12 +57,13 @@ export class Workspace {
     return memoryBytesOf(this);
   }
 
-  memoryBytesAfter({ rebuilt, putMocks = [] }: WorkspaceChange): number {
+  memoryBytesAfter({ rebuilt, putMocks = [], deleteMocks }: WorkspaceChange): number {
     if (rebuilt) return memoryBytesOf(rebuilt);
-    return putMocks.reduce(
-      (sum, mock) => sum + mock.memoryBytes - (this.mocks.get(mock.id)?.memoryBytes ?? 0),
-      this.memoryBytes,
-    );
+    const kept = deleteMocks === "all" ? new MockSet() : this.mocks;
+    const added = new MockMemory(kept.memory);
+    let bytes = memoryBytesOf({ catalog: this.catalog, mocks: kept });
+    for (const mock of putMocks) bytes += added.add(mock) - (kept.get(mock.id)?.memoryBytes ?? 0);
+    return bytes;
   }
 
   /** The scenarios that a change takes the last mock from. One that comes back later starts afresh. */

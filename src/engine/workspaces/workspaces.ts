@@ -2,6 +2,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { type ErrorReporter, StubwireError } from "../errors.js";
 import { DEFAULT_WORKSPACE_ID, isWorkspaceId, newWorkspaceId } from "../ids.js";
 import { enforce, overLimit } from "../limits.js";
+import type { Room } from "../memory.js";
+import type { Mock } from "../mocks/mock.js";
 import type { Peers } from "../peers.js";
 import type { Upstreams } from "../proxy/upstream.js";
 import { SerialQueue } from "../scheduling.js";
@@ -100,11 +102,14 @@ export class Workspaces {
    */
   async change<C extends WorkspaceChange>(
     id: string,
-    plan: (workspace: Workspace) => C | Promise<C>,
+    plan: (workspace: Workspace, room: Room) => C | Promise<C>,
   ): Promise<C & { record: WorkspaceRecord }> {
     this.checkId(id);
     for (let attempt = 1; attempt <= MAX_COMMIT_ATTEMPTS; attempt++) {
-      const done = await this.cache.inTurn(id, async (workspace) => this.commit(workspace, await plan(workspace)));
+      const room = this.cache.room.reserve(id);
+      const done = await this.cache
+        .inTurn(id, async (workspace) => this.commit(workspace, await plan(workspace, room)))
+        .finally(room.release);
       if (done?.settings)
         await Promise.all([this.announce(done.record), done.record.port !== null && this.deps.ports.sync()]);
       if (done) return done;
@@ -152,10 +157,17 @@ export class Workspaces {
       );
     }
     for (const { spec } of change.putMocks ?? []) if (spec.proxy) this.deps.upstreams.checkAllowed(spec.proxy.upstream);
-    this.cache.makeRoom(workspace, workspace.memoryBytesAfter(change));
+    this.cache.room.resize(workspace, workspace.memoryBytesAfter(change));
     const record = { ...workspace.record, ...change.settings, version: workspace.record.version + 1 };
-    if (!(await this.deps.store.commit(record, { ...change, deleteScenarios: workspace.scenariosEndedBy(change) })))
-      return undefined;
+    const { putMocks = [], deleteMocks } = change;
+    const isNew = ({ id }: Mock): boolean => deleteMocks === "all" || !workspace.mocks.get(id);
+    const isStored = await this.deps.store.commit(record, {
+      ...change,
+      deleteScenarios: workspace.scenariosEndedBy(change),
+      addMocks: putMocks.filter(isNew),
+      replaceMocks: putMocks.filter((mock) => !isNew(mock)),
+    });
+    if (!isStored) return undefined;
     workspace.apply(record, change);
     if (change.settings) this.cache.hold(workspace);
     return { ...change, record };

@@ -2,6 +2,7 @@ import { type Static, Type } from "@sinclair/typebox";
 import { checkPart, invalid, StubwireError } from "../../engine/errors.js";
 import type { Json } from "../../engine/json.js";
 import type { Limits } from "../../engine/limits.js";
+import type { Room } from "../../engine/memory.js";
 import { MockBatch } from "../../engine/mocks/mock-batch.js";
 import { MockSet } from "../../engine/mocks/mock-set.js";
 import { MockSpec } from "../../engine/mocks/mock-spec.js";
@@ -87,13 +88,16 @@ export async function planConversion(
   workspace: Contents,
   replace: boolean,
   limits: Limits,
+  room: Room,
 ): Promise<ImportChange & { warnings: Warning[] }> {
   const base = { catalog: workspace.catalog, mocks: replace ? new MockSet() : workspace.mocks };
   const [{ mocks, warnings }] = (await convertDocuments(dialect, [{ content }], base, limits)) as [Converted];
   const [first] = warnings;
   if (first && mocks.length === 0)
     throw new StubwireError("invalid_mock", `No stub could be converted. ${first.message}`, first.pointer);
-  const change = await planImport({ mocks: mocks.map((spec) => ({ spec, pointer: "" })), schemas: [] }, base, limits);
+  const change = await planImport({ mocks: mocks.map((spec) => ({ spec, pointer: "" })), schemas: [] }, base, limits, {
+    room,
+  });
   return { ...change, deleteMocks: replace ? "all" : undefined, warnings };
 }
 

@@ -1,8 +1,9 @@
 import type { Schema, SchemaWarning } from "../../engine/catalog.js";
 import { enforce, type Limits } from "../../engine/limits.js";
+import type { Room } from "../../engine/memory.js";
 import type { MockSet } from "../../engine/mocks/mock-set.js";
 import { recheckMocks } from "../../engine/mocks/recheck.js";
-import type { WorkspaceChange } from "../../engine/workspaces/workspace.js";
+import { MEMORY_PER_SCHEMA_BYTE, type WorkspaceChange } from "../../engine/workspaces/workspace.js";
 import { SchemaCatalog } from "../schema-catalog.js";
 
 export interface SchemaChange extends WorkspaceChange {
@@ -18,10 +19,12 @@ export async function planSchemaChange(
   earlier: readonly SchemaWarning[],
   mocks: MockSet,
   limits: Limits,
+  room?: Room,
 ): Promise<SchemaChange> {
+  room?.take(files.reduce((sum, { descriptor }) => sum + descriptor.length * MEMORY_PER_SCHEMA_BYTE, 0));
   const catalog = await SchemaCatalog.of({ files, warnings }, earlier);
   enforce(limits, "maxStoredBytes", catalog.bytes, "The workspace would hold", { code: "too_large" });
-  const rechecked = await recheckMocks(mocks.all(), catalog, limits);
+  const rechecked = await recheckMocks(mocks.all(), catalog, limits, room);
   const putMocks = [...rechecked.all()].filter((mock) => mock.kind !== mocks.get(mock.id)?.kind);
   return { schema: { files, warnings: catalog.warnings }, putMocks, rebuilt: { catalog, mocks: rechecked } };
 }

@@ -17,3 +17,8 @@ ALTER TABLE request_batches ADD COLUMN whole BYTEA;
 
 CREATE INDEX request_batches_open ON request_batches (workspace_id, open_on) WHERE open_on IS NOT NULL;
 CREATE INDEX request_batches_whole ON request_batches (workspace_id, last_id, bytes) WHERE whole IS NOT NULL;
+
+-- A large change to mocks is written in several transactions, and takes effect in one. A mock's row counts if its
+-- version is from mocks_since to its workspace's version. has_stray_mocks is 1 while there may be other rows.
+ALTER TABLE workspaces ADD COLUMN mocks_since BIGINT NOT NULL DEFAULT 0;
+ALTER TABLE workspaces ADD COLUMN has_stray_mocks INTEGER NOT NULL DEFAULT 0;
