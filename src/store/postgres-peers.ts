@@ -1,11 +1,11 @@
 import { randomUUID } from "node:crypto";
-import pg from "pg";
+import type pg from "pg";
 import type { ErrorReporter } from "../engine/errors.js";
 import { stringifyJson } from "../engine/json.js";
 import type { Peers, Topic } from "../engine/peers.js";
 import { parseStoredJson } from "../files/parse-json.js";
 import type { Database } from "./database.js";
-import { clientConfig } from "./postgres.js";
+import { openClient } from "./postgres-connections.js";
 
 /** A question, or with `answer` the reply to one. A large question travels in the table `parcels`, under its id. */
 interface Notice {
@@ -92,7 +92,8 @@ export class PostgresPeers implements Peers {
 
   /** Never rejects: it tries again until it is closed. */
   async connect(): Promise<void> {
-    const client = new pg.Client(clientConfig(this.url));
+    const client = await openClient(this.url).catch(() => undefined);
+    if (!client) return this.later(RECONNECT_MS, () => this.connect());
     const retry = (): void => {
       if (this.listener && this.listener.client !== client) return;
       this.listener = undefined;
@@ -104,7 +105,6 @@ export class PostgresPeers implements Peers {
       this.receive(payload).catch((error) => this.closed || this.report(error, "answering another replica"));
     });
     try {
-      await client.connect();
       const [{ channel, pid }] = (await client.query(`SELECT ${CHANNEL} AS channel, pg_backend_pid() AS pid`)).rows;
       await client.query(`LISTEN ${channel}; SET application_name = ${channel}`);
       if (this.closed) return await client.end();

@@ -1,44 +1,25 @@
 import pg from "pg";
 import { messageOf, StubwireError } from "../engine/errors.js";
 import type { Database, Sql, SqlValue, TransactionMode } from "./database.js";
+import { ConnectionPool } from "./postgres-connections.js";
 
-const POOL_SIZE = 10;
 const MAX_ROWS_PER_STATEMENT = 1000;
 /** Connection trouble, lack of resources, a shutdown, a deadlock, a read-only standby, and refused sign-in. */
 const PASSING_SQL_STATE = /^(08|28|3D|40|53|55P03|57|58|25006|25P03)/;
 
-export function clientConfig(url: string): pg.ClientConfig {
-  const { INT8, NUMERIC } = pg.types.builtins;
-  const types = new pg.TypeOverrides();
-  types.setTypeParser(INT8, Number);
-  types.setTypeParser(NUMERIC, Number);
-  return {
-    connectionString: url,
-    fallback_application_name: "stubwire",
-    keepAlive: true,
-    keepAliveInitialDelayMillis: 10_000,
-    connectionTimeoutMillis: 5000,
-    query_timeout: 30_000,
-    // A replica that freezes must not keep its locks.
-    idle_in_transaction_session_timeout: 30_000,
-    types,
-  };
-}
-
 export async function openPostgres(url: string): Promise<Database> {
-  // The pool drops a connection that fails while idle, and opens another when one is needed.
-  const pool = new pg.Pool({ ...clientConfig(url), max: POOL_SIZE }).on("error", () => {});
-  pool.on("connect", (client) => client.on("error", () => {}));
+  let pool: ConnectionPool | undefined;
   try {
-    await pool.query("SELECT 1");
+    pool = new ConnectionPool(url);
+    (await pool.connect()).release();
+    return new PostgresDatabase(pool);
   } catch (error) {
-    await pool.end();
+    await pool?.end();
     throw new StubwireError(
       "cannot_start",
       `Cannot open the PostgreSQL database: ${messageOf(error) || (error as pg.DatabaseError).code}`,
     );
   }
-  return new PostgresDatabase(pool);
 }
 
 /** The cause goes by its code alone: messages name hosts and rows, and this one goes to users. */
@@ -56,20 +37,26 @@ function numbered(statement: string): string {
 class PostgresDatabase implements Database {
   readonly isShared = true;
 
-  constructor(private readonly pool: pg.Pool) {}
+  constructor(private readonly pool: ConnectionPool) {}
 
   query<Row>(statement: string, params?: readonly SqlValue[]): Promise<Row[]> {
-    return new PostgresSql(this.pool).all(statement, params);
+    return this.withConnection((sql) => sql.all(statement, params));
   }
 
   /** Every commit is synced: waiting for the disk costs this process nothing. */
-  async transaction<T>(mode: TransactionMode, work: (sql: Sql) => Promise<T>): Promise<T> {
-    const client = await this.pool.connect().catch(translate);
-    const sql = new PostgresSql(client);
-    try {
+  transaction<T>(mode: TransactionMode, work: (sql: Sql) => Promise<T>): Promise<T> {
+    return this.withConnection(async (sql) => {
       await sql.run(mode === "read" ? "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY" : "BEGIN");
       const result = await work(sql);
       await sql.run("COMMIT");
+      return result;
+    });
+  }
+
+  private async withConnection<T>(work: (sql: Sql) => Promise<T>): Promise<T> {
+    const client = await this.pool.connect().catch(translate);
+    try {
+      const result = await work(new PostgresSql(client));
       client.release();
       return result;
     } catch (error) {
@@ -88,7 +75,7 @@ class PostgresDatabase implements Database {
 }
 
 class PostgresSql implements Sql {
-  constructor(private readonly client: pg.Pool | pg.PoolClient) {}
+  constructor(private readonly client: pg.PoolClient) {}
 
   async all<Row>(statement: string, params: readonly SqlValue[] = []): Promise<Row[]> {
     return (await this.send(statement, params)).rows;

@@ -26,5 +26,8 @@ export async function startNotificationFilter(url) {
     pipeline(database, withoutNotifications, client, () => {});
   });
   await once(server.listen(0, hostname), "listening");
-  return { url: Object.assign(new URL(url), { port: server.address().port }).href, close: () => server.close() };
+  return {
+    url: Object.assign(new URL(url), { port: server.address().port, search: "sslmode=disable" }).href,
+    close: () => server.close(),
+  };
 }

@@ -1,5 +1,5 @@
 import { execFile, execFileSync } from "node:child_process";
-import { appendFileSync, chownSync, existsSync, readdirSync } from "node:fs";
+import { appendFileSync, chownSync, existsSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { scratchFolder } from "../support/process.js";
@@ -15,7 +15,7 @@ export function postgresProgram(name) {
 }
 
 /** PostgreSQL refuses to run as root. */
-function serverAccount() {
+export function serverAccount() {
   if (process.getuid() !== 0) return { uid: process.getuid(), gid: process.getgid() };
   const id = (flag) => Number(execFileSync("id", [flag, "postgres"], { encoding: "utf8" }));
   return { uid: id("-u"), gid: id("-g") };
@@ -41,8 +41,18 @@ export async function startPostgres() {
   await start();
   return {
     url: `postgres://postgres@127.0.0.1:${port}/postgres`,
+    folder: data,
     start,
     stop,
+    /** Restarts it with these files, such as pg_hba.conf, in its data folder. */
+    async restartWith(files) {
+      for (const [name, content] of Object.entries(files)) {
+        writeFileSync(join(data, name), content, { mode: 0o600 });
+        chownSync(join(data, name), account.uid, account.gid);
+      }
+      await stop("fast");
+      await start();
+    },
     async remove() {
       if (existsSync(join(data, "postmaster.pid"))) await stop("immediate");
       remove();
