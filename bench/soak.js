@@ -15,8 +15,6 @@ const ROUNDS = 5;
 const BASELINE_ROUND = 2;
 const EACH_ROUND = { calls: 200_000, workspaces: 2000, cancels: 2000, reconnects: 500 };
 const AT_ONCE = 20;
-/** Node closes an HTTP/2 connection that resets about a thousand streams in a burst. */
-const CANCELS_PER_CONNECTION = 500;
 const HEAP_CAP_MIB = 128;
 const TTL_MS = 3000;
 const SETTLE_TIMEOUT_MS = 60_000;
@@ -77,10 +75,8 @@ const PHASES = {
         await callOnce(callerOf(brief));
       }),
     ),
-  async cancels(server, workspace, count) {
-    for (let done = 0; done < count; done += CANCELS_PER_CONNECTION)
-      await withClient(server, (callerOf) => repeat(CANCELS_PER_CONNECTION, () => cancelOnce(callerOf(workspace))));
-  },
+  cancels: (server, workspace, count) =>
+    withClient(server, (callerOf) => repeat(count, () => cancelOnce(callerOf(workspace)))),
   reconnects: (server, workspace, count) =>
     repeat(count, () => withClient(server, (callerOf) => callOnce(callerOf(workspace)))),
 };

@@ -2,6 +2,12 @@ import { once } from "node:events";
 import { type AddressInfo, isIPv6, type Server } from "node:net";
 import { messageOf, StubwireError } from "./engine/errors.js";
 
+/** Finds peers that vanished. Unlike a ping, a probe is answered for a client that is stopped at a breakpoint. */
+export const TCP_KEEPALIVE = { keepAlive: true, keepAliveInitialDelay: 60_000 };
+/** Bounds on a request's headers, on every port. A browser sends the cookies of all of localhost's ports. */
+export const MAX_HEADER_BYTES = 128 * 1024;
+export const MAX_HEADER_COUNT = 2000;
+
 /** Starts listening and gives the port. `flag` is what the user would change if that fails. */
 export async function listen(server: Server, host: string, port: number, flag: string): Promise<number> {
   try {

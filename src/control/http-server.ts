@@ -1,13 +1,20 @@
-import { createServer, type RequestListener, type Server } from "node:http";
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 import type { ConnectionGate } from "../connection-gate.js";
 import { StubwireError } from "../engine/errors.js";
 import { type Limits, overLimit } from "../engine/limits.js";
 import { MAX_TIMER_MS } from "../engine/scheduling.js";
+import { MAX_HEADER_BYTES, TCP_KEEPALIVE } from "../listen.js";
 import { refusalText } from "./refusals.js";
 
 /** Longer than common proxies keep an idle connection, so that they never reuse one just as it closes. */
 const KEEP_ALIVE_MS = 72_000;
+
+/** Gives true if the request is a call, and not for the control API. */
+type RequestHandler = (request: IncomingMessage, response: ServerResponse) => unknown;
+
+/** Connections with a Connect stream open. As in gRPC, its caller may pause, and each message has its own clock. */
+const streaming = new WeakSet<Socket>();
 
 function rawRefusal(error: StubwireError): string {
   const body = refusalText(error);
@@ -16,11 +23,13 @@ function rawRefusal(error: StubwireError): string {
 }
 
 /** An HTTP server that bounds its connections, and does not wait long for a slow or idle client. */
-export function createHttpServer(handler: RequestListener, gate: ConnectionGate, limits: Limits): Server {
+export function createHttpServer(handler: RequestHandler, gate: ConnectionGate, limits: Limits): Server {
   const requestTimeout = Math.min(limits.maxReceiveMs, MAX_TIMER_MS);
   const idleMs = Math.min(limits.maxIdleMs, MAX_TIMER_MS);
   const server = createServer(
     {
+      ...TCP_KEEPALIVE,
+      maxHeaderSize: MAX_HEADER_BYTES,
       requestTimeout,
       headersTimeout: requestTimeout,
       connectionsCheckingInterval: Math.ceil(Math.min(requestTimeout / 4, 5000)),
@@ -29,7 +38,11 @@ export function createHttpServer(handler: RequestListener, gate: ConnectionGate,
     (request, response) => {
       // A reply that the client does not read would be held for good. One that has nothing to say yet may wait.
       response.setTimeout(idleMs, () => response.writableLength > 0 && response.destroy());
-      handler(request, response);
+      const isCall = handler(request, response) === true;
+      if (isCall && request.headers["content-type"]?.startsWith("application/connect+")) {
+        streaming.add(request.socket);
+        response.once("close", () => streaming.delete(request.socket));
+      }
     },
   );
   const [serveConnection] = server.listeners("connection") as [(socket: Socket) => void];
@@ -44,10 +57,18 @@ export function createHttpServer(handler: RequestListener, gate: ConnectionGate,
 
 /** Answers a request that never became one. */
 export function refuseBrokenRequest(error: NodeJS.ErrnoException, socket: Socket, limits: Limits): void {
-  const refusal =
-    error.code === "ERR_HTTP_REQUEST_TIMEOUT"
-      ? new StubwireError("too_slow", overLimit(limits, "maxReceiveMs", "The request takes too long to arrive"))
-      : new StubwireError("invalid_request", `This port takes plain HTTP/1.1, and gRPC has its own (${error.code})`);
-  if (socket.writable) socket.write(rawRefusal(refusal));
+  if (error.code === "ERR_HTTP_REQUEST_TIMEOUT" && streaming.has(socket)) return;
+  if (socket.writable) socket.write(rawRefusal(refusalOf(error, limits)));
   socket.destroy();
+}
+
+function refusalOf({ code }: NodeJS.ErrnoException, limits: Limits): StubwireError {
+  if (code === "ERR_HTTP_REQUEST_TIMEOUT")
+    return new StubwireError("too_slow", overLimit(limits, "maxReceiveMs", "The request takes too long to arrive"));
+  if (code === "HPE_HEADER_OVERFLOW")
+    return new StubwireError(
+      "too_large",
+      `The URL and headers are over the limit of ${MAX_HEADER_BYTES} bytes; in a browser, clear this host's cookies`,
+    );
+  return new StubwireError("invalid_request", `This port takes plain HTTP/1.1, and gRPC has its own (${code})`);
 }

@@ -23,6 +23,7 @@ const JSON_TYPE = "application/grpc+json";
 const JSON_RESPONSE_HEADERS = { ...RESPONSE_HEADERS, "content-type": JSON_TYPE };
 const THEN_TRAILERS = { waitForTrailers: true, sendDate: false };
 const AND_NOTHING_MORE = { endStream: true, sendDate: false };
+const STOP_CALLER_MS = 250;
 
 /** Refuses a stream that is not a gRPC call, and says whether it is one. */
 export function admit(stream: ServerHttp2Stream, headers: IncomingHttpHeaders): boolean {
@@ -150,10 +151,16 @@ export class GrpcCall implements Call {
     return true;
   }
 
-  /** Tells a caller that is still sending to stop, once the status is on its way. */
+  /**
+   * Tells a caller that goes on sending after the status to stop. Not at once: if the reset crosses nginx's last frame,
+   * nginx has given the connection to another call, and fails that one.
+   */
   private stopCaller(): void {
+    const { stream } = this;
     if (this.reader.ended) return;
-    this.stream.resume();
-    setImmediate(() => this.stream.close(constants.NGHTTP2_NO_ERROR));
+    stream.resume();
+    // After a busy spell, timers run before the frames that came meanwhile are read.
+    const timer = setTimeout(() => setImmediate(() => stream.close(constants.NGHTTP2_NO_ERROR)), STOP_CALLER_MS);
+    stream.on("close", () => clearTimeout(timer));
   }
 }

@@ -5,13 +5,13 @@ import type { ConnectionGate } from "../connection-gate.js";
 import type { Call } from "../engine/calls/call.js";
 import type { Limits } from "../engine/limits.js";
 import { MAX_TIMER_MS } from "../engine/scheduling.js";
-import { listen } from "../listen.js";
-import { catchAllStreams } from "./catch-all.js";
+import { listen, MAX_HEADER_BYTES, MAX_HEADER_COUNT, TCP_KEEPALIVE } from "../listen.js";
+import { catchAllStreams, setHttp2Options } from "./catch-all.js";
 import { admit, type Connection, GrpcCall } from "./grpc-call.js";
+import { NO_RESET_LIMIT, watchResets } from "./reset-limit.js";
 import { type TlsOptions, tlsModeOf } from "./tls.js";
 
 const TLS_HANDSHAKE_BYTE = 0x16;
-const KEEPALIVE_MS = 60_000;
 /** Time for a closing port's last statuses to reach their callers. */
 const LAST_WORDS_MS = 200;
 
@@ -45,15 +45,22 @@ export class GrpcListener {
     this.grpc = new Server({
       "grpc.enable_channelz": 0,
       "grpc.max_connection_idle_ms": Math.min(limits.maxIdleMs, MAX_TIMER_MS),
-      // Finds peers that vanished with calls open.
-      "grpc.keepalive_time_ms": KEEPALIVE_MS,
-      // Above the limit on open calls, so that a client meets that one, which explains itself.
-      "grpc.max_concurrent_streams": Math.min(2 * limits.maxOpenCalls + 100, 2 ** 31 - 1),
+    });
+    setHttp2Options(this.grpc, {
+      ...NO_RESET_LIMIT,
+      maxHeaderListPairs: MAX_HEADER_COUNT,
+      settings: {
+        // Above the limit on open calls, so that a client meets that one, which explains itself.
+        maxConcurrentStreams: Math.min(2 * limits.maxOpenCalls + 100, 2 ** 31 - 1),
+        // A client that knows this fails only the one call, and names the limit.
+        maxHeaderListSize: MAX_HEADER_BYTES,
+      },
       // Node counts data that waits for a slow reader against this, and past it refuses the connection's other
       // calls. Flow control and the limits on messages and open calls bound memory instead.
-      "grpc-node.max_session_memory": Number.MAX_SAFE_INTEGER,
+      maxSessionMemory: Number.MAX_SAFE_INTEGER,
     });
     catchAllStreams(this.grpc, (stream, headers, rawHeaders) => {
+      watchResets(stream);
       if (admit(stream, headers))
         serve(new GrpcCall(stream, headers, rawHeaders, this.connectionOf(stream.session as Http2Session), limits));
     });
@@ -66,7 +73,7 @@ export class GrpcListener {
   /** Listens on a port, 0 for any, and gives its number. */
   async open(port: number, owner?: string): Promise<number> {
     const sockets = new Set<Socket>();
-    const tcp = createServer({ noDelay: true }, (socket) => {
+    const tcp = createServer({ noDelay: true, ...TCP_KEEPALIVE }, (socket) => {
       if (!this.settings.gate.admit(socket, refusalFrames)) return;
       sockets.add(socket);
       socket.once("close", () => sockets.delete(socket)).on("error", () => socket.destroy());
