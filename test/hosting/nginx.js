@@ -1,10 +1,12 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { chmodSync, readFileSync, writeFileSync } from "node:fs";
+import { request } from "node:http";
 import { join } from "node:path";
 import { onTestFinished, vi } from "vitest";
 import { makeCertificates } from "../interop/certificates.js";
 import { folderWith } from "../support/folder.js";
+import { frame } from "../support/grpc.js";
 import { repoRoot } from "../support/process.js";
 import { freshDatabase } from "../support/server.js";
 import { freePorts, isListening } from "./ports.js";
@@ -63,4 +65,20 @@ export async function deployBehindNginx() {
   const clients = clientsOf(addresses);
   onTestFinished(clients.close);
   return { ...addresses, ...clients, replicas, caFile: authority.cert, accessLog: join(folder, "access.log") };
+}
+
+const WEB_REQUESTS = {
+  connect: { type: "application/json", body: "{}" },
+  "connect GET": { query: "?encoding=json&message=%7B%7D" },
+  "connect stream": { type: "application/connect+json", body: frame(Buffer.from("{}")) },
+  "grpc-web": { type: "application/grpc-web+proto", body: frame(Buffer.alloc(0)) },
+};
+
+/** Sends an empty message to the HTTP port, and gives `{status, headers, body}`. */
+export async function webCall({ httpUrl }, { id }, method, protocol, metadata) {
+  const { type, body, query = "" } = WEB_REQUESTS[protocol];
+  const headers = { ...metadata, ...(type && { "content-type": type }), "workspace-id": id };
+  const sent = request(httpUrl + method + query, { method: body ? "POST" : "GET", headers, maxHeaderSize: 2 ** 20 });
+  const [response] = await once(sent.end(body), "response");
+  return { status: response.statusCode, headers: response.headers, body: (await response.toArray()).join("") };
 }

@@ -4,7 +4,7 @@ import { grpcurlCall, stdoutOf } from "../interop/clients.js";
 import { runTutorial } from "../interop/tutorial.js";
 import { bodyOf } from "../support/api.js";
 import { run } from "../support/process.js";
-import { deployBehindNginx } from "./nginx.js";
+import { deployBehindNginx, webCall } from "./nginx.js";
 import { followLog } from "./replicas.js";
 import { expectAllServed, NUMBERED, startWriters } from "./writers.js";
 
@@ -46,6 +46,33 @@ test("host names, metadata and the client's scheme pass through", async () => {
   const url = `${site.httpsUrl}/api/v1/workspaces/${workspace.id}`;
   const reply = await run(["curl", "-sS", "--cacert", site.caFile, "-H", "X-Forwarded-Host: other.localhost", url]);
   expect(JSON.parse(stdoutOf(reply)).dashboard_url).toContain(`${site.httpsUrl}/`);
+});
+
+test("metadata of any name and size that a replica takes travels both ways, in every protocol", async () => {
+  const site = await deployBehindNginx();
+  const workspace = await site.workspace();
+  const metadata = { tenant_id: "a", "app.version": "b", large: "x".repeat(50_000), larger: "y".repeat(60_000) };
+  const replies = [
+    { large: "x".repeat(8100) },
+    // On the HTTP port each name travels twice, since CORS lists it.
+    Object.fromEntries(Array.from({ length: 30 }, (_, index) => [`${"n".repeat(230)}${index}`, "v"])),
+    { shard_id: "1", "app.build": "2", server: "mock", date: "today", location: "http://control/a" },
+  ];
+  for (const [index, headers] of replies.entries()) {
+    const method = `/a.S/M${index}`;
+    await workspace.mock({ method, match_metadata: metadata, headers });
+    const { code, headers: received } = await workspace.call(method, {}, { metadata });
+    expect(code).toBe(0);
+    for (const [name, value] of Object.entries(headers)) expect(received[name]).toEqual([value]);
+    for (const protocol of ["connect", "connect GET", "connect stream", "grpc-web"])
+      expect(await webCall(site, workspace, method, protocol, metadata)).toMatchObject({ status: 200, headers });
+  }
+
+  await workspace.mock({ method: M, headers: { "x-accel-redirect": "/elsewhere" }, response: { ok: true } });
+  expect((await workspace.call(M)).response).toEqual({ ok: true });
+  expect((await webCall(site, workspace, M, "connect")).body).toBe('{"ok":true}');
+  const tooLarge = await webCall(site, workspace, M, "connect", { cookie: "x".repeat(140_000) });
+  expect(tooLarge).toMatchObject({ status: 413, body: expect.stringContaining("131072 bytes") });
 });
 
 test("streams flow in both directions, and the size limits are Stubwire's", async () => {
