@@ -2,6 +2,7 @@ import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { ConnectionGate } from "./connection-gate.js";
 import { buildControlApp } from "./control/app.js";
+import type { CallRecord } from "./engine/calls/call-record.js";
 import { CallServer } from "./engine/calls/call-server.js";
 import { callSender } from "./engine/calls/send-into-call.js";
 import { type ErrorReporter, StubwireError } from "./engine/errors.js";
@@ -41,6 +42,7 @@ export async function launchServer(
   options: ServerOptions,
   onError: ErrorReporter,
   onLoad: LoadListener = () => {},
+  onUnmatched?: (record: CallRecord) => void,
 ): Promise<RunningServer> {
   const { host } = options;
   const limits = resolveLimits(options);
@@ -79,6 +81,7 @@ export async function launchServer(
   const calls = new CallServer({
     upstreams,
     readAside: async (...job) => (await import("./schema/read-aside.js")).readAside(...job),
+    onUnmatched,
     generatesReplies: options.generate ?? false,
     workspaces,
     log,

@@ -112,10 +112,10 @@ describe("caps", () => {
 
   test("a large message is cut and marked", async () => {
     const workspace = await server.workspace();
-    await workspace.call(M, { text: "x".repeat(100_000) });
+    await workspace.call(M, { text: "x".repeat(1_100_000) });
     const [{ request, truncated }] = await workspace.requests();
     expect(truncated).toBe(true);
-    expect(request.$truncated.bytes).toBe(100_011);
+    expect(request.$truncated.bytes).toBe(1_100_011);
     expect(request.$truncated.start).toBe(`{"text":"${"x".repeat(65_536 - 9)}`);
   });
 });

@@ -4,11 +4,12 @@ import { constants } from "node:os";
 import { invalid, messageOf } from "../engine/errors.js";
 import { DEFAULT_WORKSPACE_ID } from "../engine/ids.js";
 import { resolveLimits } from "../engine/limits.js";
+import { printable } from "../engine/text.js";
 import { printLoad, printWarnings } from "../files/warnings.js";
 import type { ServerOptions } from "../options.js";
 import { ControlClient, workspacePath } from "../sdk/control-client.js";
 import type { WorkspaceView } from "../sdk/remote-workspace.js";
-import { watchRun } from "./run-report.js";
+import { followMisses, Misses, reportOf, watchMocks } from "./run-report.js";
 import { spawnCommand } from "./spawn-command.js";
 
 export interface RunOptions extends ServerOptions {
@@ -20,8 +21,8 @@ export interface RunOptions extends ServerOptions {
 interface Stage {
   readonly control: ControlClient;
   readonly workspace: WorkspaceView;
-  /** Calls that reached no workspace, and so no log. Only a server of the run's own can tell. */
-  unroutedCalls(): number;
+  /** Gives every call that no mock took. Throws if some may be unknown. */
+  finishCounting(): Promise<Misses>;
   close(): Promise<void>;
 }
 
@@ -46,7 +47,7 @@ export async function run([command = "", ...args]: readonly string[], options: R
   const stage = await (options.server ? onSharedServer(options.server, options) : onOwnServer(options));
   try {
     const { control, workspace } = stage;
-    const finishWatching = await watchRun(control, workspace.workspace_id);
+    const unusedMocks = await watchMocks(control, workspace.workspace_id);
     const env = {
       ...process.env,
       STUBWIRE_GRPC_ENDPOINT: workspace.grpc_endpoint,
@@ -55,14 +56,17 @@ export async function run([command = "", ...args]: readonly string[], options: R
     };
     child = earlySignal ? undefined : spawnCommand(command, args, { stdio: "inherit", env });
     const code = child ? await exitCodeOf(child, command) : exitCodeFor(earlySignal as NodeJS.Signals);
-    const report = await finishWatching(stage.unroutedCalls()).catch((error) => ({
-      missCount: Number.NaN,
-      text: `stubwire: cannot report on the calls: ${messageOf(error)}\n`,
-    }));
-    process.stderr.write(report.text);
-    return code === 0 && options.strict && report.missCount !== 0 ? 1 : code;
+    let isClean = false;
+    try {
+      const [misses, unused] = await Promise.all([stage.finishCounting(), unusedMocks()]);
+      process.stderr.write(reportOf(misses, unused));
+      isClean = misses.count === 0;
+    } catch (error) {
+      console.error(`stubwire: cannot report on the calls: ${printable(messageOf(error))}`);
+    }
+    return code === 0 && options.strict && !isClean ? 1 : code;
   } finally {
-    await stage.close().catch((error) => console.error(`stubwire: cannot clean up: ${messageOf(error)}`));
+    await stage.close().catch((error) => console.error(`stubwire: cannot clean up: ${printable(messageOf(error))}`));
   }
 }
 
@@ -72,23 +76,28 @@ async function exitCodeOf(child: ChildProcess, command: string): Promise<number>
     return code ?? exitCodeFor(signal);
   } catch (error) {
     const notFound = (error as NodeJS.ErrnoException).code === "ENOENT";
-    console.error(`stubwire: cannot run ${command}: ${notFound ? "command not found" : messageOf(error)}`);
+    console.error(
+      `stubwire: cannot run ${printable(`${command}: ${notFound ? "command not found" : messageOf(error)}`)}`,
+    );
     return notFound ? 127 : 126;
   }
 }
 
 async function onOwnServer(options: RunOptions): Promise<Stage> {
   const { launchServer } = await import("../server.js");
+  const misses = new Misses();
   const running = await launchServer(
     { ...options, mocks: options.mocks ?? [], drainMs: 0 },
     (error, doing) => console.error(`stubwire: failed while ${doing}:`, error),
     printLoad,
+    (record) => misses.noteRecord(record),
   );
   const control = new ControlClient(running.httpUrl, options.adminToken);
   return {
     control,
     workspace: await control.send("GET", workspacePath(DEFAULT_WORKSPACE_ID)),
-    unroutedCalls: () => running.metrics.unroutedCalls,
+    finishCounting: async () =>
+      misses.add("The call named a workspace that does not exist", running.metrics.unroutedCalls),
     close: running.close,
   };
 }
@@ -110,9 +119,9 @@ async function onSharedServer(url: string, options: RunOptions): Promise<Stage> 
   const close = (): Promise<void> => control.send("DELETE", path);
   try {
     await control.send("POST", `${path}/import`, writeMockDocument(bundle));
+    return { control, workspace, finishCounting: await followMisses(control, workspace.workspace_id), close };
   } catch (error) {
     await close();
     throw error;
   }
-  return { control, workspace, unroutedCalls: () => 0, close };
 }

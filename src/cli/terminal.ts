@@ -4,7 +4,7 @@ import { printable, shorten } from "../engine/text.js";
 import type { LoggedCall } from "../sdk/types.js";
 
 /** A call that no mock took, and that its caller did not just give up on. */
-export function isMiss({ matched, status }: LoggedCall): boolean {
+export function isMiss({ matched, status }: Pick<LoggedCall, "matched" | "status">): boolean {
   return !matched && status !== null && status.name !== "CANCELLED" && status.name !== "DEADLINE_EXCEEDED";
 }
 

@@ -31,7 +31,10 @@ export function keepBodiesAsTyped(app: App, { workspaces }: ControlContext): voi
   }
 
   async function addWarnings(request: FastifyRequest, _reply: unknown, payload: unknown): Promise<unknown> {
-    const warnings = forReply(warningsFor.get(request) ?? []);
+    const warnings = forReply([
+      ...(warningsFor.get(request) ?? []),
+      ...((payload as { warnings?: Warning[] } | undefined)?.warnings ?? []),
+    ]);
     return warnings ? { ...(payload as object), warnings } : payload;
   }
 

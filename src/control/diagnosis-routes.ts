@@ -9,6 +9,7 @@ import { resolveMethod } from "../engine/method-name.js";
 import { AnyObject, Closed } from "../engine/validation.js";
 import { verify } from "../engine/verify/verify.js";
 import { Verification, VerifySpec } from "../engine/verify/verify-spec.js";
+import { Warnings } from "../engine/warning.js";
 import type { App, ControlContext } from "./context.js";
 import { holdOpen } from "./hold-open.js";
 import { NullableString, WORKSPACE, WorkspaceParams } from "./shapes.js";
@@ -26,6 +27,7 @@ const ExplanationView = Type.Object({
   mock_id: NullableString("The mock that would answer."),
   message: Type.Optional(Type.String({ description: "What the caller would be told, if none would." })),
   candidates: Type.Array(VerdictView),
+  warnings: Warnings,
 });
 
 const StatsView = Type.Object({

@@ -40,7 +40,7 @@ export interface Request {
   readonly format: WireFormat;
   /** Set by an envelope: the method whose mocks answer. */
   readonly method?: string;
-  /** The paths of the fields of a JSON request that its schema does not have. */
+  /** Pointers to the fields and enum names of a JSON request that its schema does not have. */
   readonly ignoredFields?: readonly string[];
 }
 

@@ -57,11 +57,18 @@ export function sizeOf(value: Json | undefined): number {
 
 const LONG_INTEGER = /[:,[]-?\d{16}|^-?\d{16}/;
 
-/** JSON text that reads back as the same value: bigints keep every digit, and huge doubles stay doubles. */
+const ZERO = /[:,[]0[,\]}]/;
+
+function hasNegativeZero(value: unknown): boolean {
+  if (typeof value !== "object" || value === null) return Object.is(value, -0);
+  return (Array.isArray(value) ? value : Object.values(value)).some(hasNegativeZero);
+}
+
+/** JSON text that reads back as the same value: bigints keep every digit, huge doubles stay doubles, and -0 its sign. */
 export function stringifyJson(value: unknown): string {
   try {
     const text = JSON.stringify(value);
-    if (!LONG_INTEGER.test(text)) return text;
+    if (!LONG_INTEGER.test(text) && !(ZERO.test(text) && hasNegativeZero(value))) return text;
   } catch {
     // It holds a bigint.
   }
@@ -70,6 +77,7 @@ export function stringifyJson(value: unknown): string {
 
 function stringifyExactly(value: unknown): string {
   if (typeof value === "bigint") return String(value);
+  if (Object.is(value, -0)) return "-0.0";
   if (Number.isInteger(value) && !Number.isSafeInteger(value)) return (value as number).toExponential();
   if (Array.isArray(value)) return `[${value.map(stringifyExactly).join(",")}]`;
   if (!isJsonObject(value)) return JSON.stringify(value) ?? "null";

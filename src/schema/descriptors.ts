@@ -8,6 +8,7 @@ import { contentsOf, fieldsOf, integersOf } from "./wire-fields.js";
 export interface FieldDescriptor {
   name: string;
   number: number;
+  type: number;
   jsonName: string;
   typeName: string;
   extendee: string;

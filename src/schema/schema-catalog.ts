@@ -31,12 +31,15 @@ const HEALTH_FALLBACKS: Record<string, MethodCodec["fallback"]> = {
   [`/${HEALTH_SERVICE}/List`]: { response: { statuses: { "": SERVING } } },
 };
 
+/** The types of a schema up to this size are quick enough to make on first use, in one go. */
+const MAX_LAZY_BYTES = 64 * 1024;
+
 const PTAG_ENVELOPE_CODEC = ptagCodec();
 
 let sharedBuiltinTypes: TypeRegistry | undefined;
 
 function builtinTypes(): TypeRegistry {
-  sharedBuiltinTypes ??= new TypeRegistry(builtinPool());
+  sharedBuiltinTypes ??= TypeRegistry.of(builtinPool());
   return sharedBuiltinTypes;
 }
 
@@ -58,7 +61,10 @@ export class SchemaCatalog implements Catalog {
         services.some((service) => !pool?.services.has(service)) && !messages.has(message) && messages.add(message),
     );
     const all = [...stillTrue, ...warnings];
-    return pool || all.length > 0 ? new SchemaCatalog(files, all, pool) : SchemaCatalog.EMPTY;
+    const catalog = pool || all.length > 0 ? new SchemaCatalog(files, all, pool) : SchemaCatalog.EMPTY;
+    if (pool && files.reduce((sum, { descriptor }) => sum + descriptor.length, 0) > MAX_LAZY_BYTES)
+      catalog.ownTypes = await TypeRegistry.inSlices(pool, builtinTypes);
+    return catalog;
   }
 
   /** Built-in files are loaded only when needed: most servers of Struct mocks start faster without them. */
@@ -86,7 +92,7 @@ export class SchemaCatalog implements Catalog {
 
   types(): TypeRegistry {
     if (!this.uploaded) return builtinTypes();
-    this.ownTypes ??= new TypeRegistry(this.uploaded, builtinTypes);
+    this.ownTypes ??= TypeRegistry.of(this.uploaded, builtinTypes);
     return this.ownTypes;
   }
 

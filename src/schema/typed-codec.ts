@@ -5,6 +5,7 @@ import type { MethodDescriptor } from "./descriptors.js";
 import { EncodedResponse } from "./encoded-response.js";
 import { generateMessage } from "./generate/generate-message.js";
 import { enforceRequestDepth, parseJsonMessage } from "./json-text.js";
+import { ignoringUnknown } from "./protojson/ignored-fields.js";
 import type { TypeRegistry } from "./protojson/type-registry.js";
 import type { MessageType } from "./protojson/well-known.js";
 
@@ -31,12 +32,12 @@ export function typedCodec(
     emptyResponse: {},
 
     readRequest(bytes, limits, format = "protobuf") {
-      const json =
+      const { value: json, ignored } =
         format === "json"
-          ? (request.value.literal(parseJsonMessage(bytes, limits), "") as Json)
-          : decode(request, bytes);
+          ? ignoringUnknown(() => request.value.literal(parseJsonMessage(bytes, limits), "") as Json)
+          : { value: decode(request, bytes), ignored: undefined };
       enforceRequestDepth(json, limits);
-      return { json, format };
+      return { json, format, ignoredFields: ignored?.length ? ignored : undefined };
     },
 
     writeRequest: (json) => request.encode(request.value.toWire(json, "")),

@@ -36,6 +36,8 @@ export interface CallServices {
   /** Make up a reply for a method that has a schema and no mocks. */
   readonly generatesReplies: boolean;
   readonly metrics: CallMetrics;
+  /** Hears of each call that has ended unmatched, in any workspace. */
+  readonly onUnmatched: ((record: CallRecord) => void) | undefined;
   readonly limits: Limits;
 }
 
@@ -66,6 +68,7 @@ export class Exchange {
       record.status = status;
       record.durationMs = Math.round(channel.elapsedMs * 1000) / 1000;
       log.save(record);
+      if (!record.matched) services.onUnmatched?.(record);
     });
   }
 

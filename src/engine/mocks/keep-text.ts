@@ -3,7 +3,7 @@ import type { Catalog, Shape } from "../catalog.js";
 import { invalid, StubwireError } from "../errors.js";
 import { getOwn, type Json, type JsonObject, mapValues, pointerTo } from "../json.js";
 import { METADATA_SHAPE } from "../metadata.js";
-import { isPtagFunction, methodKey } from "../method-name.js";
+import { resolveMethod } from "../method-name.js";
 import { type Spelling, type Spellings, spellingAt } from "../spellings.js";
 import { shorten } from "../text.js";
 import type { Warn } from "../warning.js";
@@ -75,9 +75,8 @@ const listOf = (element: Shape): Shape => ({ ...NOT_TEXT, element: () => element
 
 /** Leads from a body's own keys, at any depth, to the types of what they hold. */
 function bodyShape(catalog: Catalog, method: Json | undefined): Shape {
-  const key = attempt(() => methodKey(String(method ?? ""), "")) ?? "";
-  const path = key === "" || isPtagFunction(key) ? key : attempt(() => catalog.qualify(key));
-  const { requestShape, responseShape } = catalog.codec(path ?? key);
+  const path = attempt(() => resolveMethod(String(method ?? ""), catalog, ""));
+  const { requestShape, responseShape } = catalog.codec(path ?? "");
   const parts: Record<string, () => Shape> = {
     match_conditions: () => conditionsOn(requestShape),
     match_stream: () => conditionsOn(listOf(requestShape)),

@@ -17,7 +17,9 @@ export function listValue(element: ProtoValue): ProtoValue {
     element: () => elementShape,
     toWire(json, pointer) {
       if (!Array.isArray(json)) throw mismatch("a list", json, pointer);
-      return json.map((item, index) => element.toWire(item, pointerTo(pointer, index)));
+      return json
+        .map((item, index) => element.toWire(item, pointerTo(pointer, index)))
+        .filter((item) => item !== undefined);
     },
     fromWire: (wire, names) => (wire as unknown[]).map((item) => element.fromWire(item, names)),
   });
@@ -49,7 +51,8 @@ export function mapValue(keyType: string, value: ProtoValue): ProtoValue {
         const at = pointerTo(pointer, key);
         const name = wireKey(canonicalKey(key, at));
         if (Object.hasOwn(wire, name)) throw invalid(`The map has the key ${quote(key)} twice`, at);
-        setOwn(wire, name, value.toWire(member, at));
+        const converted = value.toWire(member, at);
+        if (converted !== undefined) setOwn(wire, name, converted);
       }
       return wire;
     },

@@ -3,6 +3,7 @@ import type { Shape } from "../../engine/catalog.js";
 import { invalid } from "../../engine/errors.js";
 import { isJsonObject, type Json, type JsonObject, jsonEquals, pointerTo, setOwn } from "../../engine/json.js";
 import { quote, suggest } from "../../engine/text.js";
+import { isIgnored } from "./ignored-fields.js";
 import { mismatch, type ProtoValue, protoValue } from "./proto-value.js";
 import { BYTES } from "./scalars.js";
 
@@ -33,12 +34,16 @@ export function messageValue(type: protobuf.Type, listFields: () => MessageField
     return listed;
   }
 
-  function fieldFor(key: string, pointer: string): MessageField {
+  function findField(key: string): MessageField | undefined {
     byKey ??= new Map([
       ...fields().map((field) => [field.jsonName, field] as const),
       ...fields().map((field) => [field.name, field] as const),
     ]);
-    const field = byKey.get(key);
+    return byKey.get(key);
+  }
+
+  function fieldFor(key: string, pointer: string): MessageField {
+    const field = findField(key);
     if (field) return field;
     const names = fields().map(({ name }) => name);
     throw invalid(`${typeName} has no field ${quote(key)}; ${suggest(key, names)}`, pointer);
@@ -54,6 +59,7 @@ export function messageValue(type: protobuf.Type, listFields: () => MessageField
         wire.$unknowns = [BYTES.toWire(member, at) as Uint8Array];
         continue;
       }
+      if (!findField(key) && isIgnored(at)) continue;
       const field = fieldFor(key, at);
       if (member === null && !field.value.holdsNull) continue;
       const rival = keyBySlot.get(field.oneof ?? field);
@@ -63,6 +69,7 @@ export function messageValue(type: protobuf.Type, listFields: () => MessageField
       }
       keyBySlot.set(field.oneof ?? field, key);
       const value = field.value.toWire(member, at);
+      if (value === undefined) continue;
       if (value !== "0" || field.value.zero !== "0") wire[field.wireName] = value;
     }
     const missing = fields().find((field) => field.required && !Object.hasOwn(wire, field.wireName));
@@ -76,7 +83,7 @@ export function messageValue(type: protobuf.Type, listFields: () => MessageField
     for (const { name, jsonName, wireName, value } of fields()) {
       if (!Object.hasOwn(wire, wireName)) continue;
       const member = value.fromWire(wire[wireName], names);
-      if (!jsonEquals(value.zero, member)) setOwn(json, names ? jsonName : name, member);
+      if (!jsonEquals(value.zero, member) || Object.is(member, -0)) setOwn(json, names ? jsonName : name, member);
     }
     if (wire.$unknowns && !names) json[UNKNOWN_FIELDS] = Buffer.concat(wire.$unknowns).toString("base64");
     return json;

@@ -5,7 +5,7 @@ import { quote } from "../../engine/text.js";
 
 /** One protobuf type, between ProtoJSON and the objects that protobuf.js encodes. */
 export interface ProtoValue extends Shape {
-  /** Throws, with the pointer of the part at fault, for a value that does not fit. */
+  /** Throws, with the pointer of the part at fault, for a value that does not fit. Undefined for one that is ignored. */
   toWire(json: Json, pointer: string): unknown;
   /** Canonical ProtoJSON, with fields in their `.proto` spelling unless their JSON names are asked for. */
   fromWire(wire: unknown, names?: "json"): Json;

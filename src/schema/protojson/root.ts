@@ -12,9 +12,46 @@ import {
 
 /** `files` must hold all that they import. Throws for what protobuf.js cannot read. */
 export function rootOf(files: readonly ProtoFile[]): protobuf.Root {
-  const file = files.map(({ bytes }) => withSafeNames(decodeFile(bytes)));
-  dropRivalExtensions(file);
-  return (loadProtobuf().Root as unknown as RootFromDescriptor).fromDescriptor({ file });
+  const root = new (loadProtobuf().Root)();
+  Array.from(fillRoot(root, files));
+  return root;
+}
+
+/** The same, a little at a time. protobuf.js's own `Root.fromDescriptor` cannot pause. */
+export function* fillRoot(root: protobuf.Root, files: readonly ProtoFile[]): Iterable<void> {
+  const { Type, Enum, Field } = loadProtobuf() as unknown as Record<"Type" | "Enum" | "Field", FromDescriptor>;
+  const extensionNumbers = new Set<string>();
+  for (const { bytes } of files) {
+    const file = withSafeNames(decodeFile(bytes));
+    dropRivalExtensions(file, extensionNumbers);
+    const scope = file.package ? root.define(file.package) : root;
+    // A message's options are the one public way to have features converted.
+    const { options } = Type.fromDescriptor({ name: "File", options: { features: file.options?.features } });
+    const context = { edition: editionOf(file), features: options?.features };
+    const groups = new Set(
+      file.extension.flatMap(({ type, typeName }) => (type === GROUP ? typeName.split(".").at(-1) : [])),
+    );
+    for (const message of file.messageType) {
+      const type = Type.fromDescriptor(message, context) as protobuf.Type;
+      if (groups.has(type.name)) Object.assign(type, { group: true });
+      scope.add(type);
+      yield;
+    }
+    for (const each of file.enumType) scope.add(Enum.fromDescriptor(each, context));
+    for (const each of file.extension) scope.add(Field.fromDescriptor(each, context));
+    yield;
+  }
+  root.resolveAll();
+}
+
+const GROUP = 10;
+const EDITIONS: Record<number, string> = { 1000: "2023", 1001: "2024", 1002: "2026" };
+
+function editionOf({ syntax, edition = 0 }: FileDescriptor): string {
+  if (syntax !== "editions") return syntax === "proto3" ? "proto3" : "proto2";
+  const name = EDITIONS[edition];
+  if (!name) throw new Error(`Unsupported edition ${edition}`);
+  return name;
 }
 
 /** Files that protobuf.js cannot read, each with the reason; none if it reads all. `files` has each after its imports. */
@@ -44,20 +81,19 @@ export function findUnreadable(files: readonly ProtoFile[]): Map<string, string>
 
 const hasUnknownEdition = ({ syntax, edition }: FileDescriptor): boolean => syntax === "editions" && !edition;
 
-interface RootFromDescriptor {
-  fromDescriptor(set: { file: FileDescriptor[] }): protobuf.Root;
+interface FromDescriptor {
+  fromDescriptor(descriptor: object, context?: object): protobuf.ReflectionObject;
 }
 
 /** protoc lets unrelated files give two custom options one number, and protobuf.js does not. The first stays. */
-function dropRivalExtensions(files: readonly FileDescriptor[]): void {
-  const taken = new Set<string>();
+function dropRivalExtensions(file: FileDescriptor, taken: Set<string>): void {
   const isFirst = ({ extendee, number }: FieldDescriptor): boolean =>
     taken.size < taken.add(`${extendee} ${number}`).size;
   const scopes: {
     extension: FieldDescriptor[];
     nestedType?: MessageDescriptor[];
     messageType?: MessageDescriptor[];
-  }[] = [...files];
+  }[] = [file];
   for (const scope of scopes) {
     scope.extension = scope.extension.filter(isFirst);
     for (const message of scope.messageType ?? scope.nestedType ?? []) scopes.push(message);

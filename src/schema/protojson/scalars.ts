@@ -2,6 +2,7 @@ import type protobuf from "protobufjs";
 import { getOwn, type Json } from "../../engine/json.js";
 import { canonicalBase64 } from "../../engine/metadata.js";
 import { suggest } from "../../engine/text.js";
+import { isIgnored } from "./ignored-fields.js";
 import { mismatch, type ProtoValue, protoValue } from "./proto-value.js";
 
 const DECIMAL = /^-?\d+(\.\d+)?([eE][+-]?\d+)?$/;
@@ -37,9 +38,11 @@ const NON_FINITE = new Set<Json>(["NaN", "Infinity", "-Infinity"]);
 /** The fewest digits that read back as the same float, so that 0.1 stays 0.1. */
 function shortestFloat(value: number): number {
   const float = Math.fround(value);
-  for (let digits = 1; ; digits++) {
+  if (Number.isInteger(float) && Math.abs(float) < 2 ** 24) return float;
+  // Six digits always read back, with any zeros at their end dropped, except for the tiniest floats.
+  for (let digits = Math.abs(float) < 1e-37 ? 1 : 6; ; digits++) {
     const candidate = Number(float.toPrecision(digits));
-    if (Math.fround(candidate) === float) return float === 0 ? float : candidate;
+    if (Math.fround(candidate) === float) return candidate;
   }
 }
 
@@ -118,6 +121,7 @@ export function enumValue(type: protobuf.Enum): ProtoValue {
       if (json === null && isNullValue) return 0;
       const number = typeof json === "string" ? getOwn(numbers, json) : json;
       if (typeof number === "number" && (isClosed ? names.has(number) : (number | 0) === number)) return number;
+      if (typeof json === "string" && isIgnored(pointer)) return undefined;
       throw mismatch(
         `a value of ${typeName}`,
         json,

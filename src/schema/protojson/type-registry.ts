@@ -1,26 +1,39 @@
 import type protobuf from "protobufjs";
 import { getOwn } from "../../engine/json.js";
+import { mapInSlices } from "../../engine/scheduling.js";
 import { loadProtobuf, type ProtoFile } from "../descriptors.js";
 import type { FilePool } from "../file-pool.js";
 import { listValue, mapValue, withPresence } from "./collections.js";
+import type { FieldNames } from "./field-mask.js";
 import { type MessageField, messageValue } from "./message.js";
 import type { ProtoValue } from "./proto-value.js";
-import { jsonNameOf, rootOf, SAFE_PREFIX } from "./root.js";
+import { fillRoot, jsonNameOf, rootOf, SAFE_PREFIX } from "./root.js";
 import { enumValue, scalarValue } from "./scalars.js";
 import { type MessageType, wellKnownValue } from "./well-known.js";
+
+/** Status is always in reach, so that an error's details can hold the pool's own types. */
+const filesOf = (pool: FilePool): ProtoFile[] =>
+  pool.withImports([...pool.ownFiles(), pool.fileWithSymbol("google.rpc.Status") as ProtoFile]);
 
 /** The message types of a pool's own files and their imports; others come from `parent`. */
 export class TypeRegistry {
   private readonly protobuf = loadProtobuf();
-  private readonly root: protobuf.Root;
   private readonly messages = new Map<protobuf.Type, MessageType>();
+  private names: FieldNames | undefined;
 
-  constructor(
-    pool: FilePool,
+  private constructor(
+    private readonly root: protobuf.Root,
     private readonly parent?: () => TypeRegistry,
-  ) {
-    // Status is always in reach, so that an error's details can hold the pool's own types.
-    this.root = rootOf(pool.withImports([...pool.ownFiles(), pool.fileWithSymbol("google.rpc.Status") as ProtoFile]));
+  ) {}
+
+  static of(pool: FilePool, parent?: () => TypeRegistry): TypeRegistry {
+    return new TypeRegistry(rootOf(filesOf(pool)), parent);
+  }
+
+  static async inSlices(pool: FilePool, parent: () => TypeRegistry): Promise<TypeRegistry> {
+    const root = new (loadProtobuf().Root)();
+    await mapInSlices(fillRoot(root, filesOf(pool)), () => {});
+    return new TypeRegistry(root, parent);
   }
 
   find(fullName: string): MessageType | undefined {
@@ -34,7 +47,11 @@ export class TypeRegistry {
   private messageType(type: protobuf.Type): MessageType {
     const known = this.messages.get(type);
     if (known) return known;
-    const special = wellKnownValue(type, (name) => this.find(name));
+    const special = wellKnownValue(
+      type,
+      (name) => this.find(name),
+      () => this.fieldNames(),
+    );
     const message: MessageType = {
       type,
       name: type.fullName.slice(1),
@@ -49,6 +66,21 @@ export class TypeRegistry {
     };
     this.messages.set(type, message);
     return message;
+  }
+
+  private fieldNames(): FieldNames {
+    if (this.names) return this.names;
+    const [maps, others] = [new Set<string>(), new Set<string>()];
+    const scopes: protobuf.ReflectionObject[] = [this.root];
+    for (const scope of scopes) {
+      const { nestedArray = [], fieldsArray = [] } = scope as Partial<protobuf.Type>;
+      if (scope.fullName === ".google.protobuf") continue;
+      for (const nested of nestedArray) scopes.push(nested);
+      for (const { map, type, protoName } of fieldsArray)
+        (map || type === ".google.protobuf.Struct" ? maps : others).add(protoName);
+    }
+    this.names = { all: new Set([...maps, ...others]), ofMaps: new Set([...maps].filter((name) => !others.has(name))) };
+    return this.names;
   }
 
   private messageField(field: protobuf.Field): MessageField {

@@ -4,6 +4,7 @@ import { isJsonObject, type Json, type JsonObject, pointerTo } from "../../engin
 import { quote } from "../../engine/text.js";
 import { loadSync } from "../../package-files.js";
 import { asStructValue, STRUCT_SHAPE } from "../struct-codec.js";
+import { type FieldNames, fieldMaskValue } from "./field-mask.js";
 import { mismatch, type ProtoValue, protoValue } from "./proto-value.js";
 import { BYTES, scalarValue } from "./scalars.js";
 
@@ -21,7 +22,11 @@ export interface MessageType {
 export type FindType = (fullName: string) => MessageType | undefined;
 
 /** The conversions of a type that has a JSON form of its own; undefined for any other. */
-export function wellKnownValue(type: protobuf.Type, findType: FindType): ProtoValue | undefined {
+export function wellKnownValue(
+  type: protobuf.Type,
+  findType: FindType,
+  fieldNames: () => FieldNames,
+): ProtoValue | undefined {
   const [, name] = /^\.google\.protobuf\.(\w+)$/.exec(type.fullName) ?? [];
   switch (name) {
     case "Timestamp":
@@ -35,7 +40,7 @@ export function wellKnownValue(type: protobuf.Type, findType: FindType): ProtoVa
     case "Value":
       return { ...viaLibrary(type, "JSON"), ...STRUCT_SHAPE, holdsNull: true };
     case "FieldMask":
-      return FIELD_MASK;
+      return fieldMaskValue(fieldNames);
     case "Any":
       return anyValue(findType);
     default:
@@ -67,19 +72,6 @@ function wrapperValue(type: protobuf.Type): ProtoValue {
     fromWire: (wire) => scalar.fromWire((wire as { value: unknown }).value),
   };
 }
-
-const toSnakeCase = (path: string): string => path.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
-const toCamelCase = (path: string): string => path.replace(/_([a-z])/g, (_, letter) => letter.toUpperCase());
-
-/** Looser than the library's, which refuses `.proto` spellings: here they are taken anywhere. */
-const FIELD_MASK = protoValue("google.protobuf.FieldMask", {
-  scalar: "string",
-  toWire(json, pointer) {
-    if (typeof json !== "string") throw mismatch('a field mask such as "name,address.city"', json, pointer);
-    return { paths: json === "" ? [] : json.split(",").map((path) => toSnakeCase(path.trim())) };
-  },
-  fromWire: (wire) => (wire as { paths: string[] }).paths.map(toCamelCase).join(),
-});
 
 const TYPE_KEY = "@type";
 /** Holds, in base64, a packed message whose type no schema declares. */

@@ -118,7 +118,7 @@ function methodsOf(request: Static<typeof Request>, { catalog }: StubContext): s
     request.urlPattern ??
     request.urlPathPattern;
   const pattern = compilePattern(source ?? ".*", "/request");
-  const methods = [...catalog.methods()].filter((method) => pattern.matches(method));
+  const methods = [...catalog.methods()].filter((method) => pattern.matchesAll(method));
   if (methods.length === 0)
     throw invalid("It names no one method, and matches none in the schema; give the schema", "/request");
   return methods;
