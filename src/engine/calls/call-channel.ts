@@ -95,15 +95,23 @@ export class CallChannel implements CallListener {
   sleep(ms: number): Promise<void> {
     return new Promise((resolve, reject) => {
       if (this.status) return reject(CALL_ENDED);
-      const timer = setTimeout(
-        () => {
-          this.sleepers?.delete(timer);
-          resolve();
-        },
-        Math.min(ms, MAX_TIMER_MS),
-      );
-      this.sleepers ??= new Map();
-      this.sleepers.set(timer, { resolve, reject });
+      const sleepers = this.sleepers ?? new Map();
+      const until = performance.now() + ms;
+      // A timer counts from the start of the event loop's turn, so it can be early.
+      const wait = (leftMs: number): void => {
+        const timer = setTimeout(
+          () => {
+            sleepers.delete(timer);
+            const early = until - performance.now();
+            if (early > 0) wait(early);
+            else resolve();
+          },
+          Math.min(leftMs, MAX_TIMER_MS),
+        );
+        sleepers.set(timer, { resolve, reject });
+      };
+      this.sleepers = sleepers;
+      wait(ms);
     });
   }
 

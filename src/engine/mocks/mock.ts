@@ -29,7 +29,7 @@ export interface Mock extends MockRecord {
   readonly priority: number;
   readonly matcher: Matcher;
   readonly replies: ReplyPlan;
-  /** An estimate, without the patterns, which mocks share. */
+  /** An estimate, without what it shares with other mocks. */
   readonly memoryBytes: number;
   readonly patterns: readonly Pattern[];
 }

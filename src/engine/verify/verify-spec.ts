@@ -2,6 +2,7 @@ import { type Static, Type } from "@sinclair/typebox";
 import { FailureView } from "../calls/log-entry.js";
 import { MatchSpec } from "../matching/matcher.js";
 import { Closed } from "../validation.js";
+import { Warnings } from "../warning.js";
 
 const Count = Type.Optional(Type.Integer({ minimum: 0 }));
 const Timeout = Type.Optional(Type.Number({ minimum: 0, description: "Wait up to this long for it to come true." }));
@@ -35,7 +36,7 @@ export const Verification = Type.Object({
   uncertain: Type.Optional(
     Type.Boolean({ description: "Set when what the log has dropped, cut or may have lost could change the answer." }),
   ),
-  warnings: Type.Optional(Type.Array(Type.Object({ message: Type.String(), pointer: Type.String() }))),
+  warnings: Warnings,
   near_misses: Type.Optional(
     Type.Array(
       Type.Object({
