@@ -82,14 +82,14 @@ export const USES = {
       raw,
     ),
   ]),
-  "500 open calls, each after 1 MB": typed({ method: CHAT }, (workspace) =>
+  "500 open calls, each after 1 MB": typed({ method: CHAT, response: {} }, (workspace) =>
     holdOpen(
       workspace,
       500,
       listOf(32, () => big.text(32_000)),
     ),
   ),
-  "126 open calls, each after 4 MB": typed({ method: CHAT }, (workspace) =>
+  "126 open calls, each after 4 MB": typed({ method: CHAT, response: {} }, (workspace) =>
     holdOpen(workspace, 126, [big.text(4 * MB)]),
   ),
   "10,000 calls at once, on a delay": typed({ method: ONE, delay_ms: 3000 }, async (workspace) => {

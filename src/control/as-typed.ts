@@ -13,6 +13,10 @@ declare module "fastify" {
     /** Set if the body has any. */
     spellings: Spellings | undefined;
   }
+  interface FastifyContextConfig {
+    /** The route gives its body the text as typed itself. */
+    settlesText?: boolean;
+  }
 }
 
 const HOLDS_MESSAGES = /\/(verify|explain|send)$/;
@@ -39,8 +43,9 @@ export function keepBodiesAsTyped(app: App, { workspaces }: ControlContext): voi
   }
 
   app.decorateRequest("spellings", undefined);
-  app.addHook("preValidation", async ({ spellings, body, routeOptions: { schema, url = "" } }) => {
-    if (spellings && schema?.body) restoreText(schema.body as TSchema, body, spellings, bodyErrorCode(url));
+  app.addHook("preValidation", async ({ spellings, body, routeOptions: { schema, config, url = "" } }) => {
+    if (spellings && schema?.body && !config.settlesText)
+      restoreText(schema.body as TSchema, body, spellings, bodyErrorCode(url));
   });
   app.addHook("onRoute", (route: RouteOptions) => {
     if (!HOLDS_MESSAGES.test(route.url)) return;

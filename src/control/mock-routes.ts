@@ -12,6 +12,7 @@ import type { Workspace } from "../engine/workspaces/workspace.js";
 import { planImport } from "../files/import.js";
 import { readMockDocument } from "../files/mock-document.js";
 import type { App, ControlContext } from "./context.js";
+import { leaveBodyUnchecked } from "./input.js";
 import { piecesOf, sendJson } from "./send-json.js";
 import { NextCursor, NoContent, pageQuery, WORKSPACE, WorkspaceParams } from "./shapes.js";
 
@@ -25,6 +26,7 @@ const MockList = Closed({
   next_cursor: Type.Optional({ ...NextCursor, readOnly: true }),
   warnings: Warnings,
 });
+const NewMocks = Type.Union([MockSpec, Type.Array(MockSpec), MockList]);
 const MockParams = Type.Object({ ...WorkspaceParams.properties, mock_id: Type.String() });
 const tags = ["mocks"];
 
@@ -64,17 +66,16 @@ export function mockRoutes(app: App, context: ControlContext): void {
         summary: "Create one mock, or a list of them: all or none",
         tags,
         params: WorkspaceParams,
-        body: Type.Union([MockSpec, Type.Array(MockSpec), MockList]),
+        body: NewMocks,
         response: { 201: Type.Union([MockSpec, MockList]) },
       },
+      config: { settlesText: true },
+      validatorCompiler: leaveBodyUnchecked,
     },
     async ({ params, body, spellings }, reply) => {
-      const bundle = readMockDocument(
-        (Array.isArray(body) || !("mocks" in body) ? body : { mocks: body.mocks }) as Json,
-        spellings,
-      );
+      const bundle = await readMockDocument((body ?? {}) as Json, spellings, NewMocks);
       const { added, mockWarnings } = await context.workspaces.change(params.workspace_id, (workspace, room) =>
-        planImport(bundle, workspace, context.limits, { room }),
+        planImport({ mocks: bundle.mocks, schemas: [] }, workspace, context.limits, { room }),
       );
       const mocks = await mapInSlices(added, (mock) => showMock(mock, 0));
       const warnings = forReply([...mockWarnings.values()].flat());

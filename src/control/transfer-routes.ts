@@ -75,7 +75,9 @@ export function transferRoutes(app: App, { workspaces, limits }: ControlContext)
         request.params.workspace_id,
         async (workspace, room): Promise<ImportChange & { warnings?: Warning[] }> => {
           if (!dialect)
-            return planImport(readMockDocument(content, spellings), replace ? undefined : workspace, limits, { room });
+            return planImport(await readMockDocument(content, spellings), replace ? undefined : workspace, limits, {
+              room,
+            });
           return planConversion(dialect, content ?? null, workspace, replace ?? false, limits, room);
         },
       );

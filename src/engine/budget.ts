@@ -22,6 +22,11 @@ export class Budget {
     return new Budget(this.limits, 1, this);
   }
 
+  /** Whether so much is spent that others should have a turn before more work. */
+  get isMuchSpent(): boolean {
+    return this.stepsLeft < this.limits.maxSteps * 0.9;
+  }
+
   /** Throws once the budget is used up, and on every use after that. */
   spend(steps: number): void {
     this.whole?.spend(steps);

@@ -22,6 +22,20 @@ export function setOwn<T>(object: Record<string, T>, key: string, value: T): voi
   }
 }
 
+const keysOfLarge = new WeakMap<object, string[]>();
+
+/** `Object.keys`, which for a very large object is slow unless {@link noteKeys} was told of them. */
+export function keysOf(object: JsonObject): readonly string[] {
+  return keysOfLarge.get(object) ?? Object.keys(object);
+}
+
+/** For an object that gets all its keys this way. */
+export function noteKeys(object: JsonObject, added: readonly string[]): void {
+  const keys = keysOfLarge.get(object) ?? [];
+  for (const key of added) keys.push(key);
+  keysOfLarge.set(object, keys);
+}
+
 export function mapValues<T, U>(object: Record<string, T>, convert: (value: T, key: string) => U): Record<string, U> {
   const result: Record<string, U> = {};
   for (const [key, value] of Object.entries(object)) setOwn(result, key, convert(value, key));
@@ -34,8 +48,8 @@ export function jsonEquals(left: Json | undefined, right: Json | undefined): boo
     return Array.isArray(right) && left.length === right.length && left.every((item, i) => jsonEquals(item, right[i]));
   }
   if (!isJsonObject(left) || !isJsonObject(right)) return false;
-  const keys = Object.keys(left);
-  return keys.length === Object.keys(right).length && keys.every((key) => jsonEquals(left[key], getOwn(right, key)));
+  const keys = keysOf(left);
+  return keys.length === keysOf(right).length && keys.every((key) => jsonEquals(left[key], getOwn(right, key)));
 }
 
 /** The number of objects and arrays around the innermost value. */
@@ -83,6 +97,28 @@ function stringifyExactly(value: unknown): string {
   if (!isJsonObject(value)) return JSON.stringify(value) ?? "null";
   const members = Object.entries(value).filter(([, member]) => member !== undefined);
   return `{${members.map(([key, member]) => `${JSON.stringify(key)}:${stringifyExactly(member)}`).join(",")}}`;
+}
+
+/** A value whose JSON text has the same first `length` characters, and not many more. */
+export function startOf(value: unknown, length: number): unknown {
+  let left = length;
+  function cut(part: unknown): unknown {
+    left--;
+    if (typeof part === "string") {
+      left -= part.length;
+      return part.slice(0, length);
+    }
+    if (typeof part !== "object" || part === null) return part;
+    const isList = Array.isArray(part);
+    const start = (isList ? [] : {}) as Record<string, unknown>;
+    for (const key of isList ? part.keys() : keysOf(part as JsonObject)) {
+      if (left < 0) break;
+      const member = (part as Record<string, unknown>)[key];
+      if (isList || member !== undefined) setOwn(start, String(key).slice(0, length), cut(member));
+    }
+    return start;
+  }
+  return cut(value);
 }
 
 /** Extends a JSON Pointer (RFC 6901) by one key or index. */

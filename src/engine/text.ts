@@ -1,5 +1,5 @@
 import { distance } from "fastest-levenshtein";
-import { stringifyJson } from "./json.js";
+import { startOf, stringifyJson } from "./json.js";
 
 export function shorten(text: string, maxLength: number): string {
   return text.length <= maxLength ? text : `${text.slice(0, maxLength).toWellFormed()}…`;
@@ -8,7 +8,7 @@ export function shorten(text: string, maxLength: number): string {
 /** A user's value as short, one-line JSON, for use inside a message. */
 export function quote(value: unknown): string {
   if (value === undefined) return "missing";
-  return shorten(stringifyJson(typeof value === "string" ? value.slice(0, 100) : value), 80);
+  return shorten(stringifyJson(startOf(value, 100)), 80);
 }
 
 /** Escapes what a terminal would act on, so that a user's text stays text. */

@@ -8,7 +8,8 @@ const SLICE_MS = 10;
  */
 export class TimeShare {
   private usedMs = 0;
-  private pause: Promise<void> | undefined;
+  /** Set while the workspace must wait. */
+  pause: Promise<void> | undefined;
 
   /** Runs `work` at once, unless the workspace has had its share. */
   run<T>(work: () => T): T | Promise<Awaited<T>> {
@@ -25,6 +26,18 @@ export class TimeShare {
     }
   }
 
+  /** Runs nothing else until this is done, which must not reject. */
+  waitFor(job: Promise<void>): void {
+    this.pauseUntil(Promise.all([this.pause, job]));
+  }
+
+  private pauseUntil(end: Promise<unknown>): void {
+    const pause = end.then(() => {
+      if (this.pause === pause) this.pause = undefined;
+    });
+    this.pause = pause;
+  }
+
   private async runLater<T>(work: () => T): Promise<Awaited<T>> {
     while (this.pause) await this.pause;
     return await this.runNow(work);
@@ -34,8 +47,6 @@ export class TimeShare {
     this.usedMs += ms;
     if (this.usedMs < SLICE_MS) return;
     this.usedMs = 0;
-    this.pause ??= (ms > 2 * SLICE_MS ? sleep(ms) : nextTurn()).then(() => {
-      this.pause = undefined;
-    });
+    if (!this.pause) this.pauseUntil(ms > 2 * SLICE_MS ? sleep(ms) : nextTurn());
   }
 }

@@ -36,12 +36,13 @@ export const Seed = Type.Integer({
 const checkers = new WeakMap<TSchema, TypeCheck<TSchema>>();
 
 /** Returns `value` if it fits the schema; else throws, saying where it does not and what would. */
-export function validate<T extends TSchema>(schema: T, value: unknown, code: ErrorCode): Static<T> {
+export function validate<T extends TSchema>(schema: T, value: unknown, code: ErrorCode, pointer = ""): Static<T> {
   const checker = checkers.get(schema) ?? TypeCompiler.Compile(schema);
   checkers.set(schema, checker);
   if (checker.Check(value)) return value as Static<T>;
   const error = mostTelling(checker.Errors(value));
-  throw new StubwireError(code, describe(error), error.path);
+  const path = pointer + error.path;
+  throw new StubwireError(code, describe({ ...error, path }), path);
 }
 
 /**

@@ -61,7 +61,7 @@ function parseInHelper(job: ParseJob, room: Room | undefined): Promise<Parsed> {
     const { pieces, heapBytes } = await ask<{ pieces: Uint8Array[]; heapBytes: number }>(job);
     room?.take(heapBytes);
     const spellings: Spellings = new Map();
-    const content = await fromPieces(pieces, undefined, spellings);
+    const content = await fromPieces(pieces, { notes: spellings });
     return spellings.size > 0 ? { content, spellings } : { content };
   });
 }

@@ -54,7 +54,7 @@ export async function loadFiles(
     let file: DocumentFile | undefined;
     try {
       file = await DocumentFile.read(path, limits, { keepsSpellings: true });
-      const bundle = readMockDocument(file.content ?? [], file.spellings);
+      const bundle = await readMockDocument(file.content ?? [], file.spellings);
       for (const mock of bundle.mocks) mocks.push({ ...mock, file });
       for (const schema of bundle.schemas) embedded.push({ ...schema, label: `${path}: ${schema.name}` });
       seed = bundle.seed ?? seed;

@@ -1,10 +1,11 @@
 // The one reader and writer of mock files and exports.
-import { type Static, Type } from "@sinclair/typebox";
+import { type Static, type TSchema, Type } from "@sinclair/typebox";
 import type { SchemaWarning } from "../engine/catalog.js";
 import { checkPart, StubwireError } from "../engine/errors.js";
 import { isJsonObject, type Json, pointerTo } from "../engine/json.js";
 import { canonicalBase64 } from "../engine/metadata.js";
 import { MockSpec } from "../engine/mocks/mock-spec.js";
+import { mapInSlices } from "../engine/scheduling.js";
 import type { Spellings } from "../engine/spellings.js";
 import { Closed, restoreText, Seed, validate } from "../engine/validation.js";
 import { Warnings } from "../engine/warning.js";
@@ -57,20 +58,39 @@ export interface Bundle {
   readonly seed?: number;
 }
 
-export function readMockDocument(json: Json | undefined, spellings?: Spellings): Bundle {
+/** `schema` may allow less than a whole document. */
+export async function readMockDocument(
+  json: Json | undefined,
+  spellings?: Spellings,
+  schema: TSchema = MockDocument,
+): Promise<Bundle> {
   const version = isJsonObject(json) ? json.format_version : undefined;
   if (typeof version === "number" && version > FORMAT_VERSION) {
     const message = `The document has format ${version}, and this Stubwire reads up to ${FORMAT_VERSION}; upgrade Stubwire`;
     throw new StubwireError("invalid_request", message, "/format_version");
   }
-  if (spellings) restoreText(MockDocument, json, spellings, "invalid_mock");
-  const document = validate(MockDocument, json, "invalid_mock");
-  const placed = (specs: MockSpec[], parent: string): Bundle["mocks"] =>
-    specs.map((spec, index) => ({ spec, pointer: pointerTo(parent, index), spellings }));
-  if (Array.isArray(document)) return { mocks: placed(document, ""), schemas: [] };
+  function check<T extends TSchema>(part: T, value: Json | undefined, pointer: string): Static<T> {
+    if (spellings) restoreText(part, value, spellings, "invalid_mock", pointer);
+    return validate(part, value, "invalid_mock", pointer);
+  }
+  // The list may be very long, so it is taken out while the rest is checked, and then checked in slices.
+  const list = isJsonObject(json) ? json.mocks : json;
+  const specs = Array.isArray(list) ? list.splice(0) : [];
+  let document: Static<typeof MockDocument>;
+  try {
+    document = check(schema as typeof MockDocument, json, "");
+  } finally {
+    for (const spec of specs) (list as Json[]).push(spec);
+  }
+  const placed = (parent: string): Promise<Bundle["mocks"]> =>
+    mapInSlices(specs, (spec, index) => {
+      const pointer = pointerTo(parent, index);
+      return { spec: check(MockSpec, spec, pointer), pointer, spellings };
+    });
+  if (Array.isArray(document)) return { mocks: await placed(""), schemas: [] };
   if ("mocks" in document) {
     const warnings = document.warnings?.map(({ message, file, services }) => ({ message, file, services }));
-    return { mocks: placed(document.mocks, "/mocks"), schemas: schemasOf(document), warnings, seed: document.seed };
+    return { mocks: await placed("/mocks"), schemas: schemasOf(document), warnings, seed: document.seed };
   }
   // A copy would have no spellings.
   delete document.$schema;

@@ -188,6 +188,7 @@ export class MessageWriter {
 
   /** As `Call.send`. */
   send(message: Uint8Array, more: boolean): boolean {
+    if (message.length >= SEND_WINDOW_BYTES) return this.sendLarge(message);
     this.held.push(message);
     this.heldBytes += PREFIX_BYTES + message.length;
     const hasRoom = this.unsentBytes + this.heldBytes < SEND_WINDOW_BYTES;
@@ -197,7 +198,20 @@ export class MessageWriter {
 
   flush(): void {
     const bytes = this.takeHeld();
-    if (!bytes) return;
+    if (bytes) this.writeCounted(bytes);
+  }
+
+  /** It is not copied, so that callers who read slowly share a mock's bytes. */
+  private sendLarge(message: Uint8Array): false {
+    const prefix = Buffer.alloc(PREFIX_BYTES);
+    prefix.writeUInt32BE(message.length, 1);
+    this.flush();
+    this.writeCounted(prefix);
+    this.writeCounted(Buffer.from(message.buffer, message.byteOffset, message.length));
+    return false;
+  }
+
+  private writeCounted(bytes: Buffer): void {
     this.unsentBytes += bytes.length;
     this.write(bytes, () => {
       this.unsentBytes -= bytes.length;

@@ -45,10 +45,17 @@ export function toPieces(value: Json, notes?: ReadonlyMap<object, unknown>): Uin
   return pieces;
 }
 
+export interface Assembly {
+  readonly pacer?: Pacer;
+  /** Gets those that came with the value. */
+  readonly notes?: Map<object, unknown>;
+  /** Hears of the keys of each large object, as it gets them. */
+  readonly onKeys?: (object: JsonObject, keys: readonly string[]) => void;
+}
+
 export async function fromPieces(
   pieces: readonly Uint8Array[],
-  pacer?: Pacer,
-  notes?: Map<object, unknown>,
+  { pacer, notes, onKeys }: Assembly = {},
 ): Promise<Json> {
   const root: Json[] = [];
   const add = (piece: Uint8Array): void => {
@@ -56,7 +63,11 @@ export async function fromPieces(
     for (const [part, note] of noted) notes?.set(part, note);
     const whole = path.reduce((parent: Json, key) => getOwn(parent as JsonObject, key) as Json, root);
     if (Array.isArray(members)) for (const member of members) (whole as Json[]).push(member);
-    else for (const [key, member] of Object.entries(members)) setOwn(whole as JsonObject, key, member);
+    else {
+      const keys = Object.keys(members);
+      for (const key of keys) setOwn(whole as JsonObject, key, members[key]);
+      onKeys?.(whole as JsonObject, keys);
+    }
   };
   await mapInSlices(pieces, add, pacer);
   return root[0] as Json;

@@ -1,6 +1,7 @@
 import type { ReadAside } from "../engine/calls/read-message.js";
 import type { Catalog } from "../engine/catalog.js";
 import { StubwireError } from "../engine/errors.js";
+import { noteKeys } from "../engine/json.js";
 import { Pacer } from "../engine/scheduling.js";
 import { HelperPool } from "../offload/helper-pool.js";
 import { fromPieces } from "../offload/pieces.js";
@@ -27,6 +28,6 @@ export const readAside: ReadAside = ({ id, catalog }, job, isWanted) => {
       answer = await ask({ ...question, files: catalog.files.map((file) => ({ ...file, source: null })) });
     if (typeof answer === "string") throw tooHeavy();
     const { pieces, ...reading } = answer;
-    return { ...reading, build: pieces && (() => fromPieces(pieces, new Pacer(true))) };
+    return { ...reading, build: pieces && (() => fromPieces(pieces, { pacer: new Pacer(true), onKeys: noteKeys })) };
   });
 };

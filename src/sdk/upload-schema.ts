@@ -25,7 +25,7 @@ export async function uploadText(control: ControlClient, workspacePath: string, 
 export async function uploadPaths(control: ControlClient, workspacePath: string, paths: SchemaPaths): Promise<void> {
   const { files: existing } = await control.send<{ files: string[] }>("GET", `${workspacePath}/schemas`);
   const importable =
-    existing.length > 0 ? readMockDocument(await control.send("GET", `${workspacePath}/export`)).schemas : [];
+    existing.length > 0 ? (await readMockDocument(await control.send("GET", `${workspacePath}/export`))).schemas : [];
   const { files, warnings } = await compileInTurn({ ...paths, importable }, LIMITS).catch((error) => {
     const isRefusal = error instanceof StubwireError && error.code !== "invalid_file";
     throw isRefusal ? new ApiError(error.message, error.code) : error;

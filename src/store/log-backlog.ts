@@ -10,6 +10,9 @@ const YOUNG_CALL_MS = 250;
 /** What a row or a count costs to write, beside its bytes. */
 const ROW_COST_BYTES = 2048;
 
+const BURST_MS = 100;
+const BURST_LENGTH = 4 * 1024 * 1024;
+
 let clock = 0;
 
 /** A moment in the order of saves, which unlike the time of day never goes back. */
@@ -23,6 +26,15 @@ export function batchOf(record: CallRecord): Batch {
     lastId: id,
     calls: 1,
     ...(short ? { entries: lineBytes(short), whole: line } : { entries: line }),
+  };
+}
+
+function shortBatchOf(record: CallRecord): Batch {
+  return {
+    firstId: record.id,
+    lastId: record.id,
+    calls: 1,
+    entries: lineBytes(record.toShortLine() ?? record.toLine()),
   };
 }
 
@@ -57,6 +69,7 @@ export class Backlog {
   private readonly singles = new Roster<CallRecord>();
   private readonly counts = new Map<string, number>();
   private dropped = 0;
+  private burst = { since: 0, length: 0 };
 
   constructor(readonly workspaceId: string) {}
 
@@ -70,7 +83,8 @@ export class Backlog {
 
   /** Of the calls that have ended. */
   get bytes(): number {
-    return this.full.reduce((sum, batch) => sum + sizeOfBatch(batch), 0);
+    const texts = this.endedSingles().reduce((sum, { textLength }) => sum + textLength, 0);
+    return this.full.reduce((sum, batch) => sum + sizeOfBatch(batch), texts);
   }
 
   get isEmpty(): boolean {
@@ -80,7 +94,7 @@ export class Backlog {
   save(record: CallRecord, claim: string | undefined): void {
     const { place } = record;
     if (place.slot === undefined) place.since = nextMoment();
-    if (!record.status || place.hasOwnRow) {
+    if (!record.status || place.hasOwnRow || !this.hasTimeFor(record)) {
       place.slot ??= this.singles.add(record);
       return;
     }
@@ -117,7 +131,9 @@ export class Backlog {
 
     const openBefore = isRoutine ? Date.now() - YOUNG_CALL_MS : Number.POSITIVE_INFINITY;
     const isWorthWriting = (record: CallRecord): boolean =>
-      record.place.hasOwnRow ? !isRoutine || record.hasNewsBeyondCounts : record.startedAt < openBefore;
+      record.place.hasOwnRow
+        ? !isRoutine || record.hasNewsBeyondCounts
+        : record.status !== undefined || record.startedAt < openBefore;
     const singles = this.singles
       .items()
       .filter((record) => record.place.since <= upTo && isWorthWriting(record) && fits(record.textLength));
@@ -150,6 +166,10 @@ export class Backlog {
 
   /** Lets the oldest calls go, counted as dropped, until the rest fit in `maxBytes`. Large messages are cut first. */
   shed(maxBytes: number): void {
+    for (const record of this.endedSingles()) {
+      this.unlist(record);
+      this.full.push({ ...shortBatchOf(record), since: record.place.since, claim: undefined });
+    }
     let room = maxBytes;
     const kept: WaitingBatch[] = [];
     for (const batch of this.full.toReversed()) {
@@ -159,6 +179,20 @@ export class Backlog {
       else this.dropped += batch.calls;
     }
     this.full = kept.reverse();
+  }
+
+  /** When many large calls end at once, most wait as they are, and become text as they are written. */
+  private hasTimeFor({ textLength }: CallRecord): boolean {
+    if (textLength <= BATCH_BYTES) return true;
+    const now = performance.now();
+    if (now - this.burst.since > BURST_MS) this.burst = { since: now, length: 0 };
+    this.burst.length += textLength;
+    return this.burst.length <= BURST_LENGTH || this.burst.length === textLength;
+  }
+
+  /** Those that wait as they are. */
+  private endedSingles(): CallRecord[] {
+    return this.singles.items().filter(({ status, place }) => status && !place.hasOwnRow);
   }
 
   private unlist({ place }: CallRecord): void {

@@ -6,7 +6,7 @@ import type { MockSpec } from "../engine/mocks/mock-spec.js";
 import { parseStoredJson } from "../files/parse-json.js";
 import type { Sql, SqlValue, Step } from "./database.js";
 
-const PAGE_ROWS = 1000;
+const PAGE_ROWS = 400;
 const PAGE_BYTES = 1024 * 1024;
 const IN_PAGE = "workspace_id = ? AND id > ? AND id <= ?";
 

@@ -3,12 +3,14 @@ import { dirname } from "node:path";
 import type BetterSqlite from "better-sqlite3";
 import { messageOf, StubwireError } from "../engine/errors.js";
 import { mapInSlices, SerialQueue } from "../engine/scheduling.js";
-import type { Database, Sql, SqlValue, TransactionMode } from "./database.js";
+import { type Database, inSteps, type Sql, type SqlValue, type TransactionMode } from "./database.js";
 import { loadSqlite } from "./load-sqlite.js";
 
 /** "Stub" in ASCII, in the file's header: it tells our databases from other programs'. */
 const APPLICATION_ID = 0x53747562;
 const MAX_CACHED_STATEMENTS = 200;
+const PAGES_PER_COMPACTION = 4096;
+const PAGES_PER_STEP = 128;
 const PASSING_FAILURE = /^SQLITE_(FULL|IOERR|BUSY|READONLY|CANTOPEN|NOMEM)/;
 
 export function openSqlite(path: string): Database {
@@ -106,8 +108,12 @@ class SqliteDatabase implements Database, Sql {
     this.db.exec(statements);
   }
 
-  compact(): Promise<void> {
-    return this.transaction("relaxed", (sql) => sql.script("PRAGMA incremental_vacuum(4096)"));
+  async compact(): Promise<void> {
+    const freePages = (await this.query<{ freelist_count: number }>("PRAGMA freelist_count"))[0]?.freelist_count ?? 0;
+    await inSteps(this, "relaxed", async (step) => {
+      for (let left = Math.min(freePages, PAGES_PER_COMPACTION); left > 0; left -= PAGES_PER_STEP)
+        await step((sql) => sql.script(`PRAGMA incremental_vacuum(${PAGES_PER_STEP})`));
+    });
   }
 
   close(): Promise<void> {

@@ -32,7 +32,7 @@ async function contentsOf(workspaceId: string, options: TypesOptions): Promise<C
     return change.rebuilt;
   }
   const control = new ControlClient(options.server, options.adminToken);
-  const bundle = readMockDocument(await control.send("GET", `${workspacePath(workspaceId)}/export`));
+  const bundle = await readMockDocument(await control.send("GET", `${workspacePath(workspaceId)}/export`));
   return (await planImport(bundle, undefined, LIMITS)).rebuilt as Contents;
 }
 

@@ -49,9 +49,11 @@ export function chooseReply(
       return exchange.inbox.build(received).then(() => chooseReply(exchange, moment, readable(received)));
     const { contenders, plain } = shortlist(index, occasion, budget);
     if (contenders.length === 0) {
-      return plain
-        ? replyOf({ mock: plain })
-        : { nearMisses: findNearMisses(index, occasion, new Budget(services.limits), []) };
+      const finish = (): Outcome =>
+        plain
+          ? replyOf({ mock: plain })
+          : { nearMisses: findNearMisses(index, occasion, new Budget(services.limits), []) };
+      return budget.isMuchSpent ? Promise.resolve().then(() => timeShare.run(finish)) : finish();
     }
     let nearMisses: Verdict[] = [];
     const claimed = services.states.update(workspace.id, stateNeeds(contenders), (state) =>

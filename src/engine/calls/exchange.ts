@@ -20,6 +20,9 @@ import { Inbox, type Received } from "./inbox.js";
 import { forLog, type LoggedMessage, type MessageList, unread } from "./message-list.js";
 import type { ReadAside } from "./read-message.js";
 
+/** Sending one above this counts towards the workspace's share of time. */
+const LARGE_RESPONSE_LENGTH = 64 * 1024;
+
 export interface CallMetrics {
   unmatchedCalls: number;
   unroutedCalls: number;
@@ -121,7 +124,13 @@ export class Exchange {
       const { delay, response } = messages[i] as ReplyMessage;
       if (delay !== 0) await channel.sleep(drawDelay(delay, random));
       const next = messages[i + 1];
-      const congestion = this.send(response, isFixed, next ? next.delay === 0 : endsAtOnce);
+      const more = next ? next.delay === 0 : endsAtOnce;
+      const { timeShare } = this.workspace;
+      const isLarge = response.text.length > LARGE_RESPONSE_LENGTH;
+      while (isLarge && timeShare.pause) await timeShare.pause;
+      const congestion = isLarge
+        ? timeShare.runNow(() => this.send(response, isFixed, more))
+        : this.send(response, isFixed, more);
       // A single response must be followed by the status at once, or the send route could add a second.
       if (congestion && streamsResponses(this.kind)) await congestion;
       else congestion?.catch(() => {});

@@ -1,7 +1,7 @@
 // Values on their way into and out of CEL. Objects become Maps, whose keys can be any text.
 import type { Budget } from "../budget.js";
 import type { Shape } from "../catalog.js";
-import { isJsonObject, type Json, type JsonObject, setOwn, sizeOf } from "../json.js";
+import { isJsonObject, type Json, type JsonObject, keysOf, setOwn, sizeOf } from "../json.js";
 
 /** For each typed message, the fields that were absent and stand there with their zero value. */
 const zeroFilled = new WeakMap<object, Set<string>>();
@@ -45,7 +45,7 @@ function convert(value: Json | undefined, shape: Shape | undefined, usage: Usage
   budget.spend(STEPS_PER_OBJECT);
   const usageOf = (key: string): Usage | undefined => (usage.isWhole ? usage : usage.fields?.get(key));
   const map = new Map<string, unknown>();
-  for (const key of usage.isWhole ? Object.keys(value) : (usage.fields?.keys() ?? [])) {
+  for (const key of usage.isWhole ? keysOf(value) : (usage.fields?.keys() ?? [])) {
     if (!Object.hasOwn(value, key)) continue;
     const fieldShape = /^[$@]/.test(key) ? undefined : shape?.field(key, "", value).shape;
     map.set(key, part(value[key], fieldShape, usageOf(key) as Usage, budget));

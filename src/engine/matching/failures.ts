@@ -1,5 +1,5 @@
 // Failures as people read them.
-import { getOwn, type Json, stringifyJson } from "../json.js";
+import { getOwn, type Json, keysOf, startOf, stringifyJson } from "../json.js";
 import { likelyName, quote, shorten } from "../text.js";
 import type { Failure } from "./condition.js";
 import { gapOf } from "./gap.js";
@@ -30,7 +30,7 @@ export function describeFailure(failure: Failure): string {
 }
 
 function misspellingOf({ absentFrom }: Failure): string | undefined {
-  return absentFrom && likelyName(absentFrom.name, Object.keys(absentFrom.object));
+  return absentFrom && likelyName(absentFrom.name, keysOf(absentFrom.object));
 }
 
 export interface ShownFailure {
@@ -55,7 +55,7 @@ export function showFailures(failures: readonly Failure[]): ShownFailure[] {
 function showValue(value: Json | undefined): Json | undefined {
   if (typeof value === "string") return shorten(value, MAX_SHOWN_VALUE_LENGTH);
   if (typeof value !== "object") return value;
-  const text = stringifyJson(value);
+  const text = stringifyJson(startOf(value, MAX_SHOWN_VALUE_LENGTH + 1));
   return text.length > MAX_SHOWN_VALUE_LENGTH ? shorten(text, MAX_SHOWN_VALUE_LENGTH) : value;
 }
 

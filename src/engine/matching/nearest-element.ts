@@ -24,9 +24,12 @@ export function explainedByElements({ path }: Place, condition: Condition, eleme
 }
 
 /** None if some element meets the condition. */
-function reasonsOfNearest(element: Condition, list: readonly Json[], path: string, { budget }: Evaluation): Failure[] {
+function reasonsOfNearest(element: Condition, list: readonly Json[], path: string, evaluation: Evaluation): Failure[] {
+  const { budget } = evaluation;
+  const quiet = evaluation.quietly();
+  if (list.some((item, index) => index >= MAX_COMPARED && element.holds(item, quiet))) return [];
   let nearest: { index: number; failures: Failure[] } | undefined;
-  for (const [index, item] of list.entries()) {
+  for (const [index, item] of list.slice(0, MAX_COMPARED).entries()) {
     const failures: Failure[] = [];
     if (element.holds(item, new Evaluation(budget, failures))) return [];
     budget.spend(STEPS_PER_COMPARISON);
@@ -37,6 +40,8 @@ function reasonsOfNearest(element: Condition, list: readonly Json[], path: strin
 }
 
 const STEPS_PER_COMPARISON = 10;
+/** Of a longer list, the nearest is sought among this many first elements. */
+const MAX_COMPARED = 2000;
 
 /** Fewer failures; then failures that lie deeper, since more held on the way there; then the closer value. */
 function compareNearness(left: readonly Failure[], right: readonly Failure[]): number {

@@ -1,6 +1,6 @@
 import type { Shape } from "../catalog.js";
 import { invalid } from "../errors.js";
-import { isJsonObject, type Json, jsonEquals, pointerTo, sizeOf } from "../json.js";
+import { isJsonObject, type Json, jsonEquals, keysOf, pointerTo, sizeOf } from "../json.js";
 import { quote } from "../text.js";
 import { All, type Condition, comparisonSteps, Equals, type Evaluation } from "./condition.js";
 import { explainedByElements } from "./nearest-element.js";
@@ -115,7 +115,7 @@ function refuseCount(pointer: string): never {
 function countOf(value: Json | undefined, { budget }: Evaluation): number | undefined {
   if (Array.isArray(value)) return value.length;
   if (typeof value !== "string" && !isJsonObject(value)) return undefined;
-  const count = typeof value === "string" ? Array.from(value).length : Object.keys(value).length;
+  const count = typeof value === "string" ? Array.from(value).length : keysOf(value).length;
   budget.spend(count);
   return count;
 }

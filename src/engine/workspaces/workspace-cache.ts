@@ -63,13 +63,14 @@ export class WorkspaceCache {
   /** The workspace as of the latest change that any server acknowledged. Throws if there is none. */
   get(id: string): Workspace | Promise<Workspace> {
     const workspace = this.held.get(id);
-    if (!workspace || workspace.expired) return this.inTurn(id, (current) => current);
+    if (!workspace || workspace.expired || workspace.isHalfChanged) return this.inTurn(id, (current) => current);
     workspace.usedAt = Date.now();
     if (!this.deps.store.isShared) return workspace;
     return this.versions.check(id).then((versions) => {
       const version = versions.get(id) ?? Number.POSITIVE_INFINITY;
       // It may have ended, or left memory, while the database was asked.
-      const isCurrent = (): boolean => this.held.get(id) === workspace && workspace.record.version >= version;
+      const isCurrent = (): boolean =>
+        this.held.get(id) === workspace && workspace.record.version >= version && !workspace.isHalfChanged;
       return isCurrent() ? workspace : this.turns.run(id, () => (isCurrent() ? workspace : this.load(id)));
     });
   }
@@ -127,7 +128,7 @@ export class WorkspaceCache {
     const change = await this.compile(stored, held, room);
     const workspace = held ?? new Workspace(stored.record, change.rebuilt?.catalog as Catalog);
     this.room.resize(workspace, workspace.memoryBytesAfter(change));
-    workspace.apply(stored.record, change);
+    await workspace.apply(stored.record, change);
     this.hold(workspace);
     return workspace;
   }

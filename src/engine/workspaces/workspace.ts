@@ -5,6 +5,7 @@ import type { Mock } from "../mocks/mock.js";
 import { MockMemory } from "../mocks/mock-memory.js";
 import { MockSet } from "../mocks/mock-set.js";
 import { Roster } from "../roster.js";
+import { mapInSlices, Pacer } from "../scheduling.js";
 import type { Status } from "../status.js";
 import { TimeShare } from "../time-share.js";
 import type { Change, WorkspaceRecord } from "./store.js";
@@ -15,6 +16,7 @@ export interface WorkspaceChange extends Pick<Change, "settings" | "schema" | "d
   readonly rebuilt?: { readonly catalog: Catalog; readonly mocks: MockSet };
 }
 
+const EDITS_AT_ONCE = 1000;
 const EMPTY_WORKSPACE_BYTES = 4096;
 export const MEMORY_PER_SCHEMA_BYTE = 8;
 
@@ -31,6 +33,7 @@ export class Workspace {
   readonly watchers = new Set<AbortController>();
   /** What its open calls hold. */
   bufferedBytes = 0;
+  isHalfChanged = false;
   usedAt = Date.now();
   readonly timeShare = new TimeShare();
 
@@ -78,16 +81,25 @@ export class Workspace {
     return [...ended];
   }
 
-  apply(record: WorkspaceRecord, change: WorkspaceChange): void {
+  /** Its own calls see all of a change or none. A long one is cut into slices, between which other workspaces run. */
+  async apply(record: WorkspaceRecord, { rebuilt, deleteMocks = [], putMocks = [] }: WorkspaceChange): Promise<void> {
     this.record = record;
-    if (change.rebuilt) {
-      this.catalog = change.rebuilt.catalog;
-      this.mocks = change.rebuilt.mocks;
+    if (rebuilt) {
+      this.catalog = rebuilt.catalog;
+      this.mocks = rebuilt.mocks;
       return;
     }
-    if (change.deleteMocks === "all") this.mocks = new MockSet();
-    else for (const id of change.deleteMocks ?? []) this.mocks.delete(id);
-    for (const mock of change.putMocks ?? []) this.mocks.put(mock);
+    if (deleteMocks === "all") this.mocks = new MockSet();
+    const edits = [...(deleteMocks === "all" ? [] : deleteMocks), ...putMocks];
+    const edit = (each: string | Mock): void =>
+      typeof each === "string" ? this.mocks.delete(each) : this.mocks.put(each);
+    if (edits.length <= EDITS_AT_ONCE) return edits.forEach(edit);
+    this.isHalfChanged = true;
+    const editing = mapInSlices(edits, edit, new Pacer(true)).then(() => {
+      this.isHalfChanged = false;
+    });
+    this.timeShare.waitFor(editing);
+    await editing;
   }
 
   openExchange(requestId: string): Exchange | undefined {

@@ -168,7 +168,7 @@ export class Workspaces {
       replaceMocks: putMocks.filter((mock) => !isNew(mock)),
     });
     if (!isStored) return undefined;
-    workspace.apply(record, change);
+    await workspace.apply(record, change);
     if (change.settings) this.cache.hold(workspace);
     return { ...change, record };
   }

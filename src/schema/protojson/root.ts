@@ -21,6 +21,7 @@ export function rootOf(files: readonly ProtoFile[]): protobuf.Root {
 export function* fillRoot(root: protobuf.Root, files: readonly ProtoFile[]): Iterable<void> {
   const { Type, Enum, Field } = loadProtobuf() as unknown as Record<"Type" | "Enum" | "Field", FromDescriptor>;
   const extensionNumbers = new Set<string>();
+  const types: protobuf.Type[] = [];
   for (const { bytes } of files) {
     const file = withSafeNames(decodeFile(bytes));
     dropRivalExtensions(file, extensionNumbers);
@@ -35,13 +36,21 @@ export function* fillRoot(root: protobuf.Root, files: readonly ProtoFile[]): Ite
       const type = Type.fromDescriptor(message, context) as protobuf.Type;
       if (groups.has(type.name)) Object.assign(type, { group: true });
       scope.add(type);
+      types.push(type);
       yield;
     }
     for (const each of file.enumType) scope.add(Enum.fromDescriptor(each, context));
     for (const each of file.extension) scope.add(Field.fromDescriptor(each, context));
     yield;
   }
+  // A field takes features from the types that it refers to, so those come first everywhere.
+  for (const type of types) yield (type as unknown as WithFeatures)._resolveFeaturesRecursive();
+  for (const type of types) yield void type.resolveAll();
   root.resolveAll();
+}
+
+interface WithFeatures {
+  _resolveFeaturesRecursive(): void;
 }
 
 const GROUP = 10;

@@ -15,6 +15,14 @@ function exactInteger(json: Json): bigint | undefined {
   return Number.isSafeInteger(number) ? BigInt(number as number) : undefined;
 }
 
+/** A decoded Long's own `toString` is slow. */
+function longText(wire: unknown): string {
+  if (typeof wire !== "object") return String(wire);
+  const { low, high, unsigned } = wire as { low: number; high: number; unsigned: boolean };
+  if (high === 0) return String(low >>> 0);
+  return String((BigInt(unsigned ? high >>> 0 : high) << 32n) | BigInt(low >>> 0));
+}
+
 function integer(typeName: string): ProtoValue {
   const bits = typeName.endsWith("64") ? 64n : 32n;
   const unsigned = /^(uint|fixed)/.test(typeName);
@@ -29,7 +37,7 @@ function integer(typeName: string): ProtoValue {
       if (value !== undefined && value >= min && value <= max) return show(value);
       throw mismatch(`${typeName}, a whole number from ${min} to ${max}`, json, pointer);
     },
-    fromWire: (wire) => show(wire),
+    fromWire: bits === 64n ? longText : Number,
   });
 }
 
