@@ -4,7 +4,7 @@ const minutes = (count) => count * 60_000;
 
 /** The files of the main suite whose subject depends on the store. They run again on PostgreSQL. */
 const STORE_SUITE =
-  "test/{calls,explain,export,limits,log,mocks,routing,schemas,state,streams,upgrade,verify,workspaces}.test.js";
+  "test/{calls,explain,export,limits,log,mocks,routing,schemas,state,streams,upgrade,verdicts,verify,workspaces}.test.js";
 const WITH_POSTGRES = { globalSetup: "test/hosting/global-setup.js" };
 
 function project(name, include, timeoutMs, settings) {

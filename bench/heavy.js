@@ -30,6 +30,9 @@ async function runUse(name) {
   try {
     const outcomes = await USES[name]({ ...created, ...client.withMetadata({ "workspace-id": created.id }) });
     return outcomes.flatMap((outcome) => limitNamedBy(outcome) ?? []);
+  } catch (error) {
+    // A step that the rest depends on was refused.
+    return [limitNamedBy({ message: error.stack })];
   } finally {
     client.close();
     await created.delete();

@@ -1,9 +1,10 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { text } from "node:stream/consumers";
 import { pathToFileURL } from "node:url";
-import { describe, expect, test } from "vitest";
-import { folderWith } from "./support/folder.js";
-import { builtCli, repoRoot, run } from "./support/process.js";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { databasePath, folderWith } from "./support/folder.js";
+import { builtCli, repoRoot, run, spawnServer } from "./support/process.js";
 import { sharedServer } from "./support/server.js";
 
 const shared = sharedServer();
@@ -111,3 +112,29 @@ test.each([[["--server", "http://127.0.0.1:1", "--tls-only"]], [["--dedicated-po
     });
   },
 );
+
+test("--strict fails on a miss in a workspace that the command made, and then deleted", async () => {
+  const body = `const other = await server.createWorkspace();
+    await other.client("b.S").Nope().catch(() => {});
+    await other.delete()`;
+  const outcome = await run([...builtCli, "run", "--strict", "--", ...script(body)]);
+  expect(outcome).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("In another workspace: No mock for /b.S/Nope"),
+  });
+});
+
+test("--strict fails when a shared server's log was cut off, since a miss may have gone unseen", async () => {
+  const flags = ["--db", databasePath(), "--drain-ms", "0"];
+  const first = await spawnServer(flags);
+  const [command, ...args] = builtCli;
+  const child = spawn(command, [...args, "run", "--strict", "--server", first.httpUrl, "--", "sh", "-c", "echo; cat"]);
+  const stderr = text(child.stderr);
+  await once(child.stdout, "data");
+  await first.stop();
+  const second = await spawnServer([...flags, "--http-port", new URL(first.httpUrl).port]);
+  onTestFinished(() => second.stop());
+  child.stdin.end();
+  expect((await once(child, "exit"))[0]).toBe(1);
+  expect(await stderr).toContain("may have gone unseen");
+});

@@ -2,6 +2,7 @@
 import { once } from "node:events";
 import { get } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
+import { bodyOf } from "../../test/support/api.js";
 import { BYTES, STRUCT } from "../../test/support/grpc.js";
 import { big, listOf, withHeavySchema } from "../../test/support/heavy.js";
 
@@ -10,6 +11,8 @@ const M = "/any.S/M";
 const MB = 1_000_000;
 const raw = { codec: BYTES };
 const plainMock = (id) => ({ method: M, match_conditions: { id }, response: { id } });
+
+const succeeded = (reply) => bodyOf(reply) && reply;
 
 async function inTurn(count, make) {
   const outcomes = [];
@@ -156,7 +159,9 @@ export const USES = {
     ),
   ],
   "a schema of 500 files, 5 MB": async (workspace) => [
-    await workspace.post("/schemas", { files: Object.fromEntries(listOf(500, (n) => [`f${n}.proto`, schemaFile(n)])) }),
+    await workspace
+      .post("/schemas", { files: Object.fromEntries(listOf(500, (n) => [`f${n}.proto`, schemaFile(n)])) })
+      .then(succeeded),
     await workspace.post("/mocks", { method: "/p7.S/Get", generate: true }),
     await workspace.call("/p7.S/Get", "", raw),
   ],
