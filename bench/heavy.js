@@ -4,15 +4,16 @@
 import assert from "node:assert/strict";
 import { fork } from "node:child_process";
 import { once } from "node:events";
+import { writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { join } from "node:path";
 import { GrpcClient } from "../test/support/grpc.js";
 import { cappedCli } from "../test/support/heap.js";
 import { metricsOf } from "../test/support/metrics.js";
 import { scratchFolder, spawnServer } from "../test/support/process.js";
-import { USES } from "./heavy/uses.js";
+import { reloadsOf, USES } from "./heavy/uses.js";
 
-const HEAP_MIB = 256;
+const HEAP_MIB = Number(process.env.BENCH_HEAP_MIB ?? 256);
 const TIME_LIMIT_MS = 15 * 60_000;
 const [UNIMPLEMENTED, VERIFICATION_FAILED] = [12, 417];
 
@@ -24,60 +25,76 @@ function limitNamedBy({ status, text, code, message }) {
   return flag;
 }
 
-async function runUse(name) {
+async function runUse(server, use) {
   const client = new GrpcClient(server.grpcEndpoint, undefined, { "grpc-node.max_session_memory": 4096 });
-  const created = await server.workspace();
+  const made = [];
+  async function newWorkspace() {
+    const created = await server.workspace();
+    made.push(created);
+    return { ...created, ...client.withMetadata({ "workspace-id": created.id }) };
+  }
   try {
-    const outcomes = await USES[name]({ ...created, ...client.withMetadata({ "workspace-id": created.id }) });
-    return outcomes.flatMap((outcome) => limitNamedBy(outcome) ?? []);
+    return (await use(await newWorkspace(), newWorkspace)).flatMap((outcome) => limitNamedBy(outcome) ?? []);
   } catch (error) {
     // A step that the rest depends on was refused.
     return [limitNamedBy({ message: error.stack })];
   } finally {
     client.close();
-    await created.delete();
+    for (const workspace of made) await workspace.delete();
   }
 }
 
-async function quietSince() {
-  quiet.send("report");
-  return (await once(quiet, "message"))[0];
-}
-
-async function measure(title, names) {
-  await quietSince();
-  const startedAt = performance.now();
-  const limits = new Set((await Promise.all(names.map(runUse))).flat());
-  const seconds = ((performance.now() - startedAt) / 1000).toFixed(1);
-  const { waits, wrong } = await quietSince();
+async function measure(server, quiet, title, uses) {
+  async function seenSince() {
+    quiet.send("report");
+    return (await once(quiet, "message"))[0];
+  }
+  await seenSince();
+  const limits = new Set((await Promise.all(uses.map((use) => runUse(server, use)))).flat());
+  const { waits, wrong } = await seenSince();
   assert.deepEqual(wrong, [], `During "${title}", the quiet workspace got wrong answers`);
   waits.sort((left, right) => left - right);
   const [p99, worst] = [waits[Math.floor(waits.length * 0.99)], waits.at(-1)].map(Math.round);
-  console.log(`| ${[title, seconds, waits.length, p99, worst, [...limits].join(", ")].join(" | ")} |`);
+  console.log(
+    `| ${[title, waits.length, p99, worst, [...limits].map((flag) => `\`${flag}\``).join(", ")].join(" | ")} |`,
+  );
+}
+
+/** `rowsFor` gives the uses of each row, by its title. */
+async function onNewServer(flags, rowsFor) {
+  const server = await spawnServer(["--db", join(folder.path, `${flags.length}.db`), ...flags], {
+    cli: cappedCli(HEAP_MIB),
+    // This script is busy for so long at a time that it would reuse connections which the server has closed.
+    headers: { connection: "close" },
+  });
+  const quiet = fork(join(import.meta.dirname, "heavy/quiet.js"), [server.httpUrl, server.grpcEndpoint]);
+  setTimeout(() => server.stop("SIGKILL"), TIME_LIMIT_MS).unref();
+  try {
+    await once(quiet, "message");
+    for (const [title, uses] of Object.entries(rowsFor(server)))
+      if (words.length === 0 || words.some((word) => title.includes(word)))
+        await measure(server, quiet, title, [uses].flat());
+    assert.equal((await metricsOf(server)).stubwire_errors_total, 0);
+  } catch (error) {
+    console.error(server.output());
+    throw error;
+  } finally {
+    quiet.kill();
+    await server.stop();
+  }
 }
 
 const words = process.argv.slice(2);
-const chosen = Object.keys(USES).filter((name) => words.length === 0 || words.some((word) => name.includes(word)));
 const folder = scratchFolder();
-const server = await spawnServer(["--db", join(folder.path, "heavy.db")], {
-  cli: cappedCli(HEAP_MIB),
-  // This script is busy for so long at a time that it would reuse connections which the server has closed.
-  headers: { connection: "close" },
-});
-const quiet = fork(join(import.meta.dirname, "heavy/quiet.js"), [server.httpUrl, server.grpcEndpoint]);
-setTimeout(() => server.stop("SIGKILL"), TIME_LIMIT_MS).unref();
 try {
-  await once(quiet, "message");
-  console.log(`Node ${process.version} on ${cpus().length} cores of ${cpus()[0].model}\n`);
-  console.log("| Use | Seconds | Quiet calls | p99, ms | Worst, ms | Refused by |\n|---|---|---|---|---|---|");
-  for (const name of chosen) await measure(name, [name]);
-  if (words.length === 0 || words.includes("together")) await measure("all together", Object.keys(USES));
-  assert.equal((await metricsOf(server)).stubwire_errors_total, 0);
-} catch (error) {
-  console.error(server.output());
-  throw error;
+  console.log(
+    `Node ${process.version} on ${cpus().length} cores of ${cpus()[0].model}, with a heap of ${HEAP_MIB} MiB\n`,
+  );
+  console.log("| Use | Quiet calls | p99, ms | Worst, ms | Refused by |\n|---|---|---|---|---|");
+  const watched = join(folder.path, "mocks.json");
+  writeFileSync(watched, "[]");
+  await onNewServer(["--mocks", watched, "--watch"], (server) => reloadsOf(watched, server));
+  await onNewServer([], () => ({ ...USES, "all together, without the reload": Object.values(USES) }));
 } finally {
-  quiet.kill();
-  await server.stop();
   folder.remove();
 }

@@ -2,6 +2,7 @@ import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { ConnectionGate } from "./connection-gate.js";
 import { buildControlApp } from "./control/app.js";
+import type { App } from "./control/context.js";
 import type { CallRecord } from "./engine/calls/call-record.js";
 import { CallServer } from "./engine/calls/call-server.js";
 import { callSender } from "./engine/calls/send-into-call.js";
@@ -60,13 +61,14 @@ export async function launchServer(
   setMaxListeners(0, stopping.signal);
 
   const upstreams = new AllowedUpstreams(options.allowUpstream ?? [], limits);
+  const grpc = new GrpcListener((call) => calls.serve(call), { options, credentials, gate, limits });
 
+  // From here on, whatever can fail belongs in the `try` below, which releases the database.
   const storage = await openStorage(options.db, report);
   const { database, peers } = storage;
   const log = new SqlCallLog(database, peers, limits, report);
   const states = new SqlStateStore(database);
   const store = new SqlWorkspaceStore(database);
-  const grpc = new GrpcListener((call) => calls.serve(call), { options, credentials, gate, limits });
   const ports = new DedicatedPorts(grpc, options.workspacePorts, store, limits, report);
   const workspaces = new Workspaces({
     upstreams,
@@ -96,44 +98,49 @@ export async function launchServer(
   let grpcPort = 0;
   let watching: Promise<void> | undefined;
   let closing: Promise<void> | undefined;
-  const app = buildControlApp({
-    options,
-    workspaces,
-    log,
-    states,
-    limits,
-    metrics,
-    gate,
-    report,
-    isTrustedProxy,
-    upstreams,
-    takeWebCall: webHandler((call) => calls.serve(call), options, limits),
-    closing: stopping.signal,
-    sendIntoCall: callSender(workspaces, peers),
-    grpcPort: () => grpcPort,
-    checkReady: () =>
-      closing ? Promise.reject(new StubwireError("unavailable", SHUTTING_DOWN.message)) : storage.checkReady(),
-  });
+  let app: App | undefined;
 
   async function shutDown(delayMs = 0): Promise<void> {
     // Time for a load balancer to see that /readyz fails.
     await sleep(delayMs);
     stopping.abort();
     await Promise.all([watching, ports.stop()]);
-    const drained = Promise.all([grpc.drain(), app.close(), new Promise((resolve) => app.server.close(resolve))]);
+    const drained = Promise.all([
+      grpc.drain(),
+      app?.close(),
+      app && new Promise((resolve) => app?.server.close(resolve)),
+    ]);
     const drainFor = (ms: number): Promise<unknown> => Promise.race([drained, sleep(ms, undefined, { ref: false })]);
     await drainFor(options.drainMs ?? DEFAULT_DRAIN_MS);
     workspaces.endOpenCalls(SHUTTING_DOWN);
     await drainFor(LAST_WORDS_MS);
     grpc.closeConnections();
     upstreams.close();
-    app.server.closeAllConnections();
+    app?.server.closeAllConnections();
     await workspaces.close();
     await log.close();
     await storage.close();
   }
 
   try {
+    app = buildControlApp({
+      options,
+      workspaces,
+      log,
+      states,
+      limits,
+      metrics,
+      gate,
+      report,
+      isTrustedProxy,
+      upstreams,
+      takeWebCall: webHandler((call) => calls.serve(call), options, limits),
+      closing: stopping.signal,
+      sendIntoCall: callSender(workspaces, peers),
+      grpcPort: () => grpcPort,
+      checkReady: () =>
+        closing ? Promise.reject(new StubwireError("unavailable", SHUTTING_DOWN.message)) : storage.checkReady(),
+    });
     await storage.join();
     if (hasFiles) {
       const files = new (await import("./files/default-workspace.js")).DefaultWorkspace(options, workspaces, limits);

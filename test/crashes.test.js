@@ -68,8 +68,8 @@ test("a large batch that is killed halfway leaves none of its mocks, then or aft
 
 test("a start that fails releases its database", async () => {
   const db = databasePath();
-  await expect(startServer({ db, allowUpstream: "x:1" })).rejects.toThrow();
-  await expect(startServer({ db, allowUpstream: ["no port"] })).rejects.toThrow("no port");
+  await expect(startServer({ db, allowUpstream: "x:1" })).rejects.toThrow("allowUpstream must be a list");
+  await expect(startServer({ db, mocks: "no-such-file.json" })).rejects.toThrow("no-such-file.json");
   const server = await startServer({ db });
   expect(server.httpUrl).toMatch(/^http:/);
   await server.close();

@@ -60,6 +60,11 @@ describe("of several that match, the winner has", () => {
       0,
     );
   });
+  test("where $or counts as its weakest option", async () => {
+    const either = { match_conditions: { $or: [{ a: 1 }, { a: 1, b: 2, c: 3 }] } };
+    expect((await answerTo([{ match_conditions: request }, either], request)).index).toBe(0);
+    expect((await answerTo([either, {}], request)).index).toBe(0);
+  });
   test("then the latest creation", async () => {
     expect((await answerTo([{ match_conditions: { a: 1 } }, { match_conditions: { b: 2 } }], request)).index).toBe(1);
   });

@@ -171,12 +171,14 @@ describe("back-pressure", () => {
     const workspace = await (await ownServer({ maxClientStreamBytes: 640 })).workspace();
     await workspace.mock({ method: M, kind: "client_stream" });
     expect((await workspace.stream(M, Array(2000).fill({}))).code).toBe(0);
-    await workspace.mock({ method: M, match_conditions: { a: 1 } });
+    const { mock_id } = await workspace.mock({ method: M, match_conditions: { a: 1 } });
     expect((await workspace.stream(M, Array(10).fill({}))).code).toBe(0);
     expect(await workspace.stream(M, Array(11).fill({}))).toMatchObject({
       code: 8,
       message: expect.stringContaining("--max-client-stream-bytes"),
     });
+    await workspace.delete(`/mocks/${mock_id}`);
+    expect((await workspace.stream(M, Array(11).fill({}))).code).toBe(0);
   });
 });
 

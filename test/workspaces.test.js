@@ -88,6 +88,8 @@ test("workspaces see nothing of each other", async () => {
 
 test.each([
   [{}, "names no workspace"],
+  [{ workspace_id: "ws-a" }, "has the metadata workspace_id, but a workspace is chosen by workspace-id"],
+  [{ "x-workspace-id": "ws-a" }, "has the metadata x-workspace-id"],
   [{ "workspace-id": "ws-nope" }, "No workspace has this workspace-id"],
   [{ "workspace-id": ["ws-a", "ws-b"] }, "several different"],
 ])("a call with the metadata %j is told what to do", async (metadata, message) => {

@@ -1,5 +1,6 @@
-// Heavy uses that are within every default limit. Each gets a workspace, and gives the replies and statuses it got.
+// Heavy uses that are within every default limit. Each gets a workspace and a way to make more, and gives the replies and statuses it got.
 import { once } from "node:events";
+import { writeFileSync } from "node:fs";
 import { get } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { bodyOf } from "../../test/support/api.js";
@@ -140,6 +141,12 @@ export const USES = {
       await workspace.delete("/mocks"),
     ];
   },
+  "four workspaces of 100,000 mocks, called in turn": async (first, another) => {
+    const workspaces = [first, ...(await inTurn(3, another))];
+    const batch = JSON.stringify(listOf(20_000, plainMock));
+    const posted = await inTurn(20, (index) => workspaces[Math.floor(index / 5)].post("/mocks", batch));
+    return [...posted, ...(await inTurn(4, (index) => workspaces[index].call(M, { id: 7 })))];
+  },
   "120 mocks of 1 MB, exported": async (workspace) => {
     const body = JSON.stringify(listOf(10, () => ({ method: M, response: { text: "x".repeat(MB) } })));
     const posted = await inTurn(12, () => workspace.post("/mocks", body));
@@ -149,6 +156,12 @@ export const USES = {
     { method: ONE, response: { pairs: listOf(30_000, (a) => ({ a, b: 1 })) } },
     async (workspace) => [await workspace.call(ONE, "", raw)],
   ),
+  "a mock of 500,000 floats": async (workspace) => [
+    await (await withHeavySchema(workspace)).post("/mocks", {
+      method: ONE,
+      response: { floats: listOf(500_000, (n) => n / 8) },
+    }),
+  ],
   "2 MB of YAML": async (workspace) => [
     await workspace.post(
       "/mocks",
@@ -173,3 +186,15 @@ export const USES = {
     await workspace.post("/reset"),
   ]),
 };
+
+/** For a server that watches `path`. */
+export const reloadsOf = (path, server) => ({
+  "a reload of 30,000 mocks from a file": () =>
+    inTurn(2, async (round) => {
+      writeFileSync(path, JSON.stringify(listOf(30_000, (id) => plainMock(`${round}-${id}`))));
+      const firstId = async () =>
+        (await server.workspaceById("default").get("/mocks?limit=1")).body.mocks[0]?.response.id;
+      while ((await firstId()) !== `${round}-0`) await sleep(100);
+      return { status: 200 };
+    }),
+});

@@ -52,11 +52,14 @@ export function jsonEquals(left: Json | undefined, right: Json | undefined): boo
   return keys.length === keysOf(right).length && keys.every((key) => jsonEquals(left[key], getOwn(right, key)));
 }
 
+/** Unlike `Object.values`, it does not copy a list. */
+export const childrenOf = (value: Json[] | JsonObject): Json[] => (Array.isArray(value) ? value : Object.values(value));
+
 /** The number of objects and arrays around the innermost value. */
 export function depthOf(value: Json | undefined): number {
   if (typeof value !== "object" || value === null) return 0;
   let deepest = 0;
-  for (const child of Object.values(value)) deepest = Math.max(deepest, depthOf(child));
+  for (const child of childrenOf(value)) deepest = Math.max(deepest, depthOf(child));
   return deepest + 1;
 }
 
@@ -65,7 +68,7 @@ export function sizeOf(value: Json | undefined): number {
   if (typeof value === "string") return 1 + (value.length >> 2);
   if (typeof value !== "object" || value === null) return 1;
   let size = 1;
-  for (const child of Object.values(value)) size += 1 + sizeOf(child);
+  for (const child of childrenOf(value)) size += 1 + sizeOf(child);
   return size;
 }
 
@@ -75,7 +78,7 @@ const ZERO = /[:,[]0[,\]}]/;
 
 function hasNegativeZero(value: unknown): boolean {
   if (typeof value !== "object" || value === null) return Object.is(value, -0);
-  return (Array.isArray(value) ? value : Object.values(value)).some(hasNegativeZero);
+  return childrenOf(value as JsonObject).some(hasNegativeZero);
 }
 
 /** JSON text that reads back as the same value: bigints keep every digit, huge doubles stay doubles, and -0 its sign. */

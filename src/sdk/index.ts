@@ -25,6 +25,8 @@ export async function startServer(options: StartOptions = {}): Promise<Stubwire>
   const [mocks, proto, protoPath] = [options.mocks, options.proto, options.protoPath].map((paths) =>
     paths === undefined ? undefined : [paths].flat(),
   );
+  if (options.allowUpstream !== undefined && !Array.isArray(options.allowUpstream))
+    throw new TypeError("allowUpstream must be a list of host:port strings");
   const running = await launchServer(
     { ...options, host, httpPort, grpcPort, db, mocks, proto, protoPath, drainMs: 0 },
     (error, doing) => console.error(`stubwire: failed while ${doing}:`, error),

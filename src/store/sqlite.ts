@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, realpathSync } from "node:fs";
 import { dirname } from "node:path";
 import type BetterSqlite from "better-sqlite3";
 import { messageOf, StubwireError } from "../engine/errors.js";
-import { mapInSlices, SerialQueue } from "../engine/scheduling.js";
+import { SerialQueue } from "../engine/scheduling.js";
 import { type Database, inSteps, type Sql, type SqlValue, type TransactionMode } from "./database.js";
 import { loadSqlite } from "./load-sqlite.js";
 
@@ -98,7 +98,8 @@ class SqliteDatabase implements Database, Sql {
 
   async runForEach(statement: string, rows: readonly (readonly SqlValue[])[]): Promise<void> {
     const prepared = this.prepare(statement);
-    await mapInSlices(rows, (row) => void prepared.run(row));
+    // To pause here would keep every other transaction waiting.
+    for (const row of rows) prepared.run(row);
   }
 
   /** Transactions take turns already. */

@@ -1,6 +1,6 @@
 import type { CallKind, Catalog } from "../catalog.js";
 import { invalid } from "../errors.js";
-import type { Json } from "../json.js";
+import { childrenOf, type Json } from "../json.js";
 import type { Limits } from "../limits.js";
 import { Matcher } from "../matching/matcher.js";
 import { gatherPatterns, type Pattern } from "../matching/pattern.js";
@@ -83,7 +83,7 @@ function estimateMemory({ spec, bytes }: MockRecord, expressionLength: number): 
 
 function countValues(value: Json | undefined): number {
   if (typeof value !== "object" || value === null) return value === undefined ? 0 : 1;
-  return Object.values(value).reduce((sum: number, child) => sum + countValues(child), 1);
+  return childrenOf(value).reduce((sum: number, child) => sum + countValues(child), 1);
 }
 
 /** Above zero when `left` wins a call that both match: by priority, then the more exact method, then more conditions, then the newer. */

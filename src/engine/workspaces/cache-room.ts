@@ -24,8 +24,9 @@ interface Work {
 }
 
 const CHECK_EVERY_BYTES = 256 * 1024;
-/** Unloading one of these frees little, so they go last. */
-const SMALL_BYTES = 1024 * 1024;
+/** Unloading one of these frees little, so they go last, and never for a large one's sake while they are in use. */
+const SMALL_BYTES = 4 * 1024 * 1024;
+const RECENT_MS = 10_000;
 
 /** Keeps compiled workspaces within their limit. Idle ones go first; after those, the heaviest gives way. */
 export class CacheRoom {
@@ -84,7 +85,9 @@ export class CacheRoom {
     if (own > room)
       enforce(this.limits, "maxCachedBytes", own, "Compiled, the workspace would take about", { code: "too_large" });
     const isSmall = ({ memoryBytes }: Workspace): number => Number(memoryBytes < SMALL_BYTES);
-    const idle = [...tenants.held.values()].filter((each) => each.id !== id && tenants.isIdle(each));
+    const isSpared = (each: Workspace): boolean =>
+      own >= SMALL_BYTES && each.memoryBytes < SMALL_BYTES && Date.now() - each.usedAt < RECENT_MS;
+    const idle = [...tenants.held.values()].filter((each) => each.id !== id && tenants.isIdle(each) && !isSpared(each));
     for (const workspace of idle.sort((left, right) => isSmall(left) - isSmall(right) || left.usedAt - right.usedAt)) {
       tenants.evict(workspace, this.refusal());
       excess -= workspace.memoryBytes;
@@ -96,7 +99,7 @@ export class CacheRoom {
       if (excess <= 0) return;
     }
     // A heavier one that is in the middle of a change gives way at the next request for room.
-    if (own >= SMALL_BYTES || excess > 16 * SMALL_BYTES) throw this.refusal();
+    if (own >= SMALL_BYTES || excess > 4 * SMALL_BYTES) throw this.refusal();
   }
 
   /** Gives the bytes that this frees. */

@@ -5,7 +5,7 @@ import type { Room } from "../memory.js";
 import { compileMock } from "../mocks/mock.js";
 import { MockMemory } from "../mocks/mock-memory.js";
 import { MockSet } from "../mocks/mock-set.js";
-import { KeyedQueue, MAX_TIMER_MS, mapInSlices } from "../scheduling.js";
+import { KeyedQueue, MAX_TIMER_MS, mapInSlices, Pacer } from "../scheduling.js";
 import { CacheRoom } from "./cache-room.js";
 import type { StoredWorkspace, WorkspaceStore } from "./store.js";
 import { VersionCheck } from "./version-check.js";
@@ -141,11 +141,15 @@ export class WorkspaceCache {
     const catalog = held && !schema ? held.catalog : await this.deps.loadCatalog(schema ?? NO_SCHEMA);
     if (schema) room.take(catalog.bytes * MEMORY_PER_SCHEMA_BYTE);
     const memory = new MockMemory(held?.mocks.memory);
-    const putMocks = await mapInSlices(mocks, (record) => {
-      const mock = compileMock(record, catalog, NO_LIMITS);
-      room.take(memory.add(mock) - storedBytes(1, mock.bytes));
-      return mock;
-    });
+    const putMocks = await mapInSlices(
+      mocks,
+      (record) => {
+        const mock = compileMock(record, catalog, NO_LIMITS);
+        room.take(memory.add(mock) - storedBytes(1, mock.bytes));
+        return mock;
+      },
+      new Pacer(true),
+    );
     if (held && !schema) {
       return {
         putMocks,

@@ -33,6 +33,7 @@ function integer(typeName: string): ProtoValue {
     zero: show(0),
     scalar: "integer",
     toWire(json, pointer) {
+      if (typeof json === "number" && (json & 0x7fffffff) === json) return show(json + 0);
       const value = exactInteger(json);
       if (value !== undefined && value >= min && value <= max) return show(value);
       throw mismatch(`${typeName}, a whole number from ${min} to ${max}`, json, pointer);
