@@ -19,6 +19,20 @@ CREATE INDEX request_batches_open ON request_batches (workspace_id, open_on) WHE
 CREATE INDEX request_batches_whole ON request_batches (workspace_id, last_id, bytes) WHERE whole IS NOT NULL;
 
 -- A large change to mocks is written in several transactions, and takes effect in one. A mock's row counts if its
--- version is from mocks_since to its workspace's version. has_stray_mocks is 1 while there may be other rows.
+-- version is from mocks_since to its workspace's version. has_strays is 1 while there may be other rows.
 ALTER TABLE workspaces ADD COLUMN mocks_since BIGINT NOT NULL DEFAULT 0;
-ALTER TABLE workspaces ADD COLUMN has_stray_mocks INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE workspaces ADD COLUMN has_strays INTEGER NOT NULL DEFAULT 0;
+
+-- The same goes for a schema. A file whose version is above its workspace's does not count.
+CREATE TABLE versioned_schema_files (
+  workspace_id TEXT NOT NULL,
+  name TEXT NOT NULL,
+  source TEXT,
+  descriptor BYTEA NOT NULL,
+  version BIGINT NOT NULL DEFAULT 0,
+  PRIMARY KEY (workspace_id, version, name)
+);
+INSERT INTO versioned_schema_files (workspace_id, name, source, descriptor)
+  SELECT workspace_id, name, source, descriptor FROM schema_files;
+DROP TABLE schema_files;
+ALTER TABLE versioned_schema_files RENAME TO schema_files;

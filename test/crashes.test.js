@@ -6,7 +6,8 @@ import { startServer } from "../src/sdk/index.js";
 import { ownReplica } from "./hosting/replicas.js";
 import { databasePath } from "./support/folder.js";
 import { listOf } from "./support/heavy.js";
-import { ownServer } from "./support/server.js";
+import { ownServer, startServer as startOwn } from "./support/server.js";
+import { SHOP_FILES, shopWorkspace } from "./support/shop.js";
 import { verdictOf } from "./support/verdict.js";
 
 const [M, CHAT] = ["/a.S/M", "/a.S/Chat"];
@@ -64,6 +65,24 @@ test("a large batch that is killed halfway leaves none of its mocks, then or aft
   await workspace.mock({ method: M });
   expect(rows()).toBe(2);
   reader.close();
+});
+
+test("the files of an upload that was killed halfway never join the schema", async () => {
+  const db = databasePath();
+  const first = await ownReplica(db);
+  const { id } = await shopWorkspace(first);
+  await first.stop();
+  const writer = new Sqlite(db);
+  writer.exec(`UPDATE workspaces SET has_strays = 1;
+    INSERT INTO schema_files SELECT id, 'half.proto', NULL, x'0a0a68616c662e70726f746f', version + 1 FROM workspaces`);
+  writer.close();
+  for (const _ of ["at once", "after the next change"]) {
+    const server = await startOwn({ db });
+    const workspace = server.workspaceById(id);
+    expect((await workspace.get("/schemas")).body.files).toEqual(Object.keys(SHOP_FILES));
+    await workspace.mock({ method: M });
+    await server.stop();
+  }
 });
 
 test("a start that fails releases its database", async () => {

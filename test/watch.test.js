@@ -1,7 +1,9 @@
 import { mkdirSync, renameSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test, vi } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { Survey } from "../src/files/file-watch.js";
+import { launchServer } from "../src/server.js";
+import { controlApi } from "./support/api.js";
 import { folderWith } from "./support/folder.js";
 import { ownServer } from "./support/server.js";
 
@@ -49,4 +51,19 @@ test("files that would not load are no change", async () => {
   const survey = await Survey.of([{ roots: [folder], wanted: /\.json$/ }], []);
   for (const name of ["a.log", "stubwire.db", ".a.json"]) writeFileSync(join(folder, name), "more");
   expect(await survey.nextChange(AbortSignal.timeout(400))).toBe(false);
+});
+
+test("a reload of a large file names the line of its error, and keeps text as typed", async () => {
+  const mocks = (last) => `${"- method: /a.S/M\n".repeat(2000)}- {method: /a.S/M, name: ${last}}\n`;
+  const path = join(folderWith({ "a.yaml": "[]" }), "a.yaml");
+  const loads = [];
+  const options = { host: "127.0.0.1", httpPort: 0, grpcPort: 0, db: ":memory:", mocks: [path], watch: true };
+  const server = await launchServer(options, expect.unreachable, (outcome) => loads.push(outcome));
+  onTestFinished(server.close);
+  writeFileSync(path, mocks("a: b"));
+  await expect.poll(() => loads.at(-1).problem).toContain("a.yaml:2001:");
+  writeFileSync(path, mocks("1.10"));
+  await expect.poll(() => loads.at(-1).mocks).toBe(2001);
+  const { body } = await controlApi(server.httpUrl).workspaceById("default").get("/export");
+  expect(body.mocks.at(-1).name).toBe("1.10");
 });

@@ -2,8 +2,9 @@ import { readFile } from "node:fs/promises";
 import { StubwireError } from "../engine/errors.js";
 import type { Json } from "../engine/json.js";
 import type { Limits } from "../engine/limits.js";
+import type { Room } from "../engine/memory.js";
 import type { Spellings } from "../engine/spellings.js";
-import { type DocumentFormat, parseHere, type Reading } from "./document.js";
+import { type DocumentFormat, parseHere, type Reading, readDocument } from "./document.js";
 import { cannotRead } from "./list-files.js";
 import { type Locate, locatorFor } from "./locate.js";
 import { decodeText, TextError } from "./text.js";
@@ -23,11 +24,13 @@ export class DocumentFile {
     readonly spellings: Spellings | undefined,
   ) {}
 
-  /** Throws an error that begins `path:line:column`. */
+  /** Throws an error that begins `path:line:column`. With `isServing`, a large file does not hold up calls. */
   static async read(
     path: string,
     { maxDepth }: Limits,
     { prepareYaml, keepsSpellings }: Reading,
+    isServing = false,
+    room?: Room,
   ): Promise<DocumentFile> {
     const bytes = await readFile(path).catch((error) => Promise.reject(cannotRead(path, error)));
     try {
@@ -36,11 +39,12 @@ export class DocumentFile {
       const isJson = /\.jsonc?$/i.test(path) || (!/\.ya?ml$/i.test(path) && /^\s*[{[/]/.test(text));
       if (!isJson && prepareYaml) text = prepareYaml(text);
       const format = isJson ? "json" : "yaml";
-      const { content, spellings } = await parseHere({ text, format, maxDepth, lenient: true, keepsSpellings });
+      const job = { text, format, maxDepth, lenient: true, keepsSpellings } as const;
+      const { content, spellings } = await (isServing ? readDocument(job, room) : parseHere(job));
       return new DocumentFile(path, text, format, content ?? undefined, spellings);
     } catch (error) {
       if (!(error instanceof StubwireError)) throw error;
-      const { line = 1, column = 1, problem = error.message } = error instanceof TextError ? error : {};
+      const { line = 1, column = 1, problem = error.message } = error as Partial<TextError>;
       throw new StubwireError("invalid_file", `${path}:${line}:${column}: ${problem}`);
     }
   }

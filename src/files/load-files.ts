@@ -53,7 +53,7 @@ export async function loadFiles(
   for (const { path } of await listFiles(mockRoots, DOCUMENT_FILES)) {
     let file: DocumentFile | undefined;
     try {
-      file = await DocumentFile.read(path, limits, { keepsSpellings: true });
+      file = await DocumentFile.read(path, limits, { keepsSpellings: true }, isServing, room);
       const bundle = await readMockDocument(file.content ?? [], file.spellings);
       for (const mock of bundle.mocks) mocks.push({ ...mock, file });
       for (const schema of bundle.schemas) embedded.push({ ...schema, label: `${path}: ${schema.name}` });

@@ -18,7 +18,7 @@ export function answerAsHelper<Question>(answer: (question: Question) => unknown
     } catch (error) {
       outcome =
         error instanceof StubwireError
-          ? { code: error.code, message: error.message, pointer: error.pointer }
+          ? { refusal: { ...error, message: error.message } }
           : { bug: String((error as Error).stack ?? error) };
     }
     process.send?.(outcome, undefined, undefined, () => {});

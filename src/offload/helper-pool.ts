@@ -6,7 +6,8 @@ import { helperHeapBytes } from "../engine/memory.js";
 import { KeyedQueue, MAX_TIMER_MS } from "../engine/scheduling.js";
 import { packageFile } from "../package-files.js";
 
-export type Outcome<T> = { value: T } | { code: ErrorCode; message: string; pointer?: string } | { bug: string };
+/** A refusal comes with all its properties, such as its place in a text. */
+export type Outcome<T> = { value: T } | { refusal: { code: ErrorCode; message: string } } | { bug: string };
 
 export interface HelperJob {
   /** Jobs of one owner run one at a time, and owners take turns. */
@@ -90,7 +91,7 @@ function ask<T>(helper: ChildProcess, question: unknown, { timeoutMs, tooHeavy }
       stopListening();
       if ("value" in outcome) resolve(outcome.value);
       else if ("bug" in outcome) reject(new Error(`In a helper process: ${outcome.bug}`));
-      else reject(new StubwireError(outcome.code, outcome.message, outcome.pointer));
+      else reject(Object.assign(new StubwireError(outcome.refusal.code, outcome.refusal.message), outcome.refusal));
     };
     function stopListening(): void {
       clearTimeout(timer);

@@ -1,5 +1,4 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { Schema, SchemaFile } from "../engine/catalog.js";
 import type {
   Change,
   PortLease,
@@ -10,6 +9,7 @@ import type {
 import { workspaceGone } from "../engine/workspaces/workspace-cache.js";
 import { type Database, inSteps, marksFor, type Sql, type Step, selectIn } from "./database.js";
 import { inPages, keepOnly, putMocks, readMockIds, readMocks, toMockRecords } from "./mock-rows.js";
+import { addFiles, dropFilesAfter, pagesOfFiles, readSchema, switchSchema } from "./schema-rows.js";
 
 const WORKSPACE_COLUMNS = 'id, name, created_at AS "createdAt", expires_at AS "expiresAt", version, seed, port';
 const SWEPT_AT_ONCE = 20;
@@ -72,20 +72,22 @@ export class SqlWorkspaceStore implements WorkspaceStore {
     return inSteps(this.database, "read", (step) => readWorkspace(step, id, sinceVersion, onMocks));
   }
 
-  /** New mocks go in ahead of the change, and deleted ones go out after it. Their versions keep both out of sight. */
+  /** New files and mocks go in ahead of the change, and deleted mocks go out after it. Their versions keep both out of sight. */
   commit(record: WorkspaceRecord, change: Change): Promise<boolean> {
     const { id, version } = record;
     return inSteps(this.database, "relaxed", async (step) => {
       const before = await step((sql) => lockAtVersion(sql, id, version - 1));
       if (!before) return false;
-      if (before.hasStrays) await keepOnly(step, id, { from: before.since, to: version - 1 });
-      const [last = [], ...ahead] = inPages(change.addMocks);
-      for (const mocks of ahead) {
-        await step(async (sql) => {
-          await noteStrays(sql, id, true);
-          await putMocks(sql, id, version, mocks);
-        });
+      if (before.hasStrays) {
+        await keepOnly(step, id, { from: before.since, to: version - 1 });
+        await step((sql) => dropFilesAfter(sql, id, version - 1));
       }
+      const writeAhead = (write: (sql: Sql) => Promise<void>): Promise<void> =>
+        step((sql) => noteStrays(sql, id, true).then(() => write(sql)));
+      for (const files of pagesOfFiles(change.schema?.files ?? []))
+        await writeAhead((sql) => addFiles(sql, id, version, files));
+      const [last = [], ...ahead] = inPages(change.addMocks);
+      for (const mocks of ahead) await writeAhead((sql) => putMocks(sql, id, version, mocks));
       await step((sql) => writeChange(sql, record, { ...change, addMocks: last }), "durable");
       if (change.deleteMocks !== "all") return true;
       try {
@@ -132,21 +134,9 @@ async function readWorkspace(
   return {
     record,
     mocks: toMockRecords(await readMocks(step, id, changed, onMocks)),
-    schema: isWhole ? await step((sql) => readSchema(sql, id)) : undefined,
+    schema: isWhole ? await step((sql) => readSchema(sql, id, record.version)) : undefined,
     mockIds: !isWhole && deletionVersion > sinceVersion ? await readMockIds(step, id, versions) : undefined,
   };
-}
-
-async function readSchema(sql: Sql, id: string): Promise<Schema> {
-  const files = await sql.all<SchemaFile>(
-    "SELECT name, source, descriptor FROM schema_files WHERE workspace_id = ? ORDER BY name",
-    [id],
-  );
-  const [stored] = await sql.all<{ warnings: string }>(
-    "SELECT schema_warnings AS warnings FROM workspaces WHERE id = ?",
-    [id],
-  );
-  return { files, warnings: JSON.parse(stored?.warnings ?? "[]") };
 }
 
 /** Undefined if the workspace has expired, or has another version. */
@@ -157,25 +147,25 @@ async function lockAtVersion(
 ): Promise<{ since: number; hasStrays: number } | undefined> {
   await sql.lock(id);
   const [row] = await sql.all<{ since: number; hasStrays: number }>(
-    'SELECT mocks_since AS since, has_stray_mocks AS "hasStrays" FROM workspaces WHERE id = ? AND version = ? AND expires_at > ?',
+    'SELECT mocks_since AS since, has_strays AS "hasStrays" FROM workspaces WHERE id = ? AND version = ? AND expires_at > ?',
     [id, version, Date.now()],
   );
   return row;
 }
 
 async function noteStrays(sql: Sql, id: string, hasStrays: boolean): Promise<void> {
-  await sql.run("UPDATE workspaces SET has_stray_mocks = ? WHERE id = ?", [Number(hasStrays), id]);
+  await sql.run("UPDATE workspaces SET has_strays = ? WHERE id = ?", [Number(hasStrays), id]);
 }
 
 async function writeChange(sql: Sql, record: WorkspaceRecord, change: Change): Promise<void> {
   const { id, name, expiresAt, seed, version } = record;
   const { deleteMocks = [], deleteScenarios = [] } = change;
   const updated = await sql.run(
-    "UPDATE workspaces SET name = ?, expires_at = ?, seed = ?, version = ?, has_stray_mocks = ? WHERE id = ? AND expires_at > ?",
+    "UPDATE workspaces SET name = ?, expires_at = ?, seed = ?, version = ?, has_strays = ? WHERE id = ? AND expires_at > ?",
     [name, expiresAt, seed, version, Number(deleteMocks === "all"), id, Date.now()],
   );
   if (updated === 0) throw workspaceGone();
-  if (change.schema) await replaceSchema(sql, id, change.schema);
+  if (change.schema) await switchSchema(sql, id, version, change.schema);
   if (change.deleteMocks) await sql.run("UPDATE workspaces SET deletion_version = version WHERE id = ?", [id]);
   if (deleteMocks === "all") {
     await sql.run("UPDATE workspaces SET mocks_since = version WHERE id = ?", [id]);
@@ -187,18 +177,6 @@ async function writeChange(sql: Sql, record: WorkspaceRecord, change: Change): P
   for (const scenario of deleteScenarios)
     await sql.run("DELETE FROM scenarios WHERE workspace_id = ? AND name = ?", [id, scenario]);
   for (const mocks of inPages([...change.addMocks, ...change.replaceMocks])) await putMocks(sql, id, version, mocks);
-}
-
-async function replaceSchema(sql: Sql, workspaceId: string, { files, warnings }: Schema): Promise<void> {
-  await sql.run("UPDATE workspaces SET schema_version = version, schema_warnings = ? WHERE id = ?", [
-    JSON.stringify(warnings),
-    workspaceId,
-  ]);
-  await sql.run("DELETE FROM schema_files WHERE workspace_id = ?", [workspaceId]);
-  await sql.runForEach(
-    "INSERT INTO schema_files (workspace_id, name, source, descriptor) VALUES (?, ?, ?, ?)",
-    files.map(({ name, source, descriptor }) => [workspaceId, name, source, descriptor]),
-  );
 }
 
 async function deleteExpired(step: Step, id: string): Promise<void> {
