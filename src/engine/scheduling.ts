@@ -1,4 +1,4 @@
-const SLICE_MS = 8;
+const SLICE_MS = 5;
 /** A job that is over this soon does not queue. */
 const HEAD_START_MS = 1;
 

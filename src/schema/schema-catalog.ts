@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type {
   Catalog,
   EncodedDetails,
@@ -196,7 +197,10 @@ export class SchemaCatalog implements Catalog {
 
 /** The files, and the built-in ones that a workspace has only when it imports them. */
 async function poolOf(files: readonly SchemaFile[]): Promise<FilePool> {
+  // The first use of the built-in files is slow, so it gets a turn of its own.
+  await nextTurn();
   const pool = new FilePool(builtinPool());
+  await nextTurn();
   const own = new Map(files.map(({ descriptor }) => protoFileOf(descriptor)).map((file) => [file.name, file]));
   for (const { imports } of own.values()) {
     for (const name of imports) {
