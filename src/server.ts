@@ -77,7 +77,7 @@ export async function launchServer(
     peers,
     limits,
     report,
-    loadCatalog: SchemaCatalog.of,
+    loadCatalog: (schema, room) => SchemaCatalog.of(schema, [], room),
     onRelease: ({ id }) => log.writer.forget(id),
   });
   const calls = new CallServer({

@@ -45,7 +45,10 @@ const mocks = (count, make) => (workspace) => workspace.mock(listOf(count, (id) 
 const fieldLines = listOf(50, (n) => `int32 f${n} = ${n + 1};`).join("");
 const DENSE_SCHEMA = `syntax = "proto3"; ${listOf(200, (n) => `message M${n} { ${fieldLines} }`).join("")}`;
 
+const EMPTY_TYPES = `syntax = "proto3"; ${listOf(10_000, (n) => `message M${n} {}`).join("")}`;
+
 test.each([
+  ["many small types", (workspace) => workspace.post("/schemas", { files: { "a.proto": EMPTY_TYPES } }).then(bodyOf)],
   ["a dense schema", (workspace) => workspace.post("/schemas", { files: { "a.proto": DENSE_SCHEMA } }).then(bodyOf)],
   ["plain mocks", mocks(3000, (id) => ({ match_conditions: { id }, response: { id } }))],
   ["mocks of many methods", mocks(3000, (id) => ({ method: `/a.S${id}/M` }))],

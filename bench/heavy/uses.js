@@ -58,6 +58,14 @@ const schemaFile = (file) =>
   `syntax = "proto3"; package p${file}; ${listOf(10, (n) => `message M${n} { ${fieldLines} }`).join("\n")}
    service S { rpc Get(M0) returns (M1); }`;
 
+const useSchemaOf = async (fileCount, workspace) => [
+  await workspace
+    .post("/schemas", { files: Object.fromEntries(listOf(fileCount, (n) => [`f${n}.proto`, schemaFile(n)])) })
+    .then(succeeded),
+  await workspace.post("/mocks", { method: "/p7.S/Get", generate: true }),
+  await workspace.call("/p7.S/Get", "", raw),
+];
+
 export const USES = {
   "4 MB of int64, unread": unary({}, big.longs(4 * MB)),
   "4 MB of float, unread": unary({}, big.floats(MB)),
@@ -171,13 +179,8 @@ export const USES = {
       },
     ),
   ],
-  "a schema of 500 files, 5 MB": async (workspace) => [
-    await workspace
-      .post("/schemas", { files: Object.fromEntries(listOf(500, (n) => [`f${n}.proto`, schemaFile(n)])) })
-      .then(succeeded),
-    await workspace.post("/mocks", { method: "/p7.S/Get", generate: true }),
-    await workspace.call("/p7.S/Get", "", raw),
-  ],
+  "a schema of 200,000 fields in 500 files": (workspace) => useSchemaOf(500, workspace),
+  "a schema of 80,000 fields in 200 files": (workspace) => useSchemaOf(200, workspace),
   "a full log: read, verified, reset": typed({ method: ONE }, async (workspace) => [
     ...(await inTurn(60, (n) => workspace.call(ONE, n % 10 ? big.text(MB) : big.pairs(170_000), raw))),
     ...(await Promise.all(listOf(4, () => drain(`${workspace.url}/requests?limit=1000`)))),

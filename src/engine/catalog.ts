@@ -108,6 +108,8 @@ export interface EncodedDetails {
 export interface Catalog extends Schema {
   /** What the files take in the store. */
   readonly bytes: number;
+  /** An estimate, with its types made. */
+  readonly memoryBytes: number;
   /** The schema's codec for a method that has one, else Struct's. */
   codec(method: string): MethodCodec;
   /** The paths of the methods that schemas declare. */

@@ -26,6 +26,11 @@ export class FilePool {
 
   constructor(private readonly parent?: FilePool) {}
 
+  /** Of its own. */
+  get symbolCount(): number {
+    return this.symbols.size;
+  }
+
   ownFiles(): ProtoFile[] {
     return [...this.files.values()];
   }

@@ -10,6 +10,7 @@ import type {
 } from "../engine/catalog.js";
 import { invalid } from "../engine/errors.js";
 import { getOwn, type Json, type JsonObject, stringifyJson } from "../engine/json.js";
+import type { Room } from "../engine/memory.js";
 import { enclosingNames, isPtagFunction, splitMethod } from "../engine/method-name.js";
 import { mapInSlices } from "../engine/scheduling.js";
 import type { Status } from "../engine/status.js";
@@ -35,6 +36,11 @@ const HEALTH_FALLBACKS: Record<string, MethodCodec["fallback"]> = {
 /** The types of a schema up to this size are quick enough to make on first use, in one go. */
 const MAX_LAZY_BYTES = 64 * 1024;
 
+/** In memory, a message or a field takes far more than its few bytes in a file. */
+const BYTES_PER_SYMBOL = 1200;
+const BYTES_PER_STORED_BYTE = 2;
+const BYTES_PER_DECODED_BYTE = 16;
+
 const PTAG_ENVELOPE_CODEC = ptagCodec();
 
 let sharedBuiltinTypes: TypeRegistry | undefined;
@@ -49,13 +55,18 @@ export class SchemaCatalog implements Catalog {
   static readonly EMPTY = new SchemaCatalog([], [], undefined);
 
   readonly bytes: number;
+  readonly memoryBytes: number;
   private readonly codecs = new Map<string, MethodCodec>();
   private readonly leftOut: ReadonlyMap<string, string>;
   private ownTypes: TypeRegistry | undefined;
 
   /** Of the `earlier` warnings, it keeps those about a service that the files do not declare. */
-  static async of({ files, warnings }: Schema, earlier: readonly SchemaWarning[] = []): Promise<SchemaCatalog> {
-    const pool = files.length > 0 ? await poolOf(files) : undefined;
+  static async of(
+    { files, warnings }: Schema,
+    earlier: readonly SchemaWarning[] = [],
+    room?: Room,
+  ): Promise<SchemaCatalog> {
+    const pool = files.length > 0 ? await poolOf(files, room) : undefined;
     const messages = new Set(warnings.map(({ message }) => message));
     const stillTrue = earlier.filter(
       ({ message, services = [] }) =>
@@ -79,6 +90,7 @@ export class SchemaCatalog implements Catalog {
       (sum, file) => sum + file.descriptor.length + Buffer.byteLength(file.source ?? ""),
       warningBytes,
     );
+    this.memoryBytes = BYTES_PER_STORED_BYTE * this.bytes + BYTES_PER_SYMBOL * (uploaded?.symbolCount ?? 0);
     this.leftOut = new Map(warnings.flatMap(({ message, services = [] }) => services.map((name) => [name, message])));
   }
 
@@ -196,7 +208,7 @@ export class SchemaCatalog implements Catalog {
 }
 
 /** The files, and the built-in ones that a workspace has only when it imports them. */
-async function poolOf(files: readonly SchemaFile[]): Promise<FilePool> {
+async function poolOf(files: readonly SchemaFile[], room: Room | undefined): Promise<FilePool> {
   // The first use of the built-in files is slow, so it gets a turn of its own.
   await nextTurn();
   const pool = new FilePool(builtinPool());
@@ -208,7 +220,15 @@ async function poolOf(files: readonly SchemaFile[]): Promise<FilePool> {
       if (imported) own.set(name, imported);
     }
   }
-  await mapInSlices(own.values(), (file) => pool.add(file));
+  await mapInSlices(own.values(), (file) => {
+    const before = pool.symbolCount;
+    const whileDecoded = BYTES_PER_DECODED_BYTE * file.bytes.length;
+    room?.take(whileDecoded);
+    pool.add(file);
+    room?.take(
+      BYTES_PER_SYMBOL * (pool.symbolCount - before) + BYTES_PER_STORED_BYTE * file.bytes.length - whileDecoded,
+    );
+  });
   return pool;
 }
 

@@ -9,12 +9,12 @@ import { KeyedQueue, MAX_TIMER_MS, mapInSlices, Pacer } from "../scheduling.js";
 import { CacheRoom } from "./cache-room.js";
 import type { StoredWorkspace, WorkspaceStore } from "./store.js";
 import { VersionCheck } from "./version-check.js";
-import { MEMORY_PER_SCHEMA_BYTE, Workspace, type WorkspaceChange } from "./workspace.js";
+import { Workspace, type WorkspaceChange } from "./workspace.js";
 
 export interface CacheDependencies {
   readonly store: WorkspaceStore;
   readonly limits: Limits;
-  loadCatalog(schema: Schema): Promise<Catalog>;
+  loadCatalog(schema: Schema, room: Room): Promise<Catalog>;
   /** Called when a workspace leaves memory, whether it has ended or is only idle. */
   onRelease(workspace: Workspace): void;
 }
@@ -138,8 +138,7 @@ export class WorkspaceCache {
     held: Workspace | undefined,
     room: Room,
   ): Promise<WorkspaceChange> {
-    const catalog = held && !schema ? held.catalog : await this.deps.loadCatalog(schema ?? NO_SCHEMA);
-    if (schema) room.take(catalog.bytes * MEMORY_PER_SCHEMA_BYTE);
+    const catalog = held && !schema ? held.catalog : await this.deps.loadCatalog(schema ?? NO_SCHEMA, room);
     const memory = new MockMemory(held?.mocks.memory);
     const putMocks = await mapInSlices(
       mocks,

@@ -18,10 +18,9 @@ export interface WorkspaceChange extends Pick<Change, "settings" | "schema" | "d
 
 const EDITS_AT_ONCE = 1000;
 const EMPTY_WORKSPACE_BYTES = 4096;
-export const MEMORY_PER_SCHEMA_BYTE = 8;
 
 function memoryBytesOf({ catalog, mocks }: { catalog: Catalog; mocks: MockSet }): number {
-  return EMPTY_WORKSPACE_BYTES + catalog.bytes * MEMORY_PER_SCHEMA_BYTE + mocks.memory.bytes;
+  return EMPTY_WORKSPACE_BYTES + catalog.memoryBytes + mocks.memory.bytes;
 }
 
 /** A workspace compiled into memory: all that a call needs, with no trip to the database. */

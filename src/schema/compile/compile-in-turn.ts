@@ -4,7 +4,7 @@ import { type Limits, overLimit } from "../../engine/limits.js";
 import { HelperPool } from "../../offload/helper-pool.js";
 import type { CompiledSchema, SchemaJob } from "./compile-schema.js";
 
-const MAX_INLINE_BYTES = 256 * 1024;
+const MAX_INLINE_BYTES = 128 * 1024;
 const MAX_INLINE_FILES = 100;
 /** Beyond the limits for reading and for compiling: time for a helper to stop protoc, which would outlive it. */
 const HELPER_GRACE_MS = 5000;

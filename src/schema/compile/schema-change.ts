@@ -3,7 +3,7 @@ import { enforce, type Limits } from "../../engine/limits.js";
 import type { Room } from "../../engine/memory.js";
 import type { MockSet } from "../../engine/mocks/mock-set.js";
 import { recheckMocks } from "../../engine/mocks/recheck.js";
-import { MEMORY_PER_SCHEMA_BYTE, type WorkspaceChange } from "../../engine/workspaces/workspace.js";
+import type { WorkspaceChange } from "../../engine/workspaces/workspace.js";
 import { SchemaCatalog } from "../schema-catalog.js";
 
 export interface SchemaChange extends WorkspaceChange {
@@ -21,8 +21,7 @@ export async function planSchemaChange(
   limits: Limits,
   room?: Room,
 ): Promise<SchemaChange> {
-  room?.take(files.reduce((sum, { descriptor }) => sum + descriptor.length * MEMORY_PER_SCHEMA_BYTE, 0));
-  const catalog = await SchemaCatalog.of({ files, warnings }, earlier);
+  const catalog = await SchemaCatalog.of({ files, warnings }, earlier, room);
   enforce(limits, "maxStoredBytes", catalog.bytes, "The workspace would hold", { code: "too_large" });
   const rechecked = await recheckMocks(mocks.all(), catalog, limits, room);
   const putMocks = [...rechecked.all()].filter((mock) => mock.kind !== mocks.get(mock.id)?.kind);
