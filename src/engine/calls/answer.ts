@@ -69,14 +69,9 @@ async function catchUp({ services, workspace }: Exchange): Promise<void> {
   await services.log.claim(workspace.record);
 }
 
-/** The caller's next message, or undefined after its last. */
-async function next(exchange: Exchange): Promise<Received | undefined> {
-  const { channel, inbox, workspace, record } = exchange;
-  const bytes = await channel.receive();
-  if (!bytes) return undefined;
-  if (exchange.kind === "bidi_stream") await catchUp(exchange);
-  const isRead =
-    workspace.catalog.codec(record.method).isEnvelope || workspace.mocks.candidatesFor(record.method)?.readsRequests;
+function take({ inbox, workspace, record }: Exchange, bytes: Uint8Array): Received | Promise<Received> {
+  const { method } = record;
+  const isRead = workspace.catalog.codec(method).isEnvelope || workspace.mocks.candidatesFor(method)?.readsRequests;
   return inbox.take(bytes, isRead === true);
 }
 
@@ -86,20 +81,21 @@ async function answerLast(exchange: Exchange, received: Received[]): Promise<voi
 }
 
 async function answerOneMessage(exchange: Exchange): Promise<void> {
-  const message = await next(exchange);
-  if (!message) throw new StubwireError("wrong_message_count", "The call ended without a request message");
+  const bytes = await exchange.channel.receive();
+  if (!bytes) throw new StubwireError("wrong_message_count", "The call ended without a request message");
+  const message = await take(exchange, bytes);
   if (await exchange.channel.receive()) {
     throw new StubwireError(
       "wrong_message_count",
       `${exchange.record.method} is ${exchange.kind}, but the call sent several messages; is the mock's kind right?`,
     );
   }
-  return answerLast(exchange, [message]);
+  if (!(await replyTo(exchange, [message])).keepOpen) exchange.end(OK);
 }
 
 /** A stream of any size can be answered, as long as no mock needs to see its messages. */
 async function answerAllMessages(exchange: Exchange): Promise<void> {
-  const { workspace, record, inbox, services } = exchange;
+  const { channel, workspace, record, inbox, services } = exchange;
   const received: Received[] = [];
   let streamBytes = 0;
   function checkLength(): void {
@@ -110,10 +106,11 @@ async function answerAllMessages(exchange: Exchange): Promise<void> {
     const subject = "The stream is too long to match";
     throw new StubwireError("too_large", overLimit(services.limits, "maxClientStreamBytes", subject));
   }
-  for (let message = await next(exchange); message; message = await next(exchange)) {
+  for (let bytes = await channel.receive(); bytes; bytes = await channel.receive()) {
+    const message = await take(exchange, bytes);
     received.push(message);
     if (message.problem) return answerLast(exchange, received);
-    streamBytes += message.bytes.length + HELD_MESSAGE_OVERHEAD_BYTES;
+    streamBytes += bytes.length + HELD_MESSAGE_OVERHEAD_BYTES;
     checkLength();
   }
   await catchUp(exchange);
@@ -130,8 +127,10 @@ async function answerEachMessage(exchange: Exchange): Promise<void> {
   }
   // A function of its own, so that nothing keeps a message while the call waits for the next.
   async function answerNext(): Promise<boolean> {
-    const message = await next(exchange);
-    if (!message) return false;
+    const bytes = await exchange.channel.receive();
+    if (!bytes) return false;
+    await catchUp(exchange);
+    const message = await take(exchange, bytes);
     keepOpen = (await replyTo(exchange, [message])).keepOpen || keepOpen;
     return true;
   }

@@ -27,8 +27,7 @@ export class CallChannel implements CallListener {
   private isHalfClosed = false;
   private incomingBytes = 0;
   private keptBytes = 0;
-  /** Hears when {@link heldBytes} changes. */
-  onHolding: (() => void) | undefined;
+  private holdingListener: (() => void) | undefined;
   /** The size of a message that the call was ended for. */
   refusedBytes = 0;
   private readonly endListeners: ((status: Status) => void)[] = [];
@@ -121,6 +120,12 @@ export class CallChannel implements CallListener {
     else this.endListeners.push(listener);
   }
 
+  /** Calls `listener` now, and whenever {@link heldBytes} changes while the call is open. */
+  onHolding(listener: () => void): void {
+    this.holdingListener = listener;
+    if (!this.status) listener();
+  }
+
   end(status: Status, trailers?: Metadata): void {
     if (this.settle(status)) this.call.end(status, trailers);
   }
@@ -142,12 +147,12 @@ export class CallChannel implements CallListener {
   /** Notes what the call keeps of the messages that it has received or made. That may end it. */
   keep(bytes: number): void {
     this.keptBytes = bytes;
-    if (!this.status) this.onHolding?.();
+    if (!this.status) this.holdingListener?.();
   }
 
   onIncoming(bytes: number): void {
     this.incomingBytes = bytes;
-    if (!this.status) this.onHolding?.();
+    if (!this.status) this.holdingListener?.();
   }
 
   onMessage(message: Uint8Array | undefined): void {

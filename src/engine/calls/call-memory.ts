@@ -31,8 +31,8 @@ export class CallMemory {
       if (hasGrown && this.total > this.limits.maxBufferedBytes) this.makeRoom(channel, workspace);
     };
     channel.onEnd(() => count(0));
-    channel.onHolding = () => count(base + channel.heldBytes);
-    if (!channel.status) channel.onHolding();
+    // V8 puts a function that is assigned to a property in the old generation, and with it the whole call.
+    channel.onHolding(() => count(base + channel.heldBytes));
   }
 
   private makeRoom(growing: CallChannel, own: Workspace): void {
