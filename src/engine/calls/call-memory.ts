@@ -31,7 +31,7 @@ export class CallMemory {
       if (hasGrown && this.total > this.limits.maxBufferedBytes) this.makeRoom(channel, workspace);
     };
     channel.onEnd(() => count(0));
-    // V8 puts a function that is assigned to a property in the old generation, and with it the whole call.
+    // Passed, not assigned: V8 would put an assigned function in the old generation, and with it the whole call.
     channel.onHolding(() => count(base + channel.heldBytes));
   }
 
