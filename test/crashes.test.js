@@ -1,8 +1,8 @@
 // What a server that dies leaves behind.
 import { once } from "node:events";
-import Sqlite from "better-sqlite3";
 import { expect, test } from "vitest";
 import { startServer } from "../src/sdk/index.js";
+import { loadSqlite } from "../src/store/load-sqlite.js";
 import { ownReplica } from "./hosting/replicas.js";
 import { databasePath } from "./support/folder.js";
 import { listOf } from "./support/heavy.js";
@@ -10,6 +10,7 @@ import { ownServer, startServer as startOwn } from "./support/server.js";
 import { SHOP_FILES, shopWorkspace } from "./support/shop.js";
 import { verdictOf } from "./support/verdict.js";
 
+const Sqlite = loadSqlite();
 const [M, CHAT] = ["/a.S/M", "/a.S/Chat"];
 const MOCKS = [{ method: M }, { method: CHAT, kind: "bidi_stream", response: {} }];
 const NEVER = { count: { exactly: 0 } };
