@@ -1,6 +1,6 @@
 // JSON that keeps every digit of a 64-bit integer, which JSON.parse would round.
 import { findNodeAtLocation, type Node, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
-import { isJsonObject, type Json, pointerKeys, stringifyJson } from "../src/engine/json.js";
+import { isJsonObject, type Json, pointerKeys, stringifyJson } from "../src/base/json.js";
 
 export { isJsonObject, type Json, stringifyJson };
 

@@ -4,9 +4,9 @@ import { execFileSync } from "node:child_process";
 import { cpSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
-import { pathToFileURL } from "node:url";
 import { build } from "esbuild";
 import { writeBuiltinProtos } from "./builtin-protos.js";
+import { loadSource } from "./load-source.js";
 import { shipSqlite } from "./ship-sqlite.js";
 
 process.chdir(join(import.meta.dirname, ".."));
@@ -35,8 +35,8 @@ async function bundleCode() {
     entryPoints: {
       index: "src/sdk/index.ts",
       cli: "src/cli/main.ts",
-      "document-helper": "src/files/document-helper.ts",
-      "message-helper": "src/schema/message-helper.ts",
+      "document-helper": "src/text/document-helper.ts",
+      "message-helper": "src/protocols/message-helper.ts",
       "schema-helper": "src/schema/compile/schema-helper.ts",
     },
     outdir: "dist",
@@ -76,24 +76,15 @@ function writeDeclarations() {
     scratch,
   ];
   execFileSync(process.execPath, [join(installed("typescript"), "bin/tsc"), ...flags], { stdio: "inherit" });
-  for (const name of ["index", "types", "errors"]) cpSync(`${scratch}/sdk/${name}.d.ts`, `dist/${name}.d.ts`);
+  for (const name of ["index", "types", "api.generated", "errors"])
+    cpSync(`${scratch}/sdk/${name}.d.ts`, `dist/${name}.d.ts`);
   rmSync(scratch, { recursive: true });
 }
 
 async function writeEditorSchema() {
-  const outfile = "dist/mock-document.js";
-  await build({
-    entryPoints: ["src/files/mock-document.ts"],
-    outfile,
-    bundle: true,
-    format: "esm",
-    platform: "node",
-    packages: "external",
-  });
-  const { MockDocument } = await import(pathToFileURL(outfile));
+  const { MockDocument } = await loadSource("src/files/mock-document.ts");
   const schema = { $schema: "http://json-schema.org/draft-07/schema#", ...MockDocument };
   writeFileSync("dist/mock.schema.json", `${JSON.stringify(schema, null, 2)}\n`);
-  rmSync(outfile);
 }
 
 function copyApiDocs() {
@@ -118,6 +109,7 @@ async function bundleDashboard() {
 }
 
 rmSync("dist", { recursive: true, force: true });
+await import("./api-types.js");
 await bundleCode();
 writeDeclarations();
 await writeEditorSchema();

@@ -1,31 +1,57 @@
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { ConnectionGate } from "./connection-gate.js";
+import { type ErrorReporter, StubwireError } from "./base/errors.js";
+import type { Limits } from "./base/limits.js";
+import { resolveLimits } from "./base/limits.js";
+import { Code } from "./base/status.js";
 import { buildControlApp } from "./control/app.js";
-import type { App } from "./control/context.js";
-import type { CallRecord } from "./engine/calls/call-record.js";
+import type { App, ControlOptions } from "./control/context.js";
+import { Metrics } from "./control/metrics.js";
+import { callSender } from "./engine/actions/send-into-call.js";
 import { CallServer } from "./engine/calls/call-server.js";
-import { callSender } from "./engine/calls/send-into-call.js";
-import { type ErrorReporter, StubwireError } from "./engine/errors.js";
-import { resolveLimits } from "./engine/limits.js";
-import { Code } from "./engine/status.js";
+import type { CallRecord } from "./engine/log/call-record.js";
+import { forwarder } from "./engine/proxy/forward.js";
+import type { PortRange } from "./engine/workspaces/dedicated-ports.js";
 import { DedicatedPorts } from "./engine/workspaces/dedicated-ports.js";
 import { Workspaces } from "./engine/workspaces/workspaces.js";
 import type { LoadListener } from "./files/default-workspace.js";
+import type { FileOptions } from "./files/load-files.js";
 import { GrpcListener } from "./grpc/grpc-listener.js";
-import { tlsCredentials } from "./grpc/tls.js";
 import { AllowedUpstreams } from "./grpc/upstreams.js";
-import { addressMatcher } from "./ip-addresses.js";
-import { hostAndPort, listen, reachableHost } from "./listen.js";
-import { Metrics } from "./metrics.js";
-import { DEFAULT_DRAIN_MS, type ServerOptions } from "./options.js";
+import { ConnectionGate } from "./net/connection-gate.js";
+import { addressMatcher } from "./net/ip-addresses.js";
+import { DEFAULT_DRAIN_MS, hostAndPort, listen, reachableHost } from "./net/listen.js";
+import { tlsCredentials } from "./net/tls.js";
+import { EMPTY_CATALOG } from "./protocols/registry.js";
 import { REFLECTION_METHODS } from "./reflection/reflection-service.js";
-import { SchemaCatalog } from "./schema/schema-catalog.js";
 import { openStorage } from "./store/open-storage.js";
 import { SqlCallLog } from "./store/sql-call-log.js";
 import { SqlStateStore } from "./store/sql-state-store.js";
 import { SqlWorkspaceStore } from "./store/sql-workspace-store.js";
 import { webHandler } from "./web/web-handler.js";
+
+/** How a server runs. Each option is also a flag of `stubwire serve`. */
+export interface ServerOptions extends Partial<Limits>, ControlOptions, FileOptions {
+  /** 0 picks a free port. */
+  readonly httpPort: number;
+  readonly grpcPort: number;
+  /** A file, `:memory:`, or a `postgres://` URL. */
+  readonly db: string;
+  /** Reload `mocks` and `proto` when they change. */
+  readonly watch?: boolean;
+  /** Addresses and ranges of proxies whose `X-Forwarded-` headers are believed. */
+  readonly trustProxy?: readonly string[];
+  /** How long a stopping server goes on serving while `/readyz` fails. */
+  readonly drainDelayMs?: number;
+  /** The only `host:port` targets that the server will ever dial. */
+  readonly allowUpstream?: readonly string[];
+  /** Make up a reply for every method that has a schema and no mocks. */
+  readonly generate?: boolean;
+  /** Where dedicated ports come from. The default is any free port. */
+  readonly workspacePorts?: PortRange;
+  /** How long a stopping server waits for open calls. */
+  readonly drainMs?: number;
+}
 
 export interface RunningServer {
   readonly httpUrl: string;
@@ -77,12 +103,12 @@ export async function launchServer(
     peers,
     limits,
     report,
-    loadCatalog: (schema, room) => SchemaCatalog.of(schema, [], room),
+    emptyCatalog: EMPTY_CATALOG,
     onRelease: ({ id }) => log.writer.forget(id),
   });
   const calls = new CallServer({
-    upstreams,
-    readAside: async (...job) => (await import("./schema/read-aside.js")).readAside(...job),
+    forward: forwarder(upstreams),
+    readAside: async (...job) => (await import("./protocols/read-aside.js")).readAside(...job),
     onUnmatched,
     generatesReplies: options.generate ?? false,
     workspaces,
@@ -91,7 +117,7 @@ export async function launchServer(
     limits,
     metrics,
     report,
-    catalog: SchemaCatalog.EMPTY,
+    catalog: EMPTY_CATALOG,
     builtins: REFLECTION_METHODS,
   });
 
@@ -136,7 +162,7 @@ export async function launchServer(
       upstreams,
       takeWebCall: webHandler((call) => calls.serve(call), options, limits),
       closing: stopping.signal,
-      sendIntoCall: callSender(workspaces, peers),
+      sendIntoCall: callSender({ workspaces, log }, peers),
       grpcPort: () => grpcPort,
       checkReady: () =>
         closing ? Promise.reject(new StubwireError("unavailable", SHUTTING_DOWN.message)) : storage.checkReady(),

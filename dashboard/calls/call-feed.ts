@@ -1,6 +1,6 @@
 import type { Api } from "../api/client.js";
 import { readEvents } from "../api/event-stream.js";
-import type { LoggedCall } from "../api/types.js";
+import type { LoggedCall, LogPage } from "../api/types.js";
 import { parseJson } from "../json.js";
 import { Cell } from "../state/cell.js";
 import { type CallRow, rowOf } from "./call-row.js";
@@ -10,11 +10,6 @@ const PAGE_SIZE = 1000;
 const REDRAW_MS = 150;
 const MIN_RETRY_MS = 500;
 const MAX_RETRY_MS = 5000;
-
-interface LogPage {
-  requests: LoggedCall[];
-  next_cursor: string | null;
-}
 
 /** The newest calls of a workspace, kept in step with its log. */
 export class CallFeed {

@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
-import { CODE_NAMES } from "../../src/engine/status.js";
+import { CODE_NAMES } from "../../src/base/status.js";
 import { ApiError, messageOf } from "../api/client.js";
 import { type LoggedCall, streamsResponses } from "../api/types.js";
 import { type Problem, prettyJson, problemAt, syntaxProblem } from "../json.js";

@@ -1,5 +1,5 @@
 // Mocks that the dashboard begins for the user to finish.
-import { mapValues } from "../../src/engine/json.js";
+import { mapValues } from "../../src/base/json.js";
 import type { CallKind, LoggedCall, Mock } from "../api/types.js";
 import { requestsOf, responsesOf } from "../calls/call-row.js";
 import { isJsonObject, prettyJson } from "../json.js";

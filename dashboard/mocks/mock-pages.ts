@@ -1,4 +1,4 @@
-import { CODE_NAMES, parseCode } from "../../src/engine/status.js";
+import { CODE_NAMES, parseCode } from "../../src/base/status.js";
 import type { Api } from "../api/client.js";
 import type { StoredMock } from "../api/types.js";
 import { plural, startOf } from "../format.js";

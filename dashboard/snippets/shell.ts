@@ -1,4 +1,4 @@
-import { shellQuote } from "../../src/shell-quote.js";
+import { shellQuote } from "../../src/base/shell-quote.js";
 import { DESCRIPTORS, type Target } from "./target.js";
 
 const command = (...rows: string[][]): string => rows.map((words) => words.map(shellQuote).join(" ")).join(" \\\n  ");

@@ -1,18 +1,18 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join, resolve, sep } from "node:path";
-import { invalid, messageOf } from "../engine/errors.js";
-import { stringifyJson } from "../engine/json.js";
-import { resolveLimits } from "../engine/limits.js";
-import { printable, printableLines } from "../engine/text.js";
-import { convertDocuments, loadDialect } from "../files/convert/convert.js";
-import type { ForeignFormat } from "../files/convert/formats.js";
-import { DOCUMENT_FILES, DocumentFile } from "../files/document-file.js";
-import { listFiles } from "../files/list-files.js";
+import { invalid, messageOf } from "../base/errors.js";
+import { stringifyJson } from "../base/json.js";
+import { resolveLimits } from "../base/limits.js";
+import { printable, printableLines } from "../base/wording.js";
+import { convertDocuments, loadDialect } from "../convert/convert.js";
+import type { ForeignFormat } from "../convert/formats.js";
 import { loadFiles } from "../files/load-files.js";
-import { parseStoredJson } from "../files/parse-json.js";
-import { decodeText } from "../files/text.js";
 import { printWarnings } from "../files/warnings.js";
 import type { SchemaPaths } from "../schema/sources/disk-files.js";
+import { DOCUMENT_FILES, DocumentFile } from "../text/document-file.js";
+import { decodeText } from "../text/encodings.js";
+import { listFiles } from "../text/list-files.js";
+import { parseStoredJson } from "../text/parse-json.js";
 import { writeOutput } from "./output.js";
 
 export interface ConvertOptions extends SchemaPaths {

@@ -2,7 +2,7 @@
 
 import { InvalidArgumentError } from "commander";
 import type { PortRange } from "../engine/workspaces/dedicated-ports.js";
-import { addressMatcher } from "../ip-addresses.js";
+import { addressMatcher } from "../net/ip-addresses.js";
 
 export function portRange(text: string): PortRange {
   const [first = 0, last = first, ...rest] = text.split("-").map(port);

@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
-import { DEFAULT_WORKSPACE_ID } from "../engine/ids.js";
-import { flagOf, LIMIT_NAMES, LIMITS } from "../engine/limits.js";
-import { DEFAULT_DRAIN_MS } from "../options.js";
+import { DEFAULT_WORKSPACE_ID } from "../base/ids.js";
+import { flagOf, LIMIT_NAMES, LIMITS } from "../base/limits.js";
+import { DEFAULT_DRAIN_MS } from "../net/listen.js";
 import { ApiError } from "../sdk/errors.js";
 import {
   addressRange,

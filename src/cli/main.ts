@@ -1,9 +1,9 @@
 #!/usr/bin/env node
 import { Command, type Option } from "commander";
-import { StubwireError } from "../engine/errors.js";
-import { printableLines } from "../engine/text.js";
-import { FOREIGN_FORMATS } from "../files/convert/formats.js";
-import { VERSION } from "../package-files.js";
+import { StubwireError } from "../base/errors.js";
+import { VERSION } from "../base/package-files.js";
+import { printableLines } from "../base/wording.js";
+import { FOREIGN_FORMATS } from "../convert/formats.js";
 import { ApiError } from "../sdk/errors.js";
 import { httpUrl, wholeNumberFrom } from "./flag-values.js";
 import { addFlags, fileFlags, flag, limitFlags, onWorkspace, remoteFlags, schemaFlags, serverFlags } from "./flags.js";
@@ -71,7 +71,7 @@ command("types", "write TypeScript interfaces for a workspace's services, or for
 ])
   .argument("[workspace]", WORKSPACE_HELP)
   .action((given, options) =>
-    onWorkspace(given, async (id) => (await import("./types/write-types.js")).writeTypes(id, options)),
+    onWorkspace(given, async (id) => (await import("./write-types.js")).writeTypes(id, options)),
   );
 
 command("convert", "write GripMock or WireMock stubs as a Stubwire mock file", [

@@ -1,7 +1,7 @@
 import { mkdir, writeFile } from "node:fs/promises";
 import { dirname } from "node:path";
-import { invalid, messageOf } from "../engine/errors.js";
-import { printableLines } from "../engine/text.js";
+import { invalid, messageOf } from "../base/errors.js";
+import { printableLines } from "../base/wording.js";
 
 /**
  * Writes code to a file, or without one to standard output. What a terminal would act on is escaped, so it must stand

@@ -1,9 +1,9 @@
-import type { CallRecord } from "../engine/calls/call-record.js";
-import { DEFAULT_WORKSPACE_ID } from "../engine/ids.js";
-import { codeName } from "../engine/status.js";
-import { counted, printable } from "../engine/text.js";
+import { DEFAULT_WORKSPACE_ID } from "../base/ids.js";
+import { codeName } from "../base/status.js";
+import { counted, printable } from "../base/wording.js";
+import type { CallRecord } from "../engine/log/call-record.js";
+import type { LoggedCall, StoredMock } from "../sdk/api.generated.js";
 import { type ControlClient, workspacePath } from "../sdk/control-client.js";
-import type { LoggedCall, StoredMock } from "../sdk/types.js";
 import { isMiss } from "./terminal.js";
 
 const MAX_LINES = 20;

@@ -1,14 +1,14 @@
 import type { ChildProcess } from "node:child_process";
 import { once } from "node:events";
 import { constants } from "node:os";
-import { invalid, messageOf } from "../engine/errors.js";
-import { DEFAULT_WORKSPACE_ID } from "../engine/ids.js";
-import { resolveLimits } from "../engine/limits.js";
-import { printable } from "../engine/text.js";
+import { invalid, messageOf } from "../base/errors.js";
+import { DEFAULT_WORKSPACE_ID } from "../base/ids.js";
+import { resolveLimits } from "../base/limits.js";
+import { printable } from "../base/wording.js";
 import { printLoad, printWarnings } from "../files/warnings.js";
-import type { ServerOptions } from "../options.js";
+import type { WorkspaceInfo } from "../sdk/api.generated.js";
 import { ControlClient, workspacePath } from "../sdk/control-client.js";
-import type { WorkspaceView } from "../sdk/remote-workspace.js";
+import type { ServerOptions } from "../server.js";
 import { followMisses, Misses, reportOf, watchMocks } from "./run-report.js";
 import { spawnCommand } from "./spawn-command.js";
 
@@ -20,7 +20,7 @@ export interface RunOptions extends ServerOptions {
 
 interface Stage {
   readonly control: ControlClient;
-  readonly workspace: WorkspaceView;
+  readonly workspace: WorkspaceInfo;
   /** Gives every call that no mock took. Throws if some may be unknown. */
   finishCounting(): Promise<Misses>;
   close(): Promise<void>;
@@ -111,7 +111,7 @@ async function onSharedServer(url: string, options: RunOptions): Promise<Stage> 
   const { bundle, warnings } = await loadFiles(options, resolveLimits(options));
   printWarnings(warnings);
   const control = new ControlClient(url, options.adminToken);
-  const workspace = await control.send<WorkspaceView>("POST", "/api/v1/workspaces", {
+  const workspace = await control.send<WorkspaceInfo>("POST", "/api/v1/workspaces", {
     name: "stubwire run",
     dedicated_port: options.dedicatedPort,
   });

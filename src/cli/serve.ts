@@ -1,12 +1,12 @@
 import { pino } from "pino";
-import { StubwireError } from "../engine/errors.js";
-import { printableLines } from "../engine/text.js";
+import { StubwireError } from "../base/errors.js";
+import { shellQuote } from "../base/shell-quote.js";
+import { printableLines } from "../base/wording.js";
 import type { LoadListener } from "../files/default-workspace.js";
 import { printLoad } from "../files/warnings.js";
-import { tlsModeOf } from "../grpc/tls.js";
-import type { ServerOptions } from "../options.js";
+import { tlsModeOf } from "../net/tls.js";
+import type { ServerOptions } from "../server.js";
 import { launchServer, type RunningServer } from "../server.js";
-import { shellQuote } from "../shell-quote.js";
 
 /** Runs a server until a signal stops it. */
 export async function serve(options: ServerOptions): Promise<void> {

@@ -1,6 +1,6 @@
 import { type ChildProcess, type SpawnOptions, spawn } from "node:child_process";
-import { invalid, messageOf } from "../engine/errors.js";
-import { loadSync } from "../package-files.js";
+import { invalid, messageOf } from "../base/errors.js";
+import { loadSync } from "../base/package-files.js";
 
 /**
  * Starts a command whose arguments are text. On Windows, `npm` and its like are batch files, which only cmd.exe runs:

@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { stringifyJson } from "../engine/json.js";
-import { printable } from "../engine/text.js";
+import { stringifyJson } from "../base/json.js";
+import { printable } from "../base/wording.js";
+import type { LoggedCall } from "../sdk/api.generated.js";
 import { ControlClient, withQuery, workspacePath } from "../sdk/control-client.js";
 import { ApiError } from "../sdk/errors.js";
-import type { LoggedCall } from "../sdk/types.js";
 import type { RemoteOptions } from "./flags.js";
 import { formatCall } from "./terminal.js";
 

@@ -1,7 +1,7 @@
 import { styleText } from "node:util";
-import { stringifyJson } from "../engine/json.js";
-import { printable, shorten } from "../engine/text.js";
-import type { LoggedCall } from "../sdk/types.js";
+import { stringifyJson } from "../base/json.js";
+import { printable, shorten } from "../base/wording.js";
+import type { LoggedCall } from "../sdk/api.generated.js";
 
 /** A call that no mock took, and that its caller did not just give up on. */
 export function isMiss({ matched, status }: Pick<LoggedCall, "matched" | "status">): boolean {

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { printable } from "../engine/text.js";
+import { printable } from "../base/wording.js";
 
 /** Flags from other tools, with what is meant here. The first whose flags the command has is given. */
 const HABITS: readonly [typed: RegExp, meant: string][] = [

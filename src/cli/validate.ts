@@ -1,9 +1,9 @@
-import { StubwireError } from "../engine/errors.js";
-import { type Limits, resolveLimits } from "../engine/limits.js";
-import { counted } from "../engine/text.js";
+import { StubwireError } from "../base/errors.js";
+import { type Limits, resolveLimits } from "../base/limits.js";
+import { counted } from "../base/wording.js";
 import { type FileOptions, loadFiles } from "../files/load-files.js";
 import { printWarnings } from "../files/warnings.js";
-import type { SchemaCatalog } from "../schema/schema-catalog.js";
+import { protoSchemaOf } from "../grpc/protocol.js";
 
 /** Gives the code to exit with: 1 if a file was left out. */
 export async function validateFiles(paths: readonly string[], options: FileOptions & Partial<Limits>): Promise<number> {
@@ -12,7 +12,7 @@ export async function validateFiles(paths: readonly string[], options: FileOptio
     resolveLimits(options),
   );
   printWarnings(warnings, warnings.length);
-  const [mocks, schemaFiles] = [change.added.length, (change.rebuilt.catalog as SchemaCatalog).fileNames().length];
+  const [mocks, schemaFiles] = [change.added.length, protoSchemaOf(change.rebuilt.catalog).fileNames().length];
   if (mocks + schemaFiles === 0)
     throw new StubwireError("invalid_request", "There is nothing to check: give mock files, or --proto");
   const loaded = `${counted(mocks, "mock")}, ${counted(schemaFiles, "schema file")}`;

@@ -1,7 +1,7 @@
 import type { FastifyRequest } from "fastify";
 import type { WorkspaceRecord } from "../engine/workspaces/store.js";
-import { type TlsMode, tlsModeOf } from "../grpc/tls.js";
-import type { ServerOptions } from "../options.js";
+import { type TlsMode, tlsModeOf } from "../net/tls.js";
+import type { ControlOptions } from "./context.js";
 
 export interface Addresses {
   readonly httpUrl: string;
@@ -13,7 +13,7 @@ export interface Addresses {
 export function addressesFor(
   request: FastifyRequest,
   workspace: WorkspaceRecord,
-  options: ServerOptions,
+  options: ControlOptions,
   grpcPort: number,
 ): Addresses {
   const shared = options.publicGrpcEndpoint ?? `${request.hostname}:${grpcPort}`;

@@ -1,7 +1,7 @@
 import type { Readable } from "node:stream";
 import Fastify, { type FastifyRequest } from "fastify";
-import { StubwireError } from "../engine/errors.js";
-import { stringifyJson } from "../engine/json.js";
+import { StubwireError } from "../base/errors.js";
+import { stringifyJson } from "../base/json.js";
 import { keepBodiesAsTyped } from "./as-typed.js";
 import type { App, ControlContext } from "./context.js";
 import { dashboardRoutes } from "./dashboard-routes.js";
@@ -87,7 +87,7 @@ function createApp(context: ControlContext): App {
     request.spellings = spellings;
     return content;
   });
-  keepBodiesAsTyped(app, context);
+  keepBodiesAsTyped(app);
   app.addHook("onRoute", ({ method, url, schema }) => {
     routeHints.add(method, url);
     if (schema && url.startsWith(WORKSPACES)) schema.querystring ??= NO_QUERY;

@@ -7,36 +7,35 @@ import type {
   RawRequestDefaultExpression,
   RawServerDefault,
 } from "fastify";
-import type { ConnectionGate } from "../connection-gate.js";
-import type { CallLog } from "../engine/calls/call-log.js";
-import type { Send } from "../engine/calls/send-into-call.js";
-import type { ErrorReporter } from "../engine/errors.js";
-import type { Limits } from "../engine/limits.js";
-import type { Upstreams } from "../engine/proxy/upstream.js";
-import type { StateStore } from "../engine/workspaces/state.js";
-import type { Workspaces } from "../engine/workspaces/workspaces.js";
-import type { Metrics } from "../metrics.js";
-import type { ServerOptions } from "../options.js";
+import type { ErrorReporter } from "../base/errors.js";
+import type { Engine } from "../engine/actions/engine.js";
+import type { CallSender } from "../engine/actions/send-into-call.js";
+import type { Upstreams } from "../engine/protocol/upstream.js";
+import type { AccessOptions } from "../net/access.js";
+import type { ConnectionGate } from "../net/connection-gate.js";
+import type { TlsOptions } from "../net/tls.js";
 import type { WebHandler } from "../web/web-handler.js";
+import type { Metrics } from "./metrics.js";
+
+export interface ControlOptions extends AccessOptions, TlsOptions {
+  readonly publicGrpcEndpoint?: string;
+  /** Says that a proxy puts TLS in front of the shared gRPC port. */
+  readonly publicGrpcTls?: boolean;
+}
 
 /** What the routes work with. */
-export interface ControlContext {
-  readonly workspaces: Workspaces;
-  readonly log: CallLog;
-  readonly states: StateStore;
-  readonly limits: Limits;
+export interface ControlContext extends Engine {
   /** Aborts when the server begins to stop. */
   readonly closing: AbortSignal;
   readonly report: ErrorReporter;
-  readonly options: ServerOptions;
+  readonly options: ControlOptions;
   readonly upstreams: Upstreams;
   readonly metrics: Metrics;
   readonly gate: ConnectionGate;
   /** Sees each request first. */
   readonly takeWebCall: WebHandler;
   isTrustedProxy(address: string): boolean;
-  /** False if the call is not open on any server. */
-  sendIntoCall(send: Send): Promise<boolean>;
+  readonly sendIntoCall: CallSender;
   grpcPort(): number;
   /** Throws when the server should get no traffic. */
   checkReady(): Promise<void>;
@@ -44,10 +43,10 @@ export interface ControlContext {
 
 interface TypeBoxProvider extends FastifyTypeProvider {
   validator: this["schema"] extends TSchema ? Static<this["schema"]> : unknown;
-  serializer: unknown;
+  serializer: this["schema"] extends TSchema ? Static<this["schema"]> : unknown;
 }
 
-/** Fastify, with the types of requests taken from their schemas. */
+/** Fastify, with the types of requests and replies taken from their schemas. */
 export type App = FastifyInstance<
   RawServerDefault,
   RawRequestDefaultExpression,

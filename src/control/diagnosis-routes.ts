@@ -1,34 +1,12 @@
 import { Type } from "@sinclair/typebox";
-import { VerdictView } from "../engine/calls/log-entry.js";
-import { MethodStats, statsByMethod } from "../engine/calls/method-stats.js";
-import { invalid } from "../engine/errors.js";
-import { type Json, pointerTo } from "../engine/json.js";
-import { explain } from "../engine/matching/explain.js";
-import { METADATA_SHAPE, type Metadata } from "../engine/metadata.js";
-import { resolveMethod } from "../engine/method-name.js";
-import { AnyObject, Closed } from "../engine/validation.js";
+import { withTextAsTyped } from "../engine/actions/as-typed.js";
+import { ExplainSpec, Explanation, explain } from "../engine/actions/explain.js";
+import { MethodStats, statsByMethod } from "../engine/log/method-stats.js";
 import { verify } from "../engine/verify/verify.js";
 import { Verification, VerifySpec } from "../engine/verify/verify-spec.js";
-import { Warnings } from "../engine/warning.js";
 import type { App, ControlContext } from "./context.js";
 import { holdOpen } from "./hold-open.js";
-import { NullableString, WORKSPACE, WorkspaceParams } from "./shapes.js";
-
-const ExplainBody = Closed({
-  method: Type.String(),
-  request: Type.Optional(AnyObject("The request. The default is an empty one.")),
-  requests: Type.Optional(
-    Type.Array(AnyObject("A request."), { description: "In its place, all the messages of a client stream." }),
-  ),
-  metadata: Type.Optional(AnyObject("The call's metadata.")),
-});
-
-const ExplanationView = Type.Object({
-  mock_id: NullableString("The mock that would answer."),
-  message: Type.Optional(Type.String({ description: "What the caller would be told, if none would." })),
-  candidates: Type.Array(VerdictView),
-  warnings: Warnings,
-});
+import { WORKSPACE, WorkspaceParams } from "./shapes.js";
 
 const StatsView = Type.Object({
   methods: Type.Array(MethodStats),
@@ -38,7 +16,8 @@ const StatsView = Type.Object({
 const tags = ["diagnosis"];
 const params = WorkspaceParams;
 
-export function diagnosisRoutes(app: App, { workspaces, log, states, limits, closing }: ControlContext): void {
+export function diagnosisRoutes(app: App, context: ControlContext): void {
+  const { workspaces, log, limits } = context;
   app.post(
     `${WORKSPACE}/explain`,
     {
@@ -46,27 +25,13 @@ export function diagnosisRoutes(app: App, { workspaces, log, states, limits, clo
         summary: "Say who would answer a call, and why the others would not",
         tags,
         params,
-        body: ExplainBody,
-        response: { 200: ExplanationView },
+        body: ExplainSpec,
+        response: { 200: Explanation },
       },
     },
-    async ({ params, body }) => {
-      if (body.request && body.requests) throw invalid("Give request or requests, not both", "/requests");
+    async ({ params, body, spellings }) => {
       const workspace = await workspaces.get(params.workspace_id);
-      const method = resolveMethod(body.method, workspace.catalog, "/method");
-      const { requestShape } = workspace.catalog.codec(method);
-      const requests = body.requests?.map((request, index) =>
-        requestShape.literal(request, pointerTo("/requests", index)),
-      ) ?? [requestShape.literal(body.request ?? {}, "/request")];
-      const metadata = METADATA_SHAPE.literal(body.metadata ?? {}, "/metadata") as Metadata;
-      const occasion = {
-        moment: "request" as const,
-        requests: requests as Json[],
-        metadata,
-        seed: workspace.record.seed,
-        luck: Math.random(),
-      };
-      return explain(workspace, method, occasion, states, limits);
+      return withTextAsTyped(body, spellings, workspace.catalog, (spec) => explain(context, workspace, spec));
     },
   );
 
@@ -81,10 +46,10 @@ export function diagnosisRoutes(app: App, { workspaces, log, states, limits, clo
         response: { 200: Verification, 417: Verification },
       },
     },
-    async ({ params, body }, reply) => {
+    async ({ params, body, spellings }, reply) => {
       const workspace = await workspaces.get(params.workspace_id);
-      const result = await holdOpen(workspace, reply, { limits, closing }, (signal) =>
-        verify(body, workspace, log, limits, signal),
+      const result = await withTextAsTyped(body, spellings, workspace.catalog, (spec) =>
+        holdOpen(workspace, reply, context, (signal) => verify(spec, workspace, log, limits, signal)),
       );
       return reply.code(result.ok ? 200 : 417).send(result);
     },

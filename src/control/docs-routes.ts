@@ -1,5 +1,5 @@
+import { VERSION } from "../base/package-files.js";
 import { MockDocument } from "../files/mock-document.js";
-import { VERSION } from "../package-files.js";
 import type { App } from "./context.js";
 import { ErrorBody } from "./shapes.js";
 import { sendPublicFile } from "./static-files.js";

@@ -1,9 +1,9 @@
 import type { FastifyReply, FastifyRequest } from "fastify";
-import { StubwireError } from "../engine/errors.js";
-import { DEFAULT_WORKSPACE_ID } from "../engine/ids.js";
-import { overLimit } from "../engine/limits.js";
-import { withoutPort } from "../ip-addresses.js";
-import { checkAdminToken, checkHostName, checkOrigin, preflightHeaders } from "./access.js";
+import { StubwireError } from "../base/errors.js";
+import { DEFAULT_WORKSPACE_ID } from "../base/ids.js";
+import { overLimit } from "../base/limits.js";
+import { checkAdminToken, checkHostName, checkOrigin, preflightHeaders } from "../net/access.js";
+import { withoutPort } from "../net/ip-addresses.js";
 import type { ControlContext } from "./context.js";
 import { RateLimit } from "./rate-limit.js";
 

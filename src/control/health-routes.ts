@@ -3,6 +3,7 @@ import type { App, ControlContext } from "./context.js";
 
 const tags = ["server"];
 const response = { 200: Type.Object({ status: Type.Literal("ok") }) };
+const HEALTHY = { status: "ok" } as const;
 const config = { access: "open" } as const;
 
 /** A probe writes to the database, and anyone may send one, so those that overlap share it. */
@@ -19,9 +20,11 @@ function shared(check: () => Promise<void>): () => Promise<void> {
 export function healthRoutes(app: App, context: ControlContext): void {
   const checkReady = shared(context.checkReady);
 
-  app.get("/healthz", { config, schema: { summary: "Whether the process is alive", tags, response } }, async () => ({
-    status: "ok",
-  }));
+  app.get(
+    "/healthz",
+    { config, schema: { summary: "Whether the process is alive", tags, response } },
+    async () => HEALTHY,
+  );
 
   app.get(
     "/readyz",
@@ -31,7 +34,7 @@ export function healthRoutes(app: App, context: ControlContext): void {
     },
     async () => {
       await checkReady();
-      return { status: "ok" };
+      return HEALTHY;
     },
   );
 

@@ -1,5 +1,5 @@
 import type { FastifyReply } from "fastify";
-import { enforce } from "../engine/limits.js";
+import { enforce } from "../base/limits.js";
 import type { Workspace } from "../engine/workspaces/workspace.js";
 import type { ControlContext } from "./context.js";
 

@@ -1,10 +1,10 @@
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
 import type { Socket } from "node:net";
-import type { ConnectionGate } from "../connection-gate.js";
-import { StubwireError } from "../engine/errors.js";
-import { type Limits, overLimit } from "../engine/limits.js";
-import { MAX_TIMER_MS } from "../engine/scheduling.js";
-import { MAX_HEADER_BYTES, TCP_KEEPALIVE } from "../listen.js";
+import { StubwireError } from "../base/errors.js";
+import { type Limits, overLimit } from "../base/limits.js";
+import { MAX_TIMER_MS } from "../base/scheduling.js";
+import type { ConnectionGate } from "../net/connection-gate.js";
+import { MAX_HEADER_BYTES, TCP_KEEPALIVE } from "../net/listen.js";
 import { refusalText } from "./refusals.js";
 
 /** Longer than common proxies keep an idle connection, so that they never reuse one just as it closes. */

@@ -1,12 +1,12 @@
 import type { TObject, TSchema } from "@sinclair/typebox";
 import type { FastifyRequest, FastifySchemaCompiler } from "fastify";
-import { type ErrorCode, invalid, StubwireError } from "../engine/errors.js";
-import { getOwn, type Json, mapValues } from "../engine/json.js";
-import type { Limits } from "../engine/limits.js";
-import { quote } from "../engine/text.js";
-import { Closed, validate } from "../engine/validation.js";
-import { type Parsed, type Reading, readDocument } from "../files/document.js";
-import { decodeText } from "../files/text.js";
+import { type ErrorCode, invalid, StubwireError } from "../base/errors.js";
+import { getOwn, type Json, mapValues } from "../base/json.js";
+import type { Limits } from "../base/limits.js";
+import { Closed, validate } from "../base/validation.js";
+import { quote } from "../base/wording.js";
+import { type Parsed, type Reading, readDocument } from "../text/document.js";
+import { decodeText } from "../text/encodings.js";
 
 export async function parseBody(request: FastifyRequest, bytes: Buffer, limits: Limits): Promise<Json | undefined> {
   return (await readBody(request, bytes, limits, {})).content;

@@ -1,10 +1,10 @@
 import { once } from "node:events";
 import type { OutgoingHttpHeaders } from "node:http";
 import { Type } from "@sinclair/typebox";
-import type { StoredEntry } from "../engine/calls/call-log.js";
+import { filterOf, LogQuery } from "../engine/actions/log.js";
+import type { StoredEntry } from "../engine/log/call-log.js";
 import type { App, ControlContext } from "./context.js";
 import { holdOpen } from "./hold-open.js";
-import { filterOf, LogQuery } from "./log-query.js";
 import { WORKSPACE, WorkspaceParams } from "./shapes.js";
 
 /** Keeps proxies from closing a quiet stream. */

@@ -1,15 +1,10 @@
 import { Type } from "@sinclair/typebox";
-import { invalid, StubwireError } from "../engine/errors.js";
-import type { Json } from "../engine/json.js";
-import { type Mock, showMock } from "../engine/mocks/mock.js";
-import { MockBatch } from "../engine/mocks/mock-batch.js";
-import { MockSpec } from "../engine/mocks/mock-spec.js";
-import { mapInSlices } from "../engine/scheduling.js";
-import { quote } from "../engine/text.js";
-import { Closed } from "../engine/validation.js";
-import { forReply, type Warn, type Warning, Warnings } from "../engine/warning.js";
-import type { Workspace } from "../engine/workspaces/workspace.js";
-import { planImport } from "../files/import.js";
+import type { Json } from "../base/json.js";
+import { Closed } from "../base/validation.js";
+import { Warnings } from "../base/warning.js";
+import { deleteAllMocks, deleteMock, listMocks, readMock, replaceMock } from "../engine/actions/mocks.js";
+import { MockSpec, StoredMock } from "../engine/mocks/mock-spec.js";
+import { addMocks } from "../files/import-actions.js";
 import { readMockDocument } from "../files/mock-document.js";
 import type { App, ControlContext } from "./context.js";
 import { leaveBodyUnchecked } from "./input.js";
@@ -19,46 +14,18 @@ import { NextCursor, NoContent, pageQuery, WORKSPACE, WorkspaceParams } from "./
 const MOCKS = `${WORKSPACE}/mocks`;
 const MOCK = `${MOCKS}/:mock_id`;
 const DEFAULT_PAGE_SIZE = 1000;
-const MAX_PAGE_BYTES = 8 * 1024 * 1024;
 
 const MockList = Closed({
   mocks: Type.Array(MockSpec),
   next_cursor: Type.Optional({ ...NextCursor, readOnly: true }),
   warnings: Warnings,
 });
+const MockPage = Closed({ ...MockList.properties, mocks: Type.Array(StoredMock) });
 const NewMocks = Type.Union([MockSpec, Type.Array(MockSpec), MockList]);
 const MockParams = Type.Object({ ...WorkspaceParams.properties, mock_id: Type.String() });
 const tags = ["mocks"];
 
-function findMock(workspace: Workspace, id: string): Mock {
-  const mock = workspace.mocks.get(id);
-  if (mock) return mock;
-  throw new StubwireError("not_found", `The workspace has no mock ${quote(id)}`);
-}
-
-function pageOf(workspace: Workspace, cursor: string, limit: number): { mocks: Mock[]; hasMore: boolean } {
-  if (!/^\d+$/.test(cursor)) throw invalid(`cursor must be the next_cursor of a page, but is ${quote(cursor)}`);
-  const after = Number(cursor);
-  const mocks: Mock[] = [];
-  let bytes = 0;
-  for (const mock of workspace.mocks.all()) {
-    if (mock.position <= after) continue;
-    if (mocks.length === limit || bytes > MAX_PAGE_BYTES) return { mocks, hasMore: true };
-    mocks.push(mock);
-    bytes += mock.bytes;
-  }
-  return { mocks, hasMore: false };
-}
-
 export function mockRoutes(app: App, context: ControlContext): void {
-  async function withCounts(workspaceId: string, mocks: readonly Mock[]): Promise<MockSpec[]> {
-    const counts = await context.log.callCounts(
-      workspaceId,
-      mocks.map(({ id }) => id),
-    );
-    return mocks.map((mock) => showMock(mock, counts.get(mock.id) ?? 0));
-  }
-
   app.post(
     MOCKS,
     {
@@ -67,19 +34,15 @@ export function mockRoutes(app: App, context: ControlContext): void {
         tags,
         params: WorkspaceParams,
         body: NewMocks,
-        response: { 201: Type.Union([MockSpec, MockList]) },
+        response: { 201: Type.Union([StoredMock, MockPage]) },
       },
       config: { settlesText: true },
       validatorCompiler: leaveBodyUnchecked,
     },
     async ({ params, body, spellings }, reply) => {
       const bundle = await readMockDocument((body ?? {}) as Json, spellings, NewMocks);
-      const { added, mockWarnings } = await context.workspaces.change(params.workspace_id, (workspace, room) =>
-        planImport({ mocks: bundle.mocks, schemas: [] }, workspace, context.limits, { room }),
-      );
-      const mocks = await mapInSlices(added, (mock) => showMock(mock, 0));
-      const warnings = forReply([...mockWarnings.values()].flat());
-      if ("method" in body) return reply.code(201).send({ ...mocks[0], warnings });
+      const { mocks, warnings } = await addMocks(context, params.workspace_id, bundle.mocks);
+      if ("method" in body) return reply.code(201).send({ ...(mocks[0] as StoredMock), warnings });
       return sendJson(reply.code(201), piecesOf({ mocks, warnings }));
     },
   );
@@ -92,14 +55,12 @@ export function mockRoutes(app: App, context: ControlContext): void {
         tags,
         params: WorkspaceParams,
         querystring: Closed(pageQuery(DEFAULT_PAGE_SIZE)),
-        response: { 200: MockList },
+        response: { 200: MockPage },
       },
     },
     async ({ params, query }, reply) => {
-      const workspace = await context.workspaces.get(params.workspace_id);
-      const { mocks, hasMore } = pageOf(workspace, query.cursor ?? "0", query.limit ?? DEFAULT_PAGE_SIZE);
-      const next_cursor = hasMore ? String(mocks.at(-1)?.position) : null;
-      return sendJson(reply, piecesOf({ mocks: await withCounts(workspace.id, mocks), next_cursor }));
+      const page = await listMocks(context, params.workspace_id, query.cursor, query.limit ?? DEFAULT_PAGE_SIZE);
+      return sendJson(reply, piecesOf(page));
     },
   );
 
@@ -107,18 +68,15 @@ export function mockRoutes(app: App, context: ControlContext): void {
     MOCKS,
     { schema: { summary: "Delete all mocks", tags, params: WorkspaceParams, response: { 204: NoContent } } },
     async ({ params }, reply) => {
-      await context.workspaces.change(params.workspace_id, () => ({ deleteMocks: "all" as const }));
-      return reply.code(204).send();
+      await deleteAllMocks(context, params.workspace_id);
+      return reply.code(204).send(null);
     },
   );
 
   app.get(
     MOCK,
-    { schema: { summary: "Read a mock", tags, params: MockParams, response: { 200: MockSpec } } },
-    async ({ params }) => {
-      const workspace = await context.workspaces.get(params.workspace_id);
-      return (await withCounts(workspace.id, [findMock(workspace, params.mock_id)]))[0];
-    },
+    { schema: { summary: "Read a mock", tags, params: MockParams, response: { 200: StoredMock } } },
+    ({ params }) => readMock(context, params.workspace_id, params.mock_id),
   );
 
   app.put(
@@ -129,28 +87,18 @@ export function mockRoutes(app: App, context: ControlContext): void {
         tags,
         params: MockParams,
         body: MockSpec,
-        response: { 200: MockSpec },
+        response: { 200: StoredMock },
       },
     },
-    async ({ params, body, spellings }) => {
-      const { putMocks, warnings } = await context.workspaces.change(params.workspace_id, (workspace) => {
-        const batch = new MockBatch(workspace.mocks, workspace.catalog, context.limits);
-        const warnings: Warning[] = [];
-        const warn: Warn = (message, pointer) => warnings.push({ message, pointer });
-        return { putMocks: [batch.replace(findMock(workspace, params.mock_id), body, { spellings, warn })], warnings };
-      });
-      return { ...(await withCounts(params.workspace_id, putMocks))[0], warnings: forReply(warnings) };
-    },
+    ({ params, body, spellings }) => replaceMock(context, params.workspace_id, params.mock_id, body, spellings),
   );
 
   app.delete(
     MOCK,
     { schema: { summary: "Delete a mock", tags, params: MockParams, response: { 204: NoContent } } },
     async ({ params }, reply) => {
-      await context.workspaces.change(params.workspace_id, (workspace) => ({
-        deleteMocks: [findMock(workspace, params.mock_id).id],
-      }));
-      return reply.code(204).send();
+      await deleteMock(context, params.workspace_id, params.mock_id);
+      return reply.code(204).send(null);
     },
   );
 }

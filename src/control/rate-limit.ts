@@ -1,4 +1,4 @@
-import { clientKey, isLoopback } from "../ip-addresses.js";
+import { clientKey, isLoopback } from "../net/ip-addresses.js";
 
 const WINDOW_MS = 60_000;
 

@@ -1,7 +1,7 @@
 import type { Readable } from "node:stream";
 import type { FastifyRequest } from "fastify";
-import { invalid, StubwireError } from "../engine/errors.js";
-import { type Limits, overLimit } from "../engine/limits.js";
+import { invalid, StubwireError } from "../base/errors.js";
+import { type Limits, overLimit } from "../base/limits.js";
 import type { CacheRoom, Reservation } from "../engine/workspaces/cache-room.js";
 
 declare module "fastify" {

@@ -1,5 +1,5 @@
 import type { FastifyError, FastifyReply } from "fastify";
-import { type ErrorReporter, StubwireError, toRefusal } from "../engine/errors.js";
+import { type ErrorReporter, StubwireError, toRefusal } from "../base/errors.js";
 
 export function refusalText({ code, message, pointer }: StubwireError): string {
   return JSON.stringify({ error: { code, message, pointer } });

@@ -1,18 +1,20 @@
 import { Type } from "@sinclair/typebox";
-import type { LogReading } from "../engine/calls/call-log.js";
-import { LogEntry } from "../engine/calls/log-entry.js";
-import { invalid, StubwireError } from "../engine/errors.js";
-import { ErrorSpec } from "../engine/mocks/reply-spec.js";
-import { quote } from "../engine/text.js";
-import { AnyJson, Closed } from "../engine/validation.js";
+import { Closed } from "../base/validation.js";
+import { Warnings } from "../base/warning.js";
+import { withTextAsTyped } from "../engine/actions/as-typed.js";
+import { filterOf, LogQuery, readEntry } from "../engine/actions/log.js";
+import { SendSpec } from "../engine/actions/send-into-call.js";
+import type { LogReading } from "../engine/log/call-log.js";
+import { LogEntry } from "../engine/log/log-entry.js";
 import type { App, ControlContext } from "./context.js";
-import { DEFAULT_PAGE_SIZE, filterOf, LogQuery } from "./log-query.js";
 import { sendJson } from "./send-json.js";
-import { NextCursor, NoContent, Ok, WORKSPACE, WorkspaceParams } from "./shapes.js";
+import { NextCursor, NoContent, pageQuery, WORKSPACE, WorkspaceParams } from "./shapes.js";
 
 const REQUESTS = `${WORKSPACE}/requests`;
 
-const LogPageView = Type.Object({
+const DEFAULT_PAGE_SIZE = 100;
+
+export const LogPageView = Type.Object({
   requests: Type.Array(LogEntry),
   next_cursor: NextCursor,
   dropped: Type.Integer({ description: "Calls that the log's caps have pushed out." }),
@@ -22,11 +24,6 @@ const LogPageView = Type.Object({
 });
 
 const RequestParams = Type.Object({ ...WorkspaceParams.properties, request_id: Type.String() });
-const SendBody = Closed({
-  response: Type.Optional(AnyJson("A message to send.")),
-  error: Type.Optional(ErrorSpec),
-  end: Type.Optional(Type.Literal(true, { description: "End the call with OK." })),
-});
 const tags = ["requests"];
 
 async function* pageOf({ entries, hasGap, dropped }: LogReading, limit: number): AsyncIterable<string | Uint8Array> {
@@ -47,11 +44,6 @@ async function* pageOf({ entries, hasGap, dropped }: LogReading, limit: number):
 }
 
 export function requestRoutes(app: App, context: ControlContext): void {
-  async function findEntry(workspaceId: string, requestId: string): Promise<readonly Uint8Array[]> {
-    for await (const { json } of (await context.log.read(workspaceId, { requestId })).entries) return json;
-    throw new StubwireError("not_found", `The log has no call ${quote(requestId)}`);
-  }
-
   app.get(
     REQUESTS,
     {
@@ -59,7 +51,7 @@ export function requestRoutes(app: App, context: ControlContext): void {
         summary: "Read the log, newest first",
         tags,
         params: WorkspaceParams,
-        querystring: LogQuery,
+        querystring: Closed({ ...LogQuery.properties, ...pageQuery(DEFAULT_PAGE_SIZE) }),
         response: { 200: LogPageView },
       },
     },
@@ -73,10 +65,7 @@ export function requestRoutes(app: App, context: ControlContext): void {
   app.get(
     `${REQUESTS}/:request_id`,
     { schema: { summary: "Read one call", tags, params: RequestParams, response: { 200: LogEntry } } },
-    async ({ params }, reply) => {
-      const { id } = await context.workspaces.get(params.workspace_id);
-      return sendJson(reply, await findEntry(id, params.request_id));
-    },
+    async ({ params }, reply) => sendJson(reply, await readEntry(context, params.workspace_id, params.request_id)),
   );
 
   app.post(
@@ -86,18 +75,16 @@ export function requestRoutes(app: App, context: ControlContext): void {
         summary: "Send into a call that is still open",
         tags,
         params: RequestParams,
-        body: SendBody,
-        response: { 200: Ok },
+        body: SendSpec,
+        response: { 200: Type.Object({ ok: Type.Literal(true), warnings: Warnings }) },
       },
     },
-    async ({ params, body }) => {
-      if (Object.keys(body).length !== 1) throw invalid('Give one of response, error and "end": true');
-      const { id } = await context.workspaces.get(params.workspace_id);
-      if (!(await context.sendIntoCall({ workspaceId: id, requestId: params.request_id, reply: body }))) {
-        await findEntry(id, params.request_id);
-        throw new StubwireError("conflict", "The call has ended");
-      }
-      return { ok: true };
+    async ({ params, body, spellings }) => {
+      const workspace = await context.workspaces.get(params.workspace_id);
+      return withTextAsTyped(body, spellings, workspace.catalog, async (spec) => {
+        await context.sendIntoCall(workspace.id, params.request_id, spec);
+        return { ok: true as const };
+      });
     },
   );
 
@@ -106,7 +93,7 @@ export function requestRoutes(app: App, context: ControlContext): void {
     { schema: { summary: "Clear the log", tags, params: WorkspaceParams, response: { 204: NoContent } } },
     async ({ params }, reply) => {
       await context.log.clear((await context.workspaces.get(params.workspace_id)).id);
-      return reply.code(204).send();
+      return reply.code(204).send(null);
     },
   );
 }

@@ -1,6 +1,6 @@
 import type { IncomingMessage } from "node:http";
-import { WORKSPACE_HEADER } from "../engine/metadata.js";
-import { likelyName } from "../engine/text.js";
+import { likelyName } from "../base/wording.js";
+import { WORKSPACE_HEADER } from "../engine/protocol/metadata.js";
 import { WORKSPACE, WORKSPACES } from "./shapes.js";
 
 /** What other tools, and guesses, call the routes. */

@@ -1,14 +1,14 @@
 import { Type } from "@sinclair/typebox";
 import type { FastifyRequest } from "fastify";
-import { messageOf, StubwireError } from "../engine/errors.js";
-import { UpstreamSpec } from "../engine/proxy/upstream.js";
-import { quote } from "../engine/text.js";
-import { Closed, validate } from "../engine/validation.js";
-import { decodeText } from "../files/text.js";
+import { messageOf, StubwireError } from "../base/errors.js";
+import { Closed, validate } from "../base/validation.js";
+import { quote } from "../base/wording.js";
+import { UpstreamSpec } from "../engine/protocol/upstream.js";
 import { copySchema } from "../reflection/copy-schema.js";
+import { SCANNED_FILES } from "../schema/imports/file-names.js";
 import { isDescriptorSet } from "../schema/sources/descriptor-set.js";
-import { SCANNED_FILES } from "../schema/sources/file-names.js";
 import type { Part, Upload } from "../schema/sources/upload.js";
+import { decodeText } from "../text/encodings.js";
 import type { ControlContext } from "./context.js";
 import { parseBody } from "./input.js";
 

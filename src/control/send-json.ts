@@ -1,7 +1,7 @@
 import { Readable } from "node:stream";
 import type { FastifyReply } from "fastify";
-import { isJsonObject, stringifyJson } from "../engine/json.js";
-import { Pacer } from "../engine/scheduling.js";
+import { isJsonObject, stringifyJson } from "../base/json.js";
+import { Pacer } from "../base/scheduling.js";
 
 type Pieces = Iterable<string | Uint8Array> | AsyncIterable<string | Uint8Array>;
 

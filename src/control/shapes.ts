@@ -9,8 +9,6 @@ export const NullableString = (description?: string) => Type.Union([Type.String(
 export const Time = (description?: string) => Type.String({ format: "date-time", description });
 export const NoContent = Type.Null({ description: "Done." });
 
-export const Ok = Type.Object({ ok: Type.Literal(true) });
-
 export const NextCursor = NullableString("Pass it as cursor to get the next page; null on the last.");
 
 export const pageQuery = (defaultLimit: number) => ({

@@ -1,7 +1,7 @@
 import { readFile } from "node:fs/promises";
 import { extname } from "node:path";
 import type { FastifyReply } from "fastify";
-import { packageFile } from "../package-files.js";
+import { packageFile } from "../base/package-files.js";
 
 const CONTENT_TYPES: Record<string, string> = {
   ".html": "text/html; charset=utf-8",

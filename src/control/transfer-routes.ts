@@ -1,12 +1,10 @@
 import { Type } from "@sinclair/typebox";
-import { showMock } from "../engine/mocks/mock.js";
-import { MockSpec } from "../engine/mocks/mock-spec.js";
-import { mapInSlices } from "../engine/scheduling.js";
-import { Closed } from "../engine/validation.js";
-import { forReply, Warnings } from "../engine/warning.js";
-import { loadDialect, planConversion, Warning } from "../files/convert/convert.js";
-import { FOREIGN_FORMATS } from "../files/convert/formats.js";
-import { type ImportChange, planImport } from "../files/import.js";
+import { Closed } from "../base/validation.js";
+import { Warnings } from "../base/warning.js";
+import { importStubs, loadDialect, StubWarning } from "../convert/convert.js";
+import { FOREIGN_FORMATS } from "../convert/formats.js";
+import { StoredMock } from "../engine/mocks/mock-spec.js";
+import { importBundle } from "../files/import-actions.js";
 import { bundleOf, ExportDocument, MockDocument, readMockDocument, writeMockDocument } from "../files/mock-document.js";
 import type { App, ControlContext } from "./context.js";
 import { leaveBodyUnchecked, readBody } from "./input.js";
@@ -28,7 +26,8 @@ const ImportQuery = Closed({
   ),
 });
 
-export function transferRoutes(app: App, { workspaces, limits }: ControlContext): void {
+export function transferRoutes(app: App, context: ControlContext): void {
+  const { workspaces, limits } = context;
   app.get(
     `${WORKSPACE}/export`,
     {
@@ -54,8 +53,8 @@ export function transferRoutes(app: App, { workspaces, limits }: ControlContext)
         body: MockDocument,
         response: {
           201: Type.Object({
-            mocks: Type.Array(MockSpec),
-            warnings: Type.Optional(Type.Union([Type.Array(Warning), Warnings])),
+            mocks: Type.Array(StoredMock),
+            warnings: Type.Optional(Type.Union([Type.Array(StubWarning), Warnings])),
           }),
         },
       },
@@ -63,7 +62,7 @@ export function transferRoutes(app: App, { workspaces, limits }: ControlContext)
       validatorCompiler: leaveBodyUnchecked,
     },
     async (request, reply) => {
-      const { format, replace } = request.query;
+      const { format, replace = false } = request.query;
       const dialect = format && (await loadDialect(format));
       const { content, spellings } = await readBody(
         request,
@@ -71,19 +70,11 @@ export function transferRoutes(app: App, { workspaces, limits }: ControlContext)
         limits,
         dialect ?? { keepsSpellings: true },
       );
-      const { added, warnings, mockWarnings, schema } = await workspaces.change(
-        request.params.workspace_id,
-        async (workspace, room): Promise<ImportChange & { warnings?: Warning[] }> => {
-          if (!dialect)
-            return planImport(await readMockDocument(content, spellings), replace ? undefined : workspace, limits, {
-              room,
-            });
-          return planConversion(dialect, content ?? null, workspace, replace ?? false, limits, room);
-        },
-      );
-      const mocks = await mapInSlices(added, (mock) => showMock(mock, 0));
-      const all = [...(schema?.warnings ?? []), ...(forReply([...mockWarnings.values()].flat()) ?? [])];
-      return sendJson(reply.code(201), piecesOf({ mocks, warnings: all.length > 0 ? all : warnings }));
+      const { workspace_id: id } = request.params;
+      const added = dialect
+        ? await importStubs(context, id, dialect, content ?? null, replace)
+        : await importBundle(context, id, await readMockDocument(content, spellings), replace);
+      return sendJson(reply.code(201), piecesOf(added));
     },
   );
 }

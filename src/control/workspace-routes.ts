@@ -1,10 +1,9 @@
 import { type Static, Type } from "@sinclair/typebox";
 import type { FastifyRequest } from "fastify";
-import { invalid, StubwireError } from "../engine/errors.js";
-import { quote, suggest } from "../engine/text.js";
-import { Closed, Label, Seed } from "../engine/validation.js";
+import { StubwireError } from "../base/errors.js";
+import { Closed, Label, Seed } from "../base/validation.js";
 import { NEVER, type WorkspaceRecord } from "../engine/workspaces/store.js";
-import { protoText, structServicesOf } from "../reflection/struct-services.js";
+import { protoFilesOf } from "../reflection/struct-services.js";
 import { addressesFor } from "./advertised.js";
 import type { App, ControlContext } from "./context.js";
 import {
@@ -23,7 +22,7 @@ const settings = {
   ttl_hours: Type.Optional(Type.Number({ exclusiveMinimum: 0, description: "Hours from now until it expires." })),
 };
 
-const NewWorkspaceBody = Closed({
+export const NewWorkspaceBody = Closed({
   ...settings,
   seed: Type.Optional(Seed),
   dedicated_port: Type.Optional(
@@ -31,7 +30,7 @@ const NewWorkspaceBody = Closed({
   ),
 });
 
-const WorkspaceView = Type.Object({
+export const WorkspaceView = Type.Object({
   workspace_id: Type.String({ description: "The workspace's only key: keep it as private as its contents." }),
   name: NullableString(),
   grpc_endpoint: Type.String(),
@@ -105,7 +104,7 @@ export function workspaceRoutes(app: App, context: ControlContext): void {
       const page = records.slice(0, limit);
       return {
         workspaces: page.map((record) => show(request, record)),
-        next_cursor: records.length > limit ? page.at(-1)?.id : null,
+        next_cursor: records.length > limit ? (page.at(-1)?.id ?? null) : null,
       };
     },
   );
@@ -138,7 +137,7 @@ export function workspaceRoutes(app: App, context: ControlContext): void {
     { schema: { summary: "Delete a workspace and all in it", tags, params, response: { 204: NoContent } } },
     async (request, reply) => {
       await context.workspaces.delete(request.params.workspace_id);
-      return reply.code(204).send();
+      return reply.code(204).send(null);
     },
   );
 
@@ -157,24 +156,8 @@ export function workspaceRoutes(app: App, context: ControlContext): void {
       },
     },
     async (request, reply) => {
-      const services = [...structServicesOf(await context.workspaces.get(request.params.workspace_id)).values()];
-      const packages = [...new Set(services.map((service) => service.package))];
-      const wanted = request.query.package;
-      if (wanted !== undefined && !packages.includes(wanted)) {
-        throw invalid(`No Struct service is in the package ${quote(wanted)}; ${suggest(wanted, packages)}`);
-      }
-      const texts = (wanted === undefined ? packages : [wanted]).map((name) => ({
-        name,
-        text: protoText(
-          name,
-          services.filter((service) => service.package === name),
-        ),
-      }));
-      // A file holds one package, so several come as several files, each under the query that gives it alone.
-      const sections = texts.map(({ name, text }) =>
-        texts.length > 1 ? `// One file: ?package=${name}\n${text}` : text,
-      );
-      return reply.type("text/plain; charset=utf-8").send(sections.join("\n") || protoText("", []));
+      const workspace = await context.workspaces.get(request.params.workspace_id);
+      return reply.type("text/plain; charset=utf-8").send(protoFilesOf(workspace, request.query.package));
     },
   );
 }

@@ -1,13 +1,13 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf, StubwireError } from "../engine/errors.js";
-import { DEFAULT_WORKSPACE_ID } from "../engine/ids.js";
-import type { Limits } from "../engine/limits.js";
-import type { Room } from "../engine/memory.js";
-import { listSome } from "../engine/text.js";
+import { messageOf, StubwireError } from "../base/errors.js";
+import { DEFAULT_WORKSPACE_ID } from "../base/ids.js";
+import type { Limits } from "../base/limits.js";
+import type { Room } from "../base/memory.js";
+import { listSome } from "../base/wording.js";
 import type { Workspaces } from "../engine/workspaces/workspaces.js";
 import type { CompiledSchema } from "../schema/compile/compile-schema.js";
-import { SCANNED_FILES } from "../schema/sources/file-names.js";
-import { DOCUMENT_FILES } from "./document-file.js";
+import { SCANNED_FILES } from "../schema/imports/file-names.js";
+import { DOCUMENT_FILES } from "../text/document-file.js";
 import { Survey } from "./file-watch.js";
 import { type FileOptions, type LoadedFiles, loadFiles } from "./load-files.js";
 

@@ -3,8 +3,8 @@
 import { type FSWatcher, readdirSync, type Stats, statSync, watch } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { mapInSlices } from "../engine/scheduling.js";
-import { listFiles, mayLeadTo } from "./list-files.js";
+import { mapInSlices } from "../base/scheduling.js";
+import { listFiles, mayLeadTo } from "../text/list-files.js";
 
 export interface Watched {
   readonly roots: readonly string[];

@@ -1,22 +1,18 @@
-import { type Catalog, NO_SCHEMA, type Schema } from "../engine/catalog.js";
-import { StubwireError } from "../engine/errors.js";
-import type { Limits } from "../engine/limits.js";
-import type { Room } from "../engine/memory.js";
+import { StubwireError } from "../base/errors.js";
+import type { Limits } from "../base/limits.js";
+import type { Room } from "../base/memory.js";
+import { mapInSlices } from "../base/scheduling.js";
+import type { Warning } from "../base/warning.js";
 import type { Mock } from "../engine/mocks/mock.js";
 import { MockBatch } from "../engine/mocks/mock-batch.js";
 import { MockSet } from "../engine/mocks/mock-set.js";
-import { mapInSlices } from "../engine/scheduling.js";
-import type { Warning } from "../engine/warning.js";
-import type { WorkspaceChange } from "../engine/workspaces/workspace.js";
+import type { Schema } from "../engine/protocol/schema.js";
+import { NO_SCHEMA } from "../engine/protocol/schema.js";
+import { planSchemaChange } from "../engine/workspaces/schema-change.js";
+import type { Contents, WorkspaceChange } from "../engine/workspaces/workspace.js";
+import { EMPTY_CATALOG } from "../protocols/registry.js";
 import { compileInTurn } from "../schema/compile/compile-in-turn.js";
-import { planSchemaChange } from "../schema/compile/schema-change.js";
-import { SchemaCatalog } from "../schema/schema-catalog.js";
 import type { Bundle } from "./mock-document.js";
-
-export interface Contents {
-  readonly catalog: Catalog;
-  readonly mocks: MockSet;
-}
 
 export interface ImportChange extends WorkspaceChange {
   readonly added: readonly Mock[];
@@ -45,7 +41,7 @@ export async function planImport(
   limits: Limits,
   { onRefused = rethrow, schema, room }: ImportOptions = {},
 ): Promise<ImportChange> {
-  const before = existing ?? { catalog: SchemaCatalog.EMPTY, mocks: new MockSet() };
+  const before = existing ?? { catalog: EMPTY_CATALOG, mocks: new MockSet() };
   const compile = (): Schema | Promise<Schema> =>
     bundle.schemas.length > 0
       ? compileInTurn({ kept: before.catalog.files, files: bundle.schemas }, limits)
@@ -54,7 +50,7 @@ export async function planImport(
   const keepsSchema = existing && bundle.schemas.length === 0;
   const schemaChange = keepsSchema
     ? undefined
-    : await planSchemaChange(schema ?? (await compile()), earlier, before.mocks, limits, room);
+    : await planSchemaChange(schema ?? (await compile()), earlier, before, limits, room);
   const { catalog, mocks } = schemaChange?.rebuilt ?? before;
   const batch = new MockBatch(mocks, catalog, limits, room);
   const added: Mock[] = [];

@@ -1,14 +1,15 @@
-import { StubwireError } from "../engine/errors.js";
-import type { Limits } from "../engine/limits.js";
-import type { Room } from "../engine/memory.js";
+import { StubwireError } from "../base/errors.js";
+import type { Limits } from "../base/limits.js";
+import type { Room } from "../base/memory.js";
+import type { Contents } from "../engine/workspaces/workspace.js";
 import { compileInTurn } from "../schema/compile/compile-in-turn.js";
 import type { CompiledSchema } from "../schema/compile/compile-schema.js";
+import { SCHEMA_FILES } from "../schema/imports/file-names.js";
 import type { SchemaPaths } from "../schema/sources/disk-files.js";
-import { SCHEMA_FILES } from "../schema/sources/file-names.js";
 import type { UploadedFile } from "../schema/sources/uploaded-file.js";
-import { DOCUMENT_FILES, DocumentFile } from "./document-file.js";
-import { type Contents, type ImportChange, planImport } from "./import.js";
-import { listFiles } from "./list-files.js";
+import { DOCUMENT_FILES, DocumentFile } from "../text/document-file.js";
+import { listFiles } from "../text/list-files.js";
+import { type ImportChange, planImport } from "./import.js";
 import { type Bundle, readMockDocument } from "./mock-document.js";
 
 /** Files or folders. */

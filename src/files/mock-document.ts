@@ -1,14 +1,15 @@
 // The one reader and writer of mock files and exports.
+
 import { type Static, type TSchema, Type } from "@sinclair/typebox";
-import type { SchemaWarning } from "../engine/catalog.js";
-import { checkPart, StubwireError } from "../engine/errors.js";
-import { isJsonObject, type Json, pointerTo } from "../engine/json.js";
-import { canonicalBase64 } from "../engine/metadata.js";
+import { checkPart, StubwireError } from "../base/errors.js";
+import { isJsonObject, type Json, pointerTo } from "../base/json.js";
+import { mapInSlices } from "../base/scheduling.js";
+import type { Spellings } from "../base/spellings.js";
+import { Closed, restoreText, Seed, validate } from "../base/validation.js";
+import { Warnings } from "../base/warning.js";
 import { MockSpec } from "../engine/mocks/mock-spec.js";
-import { mapInSlices } from "../engine/scheduling.js";
-import type { Spellings } from "../engine/spellings.js";
-import { Closed, restoreText, Seed, validate } from "../engine/validation.js";
-import { Warnings } from "../engine/warning.js";
+import { canonicalBase64 } from "../engine/protocol/metadata.js";
+import type { SchemaWarning } from "../engine/protocol/schema.js";
 import type { Workspace } from "../engine/workspaces/workspace.js";
 import { compiledFile, sourceFile, type UploadedFile } from "../schema/sources/uploaded-file.js";
 

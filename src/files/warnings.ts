@@ -1,5 +1,5 @@
-import { printable, printableLines } from "../engine/text.js";
-import type { Warning } from "../engine/warning.js";
+import type { Warning } from "../base/warning.js";
+import { printable, printableLines } from "../base/wording.js";
 import type { LoadListener } from "./default-workspace.js";
 
 const MAX_WARNINGS_SHOWN = 20;

@@ -1,5 +1,5 @@
 import { Metadata as GrpcMetadata } from "@grpc/grpc-js";
-import { addMetadata, isBinaryName, type Metadata, valuesOf } from "../engine/metadata.js";
+import { addMetadata, isBinaryName, type Metadata, valuesOf } from "../engine/protocol/metadata.js";
 
 export function toGrpcMetadata(metadata: Metadata): GrpcMetadata {
   const result = new GrpcMetadata();

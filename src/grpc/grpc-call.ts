@@ -1,14 +1,14 @@
 import { constants, type IncomingHttpHeaders, type OutgoingHttpHeaders, type ServerHttp2Stream } from "node:http2";
-import { type Call, type CallListener, parseTimeoutMs } from "../engine/calls/call.js";
-import { WIRE_FAULTS, type WireFault } from "../engine/calls/faults.js";
-import type { WireFormat } from "../engine/catalog.js";
-import { ownStatus } from "../engine/errors.js";
-import type { Limits } from "../engine/limits.js";
-import { type Metadata, metadataFromHeaders } from "../engine/metadata.js";
-import { Code, type Status } from "../engine/status.js";
-import { quote } from "../engine/text.js";
-import { ACCEPTED_ENCODINGS, encodingRefusal, MessageReader, MessageWriter } from "./framing.js";
-import { headersOf, trailersOf } from "./grpc-headers.js";
+import { ownStatus } from "../base/errors.js";
+import type { Limits } from "../base/limits.js";
+import { Code, type Status } from "../base/status.js";
+import { quote } from "../base/wording.js";
+import type { Call, CallListener } from "../engine/protocol/call.js";
+import type { WireFormat } from "../engine/protocol/codec.js";
+import { WIRE_FAULTS, type WireFault } from "../engine/protocol/faults.js";
+import type { Metadata } from "../engine/protocol/metadata.js";
+import { ACCEPTED_ENCODINGS, encodingRefusal, MessageReader, MessageWriter } from "../net/framing.js";
+import { headersOf, metadataFromHeaders, parseTimeoutMs, trailersOf } from "../net/grpc-headers.js";
 
 /** The connection that a call came in on. */
 export interface Connection {

@@ -1,15 +1,15 @@
 import { constants, type Http2Session } from "node:http2";
 import { createServer, type Socket, type Server as TcpServer } from "node:net";
 import { type ConnectionInjector, Server, ServerCredentials } from "@grpc/grpc-js";
-import type { ConnectionGate } from "../connection-gate.js";
-import type { Call } from "../engine/calls/call.js";
-import type { Limits } from "../engine/limits.js";
-import { MAX_TIMER_MS } from "../engine/scheduling.js";
-import { listen, MAX_HEADER_BYTES, MAX_HEADER_COUNT, TCP_KEEPALIVE } from "../listen.js";
+import type { Limits } from "../base/limits.js";
+import { MAX_TIMER_MS } from "../base/scheduling.js";
+import type { Call } from "../engine/protocol/call.js";
+import type { ConnectionGate } from "../net/connection-gate.js";
+import { listen, MAX_HEADER_BYTES, MAX_HEADER_COUNT, TCP_KEEPALIVE } from "../net/listen.js";
+import { type TlsOptions, tlsModeOf } from "../net/tls.js";
 import { catchAllStreams, setHttp2Options } from "./catch-all.js";
 import { admit, type Connection, GrpcCall } from "./grpc-call.js";
 import { NO_RESET_LIMIT, watchResets } from "./reset-limit.js";
-import { type TlsOptions, tlsModeOf } from "./tls.js";
 
 const TLS_HANDSHAKE_BYTE = 0x16;
 /** Time for a closing port's last statuses to reach their callers. */

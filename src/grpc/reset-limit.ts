@@ -1,7 +1,7 @@
 // nghttp2 answers a burst of 1,000 stream resets with an error that ends the connection's other calls. But every
 // cancel and expired deadline is a reset, and costs the server no more than the call did.
 import type { Http2Session, ServerHttp2Stream } from "node:http2";
-import { Code } from "../engine/status.js";
+import { Code } from "../base/status.js";
 
 /** Options for an HTTP/2 server, which Node reads from 22.10 on. */
 export const NO_RESET_LIMIT = { streamResetBurst: 2 ** 31 - 1, streamResetRate: 2 ** 31 - 1 };

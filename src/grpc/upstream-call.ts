@@ -1,11 +1,12 @@
 import type { ClientHttp2Stream, IncomingHttpHeaders } from "node:http2";
 import { unescape as percentDecode } from "node:querystring";
-import { ownStatus } from "../engine/errors.js";
-import type { Limits } from "../engine/limits.js";
-import { type Metadata, metadataFromHeaders } from "../engine/metadata.js";
-import type { UpstreamCall } from "../engine/proxy/upstream.js";
-import { Code, type Status } from "../engine/status.js";
-import { frame, MessageReader } from "./framing.js";
+import { ownStatus } from "../base/errors.js";
+import type { Limits } from "../base/limits.js";
+import { Code, type Status } from "../base/status.js";
+import type { Metadata } from "../engine/protocol/metadata.js";
+import type { UpstreamCall } from "../engine/protocol/upstream.js";
+import { frame, MessageReader } from "../net/framing.js";
+import { metadataFromHeaders } from "../net/grpc-headers.js";
 
 type Outcome = Awaited<UpstreamCall["outcome"]>;
 

@@ -1,13 +1,12 @@
 import { randomUUID } from "node:crypto";
 import { type ClientHttp2Session, connect } from "node:http2";
-import { StubwireError } from "../engine/errors.js";
-import type { Limits } from "../engine/limits.js";
-import { type Metadata, valuesOf } from "../engine/metadata.js";
-import { isReservedReplyName } from "../engine/mocks/reply-metadata.js";
-import type { UpstreamCall, UpstreamSpec, Upstreams } from "../engine/proxy/upstream.js";
-import { quote } from "../engine/text.js";
-import { ACCEPTED_ENCODINGS } from "./framing.js";
-import { headersOf } from "./grpc-headers.js";
+import { StubwireError } from "../base/errors.js";
+import type { Limits } from "../base/limits.js";
+import { quote } from "../base/wording.js";
+import { isReservedReplyName, type Metadata, valuesOf } from "../engine/protocol/metadata.js";
+import type { UpstreamCall, UpstreamSpec, Upstreams } from "../engine/protocol/upstream.js";
+import { ACCEPTED_ENCODINGS } from "../net/framing.js";
+import { headersOf } from "../net/grpc-headers.js";
 import { Http2UpstreamCall } from "./upstream-call.js";
 
 /** Lists the servers that have forwarded a call. */

@@ -1,5 +1,5 @@
 import { writeFileSync } from "node:fs";
-import { StubwireError } from "../engine/errors.js";
+import { StubwireError } from "../base/errors.js";
 import type { Outcome } from "./helper-pool.js";
 
 /** Makes this process answer the questions of a `HelperPool`. It ends when the server does. */

@@ -1,10 +1,10 @@
 // Long jobs run in other processes, so that calls are answered meanwhile. A thread would not do: it shares the
 // server's heap flags, and some ways of running out of memory in it end the whole process.
 import { type ChildProcess, fork } from "node:child_process";
-import { type ErrorCode, StubwireError } from "../engine/errors.js";
-import { helperHeapBytes } from "../engine/memory.js";
-import { KeyedQueue, MAX_TIMER_MS } from "../engine/scheduling.js";
-import { packageFile } from "../package-files.js";
+import { type ErrorCode, StubwireError } from "../base/errors.js";
+import { helperHeapBytes } from "../base/memory.js";
+import { packageFile } from "../base/package-files.js";
+import { KeyedQueue, MAX_TIMER_MS } from "../base/scheduling.js";
 
 /** A refusal comes with all its properties, such as its place in a text. */
 export type Outcome<T> = { value: T } | { refusal: { code: ErrorCode; message: string } } | { bug: string };

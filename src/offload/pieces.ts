@@ -1,8 +1,8 @@
 // A large value crosses between processes in pieces, since building it in one go would hold up every call.
 import { deserialize, serialize } from "node:v8";
-import { getOwn, type Json, type JsonObject, setOwn } from "../engine/json.js";
-import { heapBytesOf } from "../engine/memory.js";
-import { mapInSlices, type Pacer } from "../engine/scheduling.js";
+import { getOwn, type Json, type JsonObject, setOwn } from "../base/json.js";
+import { heapBytesOf } from "../base/memory.js";
+import { mapInSlices, type Pacer } from "../base/scheduling.js";
 
 const PIECE_HEAP_BYTES = 256 * 1024;
 

@@ -1,11 +1,11 @@
 import { createSecureContext } from "node:tls";
 import { Client, credentials, Metadata, type ServiceError } from "@grpc/grpc-js";
-import { StubwireError } from "../engine/errors.js";
-import { enforce, type Limits } from "../engine/limits.js";
-import type { UpstreamSpec, Upstreams } from "../engine/proxy/upstream.js";
-import { Code } from "../engine/status.js";
-import { shorten } from "../engine/text.js";
-import { HEALTH_SERVICE } from "../schema/schema-catalog.js";
+import { StubwireError } from "../base/errors.js";
+import { enforce, type Limits } from "../base/limits.js";
+import { Code } from "../base/status.js";
+import { shorten } from "../base/wording.js";
+import type { UpstreamSpec, Upstreams } from "../engine/protocol/upstream.js";
+import { HEALTH_SERVICE } from "../schema/proto-schema.js";
 import { compiledFile, type UploadedFile } from "../schema/sources/uploaded-file.js";
 import { REFLECTION_SERVICES } from "./protocol.js";
 import { ReflectionClient } from "./reflection-client.js";

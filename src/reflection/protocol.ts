@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import type protobuf from "protobufjs";
-import { packageFile } from "../package-files.js";
-import { loadProtobuf } from "../schema/descriptors.js";
+import { packageFile } from "../base/package-files.js";
+import { loadProtobuf } from "../schema/descriptors/descriptors.js";
 
 /** The newer first. */
 export const REFLECTION_SERVICES = ["grpc.reflection.v1.ServerReflection", "grpc.reflection.v1alpha.ServerReflection"];

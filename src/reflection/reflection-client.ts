@@ -1,6 +1,6 @@
 import type { Client, Metadata, ServiceError } from "@grpc/grpc-js";
-import { Code } from "../engine/status.js";
-import { type ProtoFile, protoFileOf } from "../schema/descriptors.js";
+import { Code } from "../base/status.js";
+import { type ProtoFile, protoFileOf } from "../schema/descriptors/descriptors.js";
 import { REFLECTION_SERVICES, type ReflectionRequest, type ReflectionResponse, reflectionCodec } from "./protocol.js";
 
 /** Reads another server's schema by reflection, in whichever version it speaks. Failures are grpc-js's own. */

@@ -1,8 +1,8 @@
+import { invalid } from "../base/errors.js";
+import { Code, OK } from "../base/status.js";
+import { quote } from "../base/wording.js";
 import type { BuiltinService } from "../engine/calls/call-server.js";
-import { invalid } from "../engine/errors.js";
-import { Code, OK } from "../engine/status.js";
-import { quote } from "../engine/text.js";
-import { type ProtoFile, withoutSourceInfo } from "../schema/descriptors.js";
+import { type ProtoFile, withoutSourceInfo } from "../schema/descriptors/descriptors.js";
 import { REFLECTION_SERVICES, type ReflectionRequest, type ReflectionResponse, reflectionCodec } from "./protocol.js";
 import { WorkspaceDescriptors } from "./workspace-descriptors.js";
 

@@ -1,8 +1,10 @@
 import { createHash } from "node:crypto";
-import { streamsRequests, streamsResponses } from "../engine/catalog.js";
-import { splitMethod } from "../engine/method-name.js";
+import { invalid } from "../base/errors.js";
+import { quote, suggest } from "../base/wording.js";
+import { streamsRequests, streamsResponses } from "../engine/protocol/call-kind.js";
 import type { Workspace } from "../engine/workspaces/workspace.js";
-import { encodeFile, type MethodDescriptor, type ProtoFile } from "../schema/descriptors.js";
+import { encodeFile, type MethodDescriptor, type ProtoFile } from "../schema/descriptors/descriptors.js";
+import { splitMethod } from "../schema/descriptors/method-name.js";
 
 const STRUCT = ".google.protobuf.Struct";
 const STRUCT_FILE = "google/protobuf/struct.proto";
@@ -59,8 +61,24 @@ export function serviceOfFileName(fileName: string): string | undefined {
   return /^stubwire\/(.+)-[\da-f]{8}\.proto$/.exec(fileName)?.[1];
 }
 
-/** `.proto` text for services that share a package. */
-export function protoText(packageName: string, services: readonly StructService[]): string {
+/** `.proto` text for a workspace's Struct services: those of one package, or all. */
+export function protoFilesOf(workspace: Workspace, wanted: string | undefined): string {
+  const services = [...structServicesOf(workspace).values()];
+  const packages = [...new Set(services.map((service) => service.package))];
+  if (wanted !== undefined && !packages.includes(wanted))
+    throw invalid(`No Struct service is in the package ${quote(wanted)}; ${suggest(wanted, packages)}`);
+  const fileOf = (name: string): string =>
+    protoText(
+      name,
+      services.filter((service) => service.package === name),
+    );
+  if (wanted !== undefined || packages.length <= 1) return fileOf(wanted ?? packages[0] ?? "");
+  // A file holds one package, so several come as several files, each under the query that gives it alone.
+  return packages.map((name) => `// One file: ?package=${name}\n${fileOf(name)}`).join("\n");
+}
+
+/** For services that share a package. */
+function protoText(packageName: string, services: readonly StructService[]): string {
   // Inside a package such as `acme.google`, only a leading dot reaches Google's.
   const shadowed = [...packageName.split(".").slice(1), ...services.map(({ name }) => name)].includes("google");
   const struct = shadowed ? STRUCT : STRUCT.slice(1);

@@ -1,9 +1,11 @@
-import { isPtagFunction, splitMethod } from "../engine/method-name.js";
+import type { Catalog } from "../engine/protocol/catalog.js";
 import type { Workspace } from "../engine/workspaces/workspace.js";
-import type { ProtoFile } from "../schema/descriptors.js";
-import { FilePool } from "../schema/file-pool.js";
-import { PTAG_SERVICE, ptagFile } from "../schema/ptag-codec.js";
-import { HEALTH_SERVICE, type SchemaCatalog } from "../schema/schema-catalog.js";
+import { protoSchemaOf } from "../grpc/protocol.js";
+import type { ProtoFile } from "../schema/descriptors/descriptors.js";
+import { protoFileOf } from "../schema/descriptors/descriptors.js";
+import { FilePool } from "../schema/descriptors/file-pool.js";
+import { splitMethod } from "../schema/descriptors/method-name.js";
+import { HEALTH_SERVICE } from "../schema/proto-schema.js";
 import { REFLECTION_SERVICES } from "./protocol.js";
 import { type StructService, serviceOfFileName, structServiceFile, structServicesOf } from "./struct-services.js";
 
@@ -14,7 +16,7 @@ export class WorkspaceDescriptors {
   readonly pool: FilePool;
   readonly structServices: Map<string, StructService>;
   private readonly declaredServices: string[];
-  private readonly catalog: SchemaCatalog;
+  private readonly catalog: Catalog;
   private readonly version: number;
 
   static of(workspace: Workspace): WorkspaceDescriptors {
@@ -26,18 +28,21 @@ export class WorkspaceDescriptors {
 
   private constructor(workspace: Workspace) {
     this.version = workspace.record.version;
-    const catalog = workspace.catalog as SchemaCatalog;
+    const { catalog, mocks } = workspace;
     this.catalog = catalog;
-    this.pool = catalog.pool;
-    this.declaredServices = [...catalog.services()];
-    if (!this.pool.fileWithSymbol(PTAG_SERVICE) && [...workspace.mocks.methods()].some(isPtagFunction)) {
+    this.pool = protoSchemaOf(catalog).pool;
+    this.declaredServices = [...protoSchemaOf(catalog).services()];
+    for (const { envelope } of new Set(Array.from(mocks.methods(), (method) => catalog.protocolOf(method)))) {
+      if (!envelope) continue;
+      const { service } = splitMethod(envelope.method);
+      if (this.pool.fileWithSymbol(service)) continue;
       this.pool = new FilePool(this.pool);
-      this.pool.add(ptagFile());
-      this.declaredServices.push(PTAG_SERVICE);
+      this.pool.add(protoFileOf(envelope.descriptor()));
+      this.declaredServices.push(service);
     }
     // Built-in services, such as google.longrunning.Operations, are listed once they have a mock.
-    for (const method of workspace.mocks.methods())
-      if (catalog.declared(method)) this.declaredServices.push(splitMethod(method).service);
+    for (const method of mocks.methods())
+      if (catalog.declares(method)) this.declaredServices.push(splitMethod(method).service);
     this.structServices = structServicesOf(workspace);
   }
 
@@ -49,9 +54,8 @@ export class WorkspaceDescriptors {
 
   /** Leaves out built-in files that the schema does not import: some are in editions that clients cannot load. */
   extensionNumbers(type: string): number[] {
-    const inUse = new Set(
-      this.catalog.pool.withImports(this.catalog.files.length > 0 ? this.catalog.pool.ownFiles() : []),
-    );
+    const { pool } = protoSchemaOf(this.catalog);
+    const inUse = new Set(pool.withImports(this.catalog.files.length > 0 ? pool.ownFiles() : []));
     return [...this.pool.extensionsOf(type)].flatMap(([number, file]) => (inUse.has(file) ? number : []));
   }
 

@@ -1,13 +1,14 @@
-import type { CallKind, MethodCodec } from "../engine/catalog.js";
-import { invalid, messageOf } from "../engine/errors.js";
-import { type Json, stringifyJson } from "../engine/json.js";
-import type { MethodDescriptor } from "./descriptors.js";
-import { EncodedResponse } from "./encoded-response.js";
+import { invalid, messageOf } from "../base/errors.js";
+import { type Json, stringifyJson } from "../base/json.js";
+import type { CallKind } from "../engine/protocol/call-kind.js";
+import type { MethodCodec } from "../engine/protocol/codec.js";
+import type { MethodDescriptor } from "./descriptors/descriptors.js";
 import { generateMessage } from "./generate/generate-message.js";
-import { enforceRequestDepth, parseJsonMessage } from "./json-text.js";
 import { ignoringUnknown } from "./protojson/ignored-fields.js";
 import type { TypeRegistry } from "./protojson/type-registry.js";
 import type { MessageType } from "./protojson/well-known.js";
+import { EncodedResponse } from "./struct/encoded-response.js";
+import { enforceRequestDepth, parseJsonMessage } from "./struct/json-text.js";
 
 export function kindOf({ clientStreaming, serverStreaming }: MethodDescriptor): CallKind {
   if (clientStreaming) return serverStreaming ? "bidi_stream" : "client_stream";

@@ -2,12 +2,12 @@ import { once } from "node:events";
 import type { IncomingMessage } from "node:http";
 import { createInterface } from "node:readline";
 import { text } from "node:stream/consumers";
-import { messageOf } from "../engine/errors.js";
-import { stringifyJson } from "../engine/json.js";
-import { parseStoredJson } from "../files/parse-json.js";
+import { messageOf } from "../base/errors.js";
+import { stringifyJson } from "../base/json.js";
+import { parseStoredJson } from "../text/parse-json.js";
+import type { LoggedCall } from "./api.generated.js";
 import { ApiError } from "./errors.js";
 import { toJson } from "./to-json.js";
-import type { LoggedCall } from "./types.js";
 
 export const workspacePath = (id: string): string => `/api/v1/workspaces/${encodeURIComponent(id)}`;
 

@@ -1,4 +1,4 @@
-import type { Failure, Metadata } from "./types.js";
+import type { Metadata, Verification } from "./api.generated.js";
 
 /** The control API refused a request, or could not be reached. */
 export class ApiError extends Error {
@@ -22,7 +22,7 @@ export class VerifyError extends Error {
   constructor(
     message: string,
     readonly count: number,
-    readonly nearMisses: readonly { request_id: string; method: string; reason: string; failures: Failure[] }[],
+    readonly nearMisses: Readonly<NonNullable<Verification["near_misses"]>>,
   ) {
     super(message);
   }

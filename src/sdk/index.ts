@@ -3,16 +3,13 @@ import { ControlClient } from "./control-client.js";
 import { RemoteServer } from "./remote-server.js";
 import type { ConnectOptions, StartOptions, Stubwire } from "./types.js";
 
+export type { Expectation, LoggedCall, Mock, StoredMock } from "./api.generated.js";
 export { ApiError, CallError, VerifyError } from "./errors.js";
 export type {
   CallOptions,
   ClientOptions,
   ConnectOptions,
-  Expectation,
-  LoggedCall,
-  Mock,
   StartOptions,
-  StoredMock,
   Stubwire,
   Workspace,
   WorkspaceSettings,

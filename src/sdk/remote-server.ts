@@ -1,5 +1,6 @@
+import type { WorkspaceInfo } from "./api.generated.js";
 import { type ControlClient, workspacePath } from "./control-client.js";
-import { RemoteWorkspace, type WorkspaceView } from "./remote-workspace.js";
+import { RemoteWorkspace } from "./remote-workspace.js";
 import type { Stubwire, Workspace, WorkspaceSettings } from "./types.js";
 
 /** A server in this process is reached over its sockets too, so the two cannot differ. */
@@ -35,7 +36,7 @@ export class RemoteServer implements Stubwire {
     return this.close();
   }
 
-  #track(view: WorkspaceView, isOwned: boolean): Workspace {
+  #track(view: WorkspaceInfo, isOwned: boolean): Workspace {
     const workspace: Workspace = new RemoteWorkspace(this.#control, view, isOwned, () =>
       this.#workspaces.delete(workspace),
     );

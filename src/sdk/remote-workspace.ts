@@ -1,23 +1,10 @@
-import { quote } from "../engine/text.js";
+import { quote } from "../base/wording.js";
 import { printWarnings } from "../files/warnings.js";
+import type { Expectation, LoggedCall, Mock, StoredMock, Verification, WorkspaceInfo } from "./api.generated.js";
 import { type ControlClient, workspacePath } from "./control-client.js";
 import { ApiError, VerifyError } from "./errors.js";
 import { ServiceClient, type Target } from "./service-client.js";
-import type { ClientOptions, Expectation, LogFilter, LoggedCall, Mock, StoredMock, Workspace } from "./types.js";
-
-export interface WorkspaceView {
-  workspace_id: string;
-  grpc_endpoint: string;
-  grpc_tls: string;
-  dashboard_url: string;
-}
-
-interface Verification {
-  ok: boolean;
-  count: number;
-  message: string;
-  near_misses: VerifyError["nearMisses"];
-}
+import type { ClientOptions, LogFilter, Workspace } from "./types.js";
 
 export class RemoteWorkspace implements Workspace {
   readonly id: string;
@@ -31,7 +18,7 @@ export class RemoteWorkspace implements Workspace {
   readonly #onClose: () => void;
   #closing: Promise<void> | undefined;
 
-  constructor(control: ControlClient, view: WorkspaceView, isOwned: boolean, onClose: () => void) {
+  constructor(control: ControlClient, view: WorkspaceInfo, isOwned: boolean, onClose: () => void) {
     this.id = view.workspace_id;
     this.grpcEndpoint = view.grpc_endpoint;
     this.dashboardUrl = view.dashboard_url;
@@ -78,7 +65,7 @@ export class RemoteWorkspace implements Workspace {
   async verify(expectation: Expectation): Promise<number> {
     const result = await this.#control.send<Verification>("POST", `${this.#path}/verify`, expectation);
     if (result.ok) return result.count;
-    throw new VerifyError(layOut(result), result.count, result.near_misses);
+    throw new VerifyError(layOut(result), result.count, result.near_misses ?? []);
   }
 
   async reset(): Promise<void> {
@@ -110,7 +97,7 @@ export class RemoteWorkspace implements Workspace {
   }
 }
 
-function layOut({ message, near_misses }: Verification): string {
+function layOut({ message = "", near_misses = [] }: Verification): string {
   const calls = near_misses.flatMap(({ method, request_id, failures }) => [
     `  ${method} (${request_id})`,
     ...failures.map(({ path, operator, expected, actual, suggestion }) => {

@@ -1,15 +1,20 @@
 import { type ChannelCredentials, Client, credentials, type ServiceError, type StatusObject } from "@grpc/grpc-js";
-import { StubwireError } from "../engine/errors.js";
-import type { Json } from "../engine/json.js";
-import { METADATA_SHAPE, type Metadata, valuesOf, WORKSPACE_HEADER } from "../engine/metadata.js";
-import { STATUS_DETAILS_TRAILER } from "../engine/mocks/reply-metadata.js";
-import { Code, codeName } from "../engine/status.js";
+import { StubwireError } from "../base/errors.js";
+import type { Json } from "../base/json.js";
+import { Code, codeName } from "../base/status.js";
+import {
+  METADATA_SHAPE,
+  type Metadata,
+  STATUS_DETAILS_TRAILER,
+  valuesOf,
+  WORKSPACE_HEADER,
+} from "../engine/protocol/metadata.js";
 import { fromGrpcMetadata, toGrpcMetadata } from "../grpc/client-metadata.js";
 import { asIs, type ByteStream, messagesOf, statusOf, writeAll } from "../grpc/client-stream.js";
 import { ReflectionClient } from "../reflection/reflection-client.js";
-import type { MethodDescriptor } from "../schema/descriptors.js";
+import type { MethodDescriptor } from "../schema/descriptors/descriptors.js";
+import { ProtoSchema } from "../schema/proto-schema.js";
 import type { MessageType } from "../schema/protojson/well-known.js";
-import { SchemaCatalog } from "../schema/schema-catalog.js";
 import { CallError } from "./errors.js";
 import type { Target } from "./service-client.js";
 import { toJson } from "./to-json.js";
@@ -36,7 +41,7 @@ export class ServiceConnection {
   private readonly client: Client;
   private readonly open = new Set<ByteStream>();
   private closed = false;
-  private catalog = SchemaCatalog.EMPTY;
+  private schema = ProtoSchema.EMPTY;
 
   constructor(
     private readonly target: Target,
@@ -52,7 +57,7 @@ export class ServiceConnection {
   }
 
   forgetSchema(): void {
-    this.catalog = SchemaCatalog.EMPTY;
+    this.schema = ProtoSchema.EMPTY;
   }
 
   close(): void {
@@ -71,10 +76,10 @@ export class ServiceConnection {
     if (this.closed) throw new CallError("The workspace was closed", Code.CANCELLED, codeName(Code.CANCELLED), [], {});
     const deadline = Date.now() + timeoutMs;
     const path = `/${this.service}/${name}`;
-    const catalog = await this.catalogWith(path, deadline);
-    const method = catalog.declared(path) ?? UNKNOWN_METHOD;
+    const schema = await this.schemaWith(path, deadline);
+    const method = schema.declared(path) ?? UNKNOWN_METHOD;
     const [requestType, responseType] = [method.inputType, method.outputType].map((type) =>
-      catalog.types().find(type),
+      schema.types().find(type),
     ) as [MessageType, MessageType];
     const encode = (message: unknown): Buffer =>
       checked(() => Buffer.from(requestType.encode(requestType.value.toWire(toJson(message), ""))));
@@ -115,18 +120,18 @@ export class ServiceConnection {
   }
 
   /** A schema is kept. A Struct service changes with its mocks, and is small, so it is looked up for each call. */
-  private async catalogWith(path: string, deadline: number): Promise<SchemaCatalog> {
-    const kept = this.catalog.declared(path);
-    if (kept && !kept.file.name.startsWith("stubwire/")) return this.catalog;
+  private async schemaWith(path: string, deadline: number): Promise<ProtoSchema> {
+    const kept = this.schema.declared(path);
+    if (kept && !kept.file.name.startsWith("stubwire/")) return this.schema;
     try {
-      this.catalog = await this.reflect([this.service], deadline);
-      return this.catalog;
+      this.schema = await this.reflect([this.service], deadline);
+      return this.schema;
     } catch (error) {
       throw "details" in (error as object) ? await this.toCallError(error as ServiceError) : error;
     }
   }
 
-  private async reflect(symbols: readonly string[], deadline: number): Promise<SchemaCatalog> {
+  private async reflect(symbols: readonly string[], deadline: number): Promise<ProtoSchema> {
     const reflection = new ReflectionClient(
       this.client,
       toGrpcMetadata({ [WORKSPACE_HEADER]: this.target.workspaceId }),
@@ -137,16 +142,16 @@ export class ServiceConnection {
       source: null,
       descriptor: bytes,
     }));
-    return SchemaCatalog.of({ files, warnings: [] });
+    return ProtoSchema.of(files);
   }
 
   private async toCallError({ code, details: message, metadata }: StatusObject): Promise<CallError> {
     const { [STATUS_DETAILS_TRAILER]: packed, ...trailers } = fromGrpcMetadata(metadata);
     const [base64] = valuesOf(packed);
-    let details = base64 === undefined ? [] : this.catalog.decodeDetails(base64);
+    let details = base64 === undefined ? [] : this.schema.decodeDetails(base64);
     if (base64 !== undefined && details.some((detail) => "@value" in detail)) {
       const symbols = details.map((detail) => String(detail["@type"]).replace(/.*\//, ""));
-      details = (await this.reflect(symbols, Date.now() + DETAILS_LOOKUP_MS).catch(() => this.catalog)).decodeDetails(
+      details = (await this.reflect(symbols, Date.now() + DETAILS_LOOKUP_MS).catch(() => this.schema)).decodeDetails(
         base64,
       );
     }

@@ -1,4 +1,4 @@
-import { type Json, type JsonObject, pointerTo, setOwn } from "../engine/json.js";
+import { type Json, type JsonObject, pointerTo, setOwn } from "../base/json.js";
 
 /** A program's value as JSON. Unlike `JSON.stringify`, it refuses what JSON would silently change. */
 export function toJson(value: unknown, pointer = ""): Json {

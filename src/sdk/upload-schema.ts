@@ -1,6 +1,6 @@
-import type { SchemaWarning } from "../engine/catalog.js";
-import { StubwireError } from "../engine/errors.js";
-import { NO_LIMITS, resolveLimits } from "../engine/limits.js";
+import { StubwireError } from "../base/errors.js";
+import { NO_LIMITS, resolveLimits } from "../base/limits.js";
+import type { SchemaWarning } from "../engine/protocol/schema.js";
 import { readMockDocument, writeMockDocument } from "../files/mock-document.js";
 import { printWarnings } from "../files/warnings.js";
 import { compileInTurn } from "../schema/compile/compile-in-turn.js";

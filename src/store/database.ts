@@ -1,4 +1,4 @@
-import { Pacer } from "../engine/scheduling.js";
+import { Pacer } from "../base/scheduling.js";
 
 export type SqlValue = string | number | Uint8Array | null;
 

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { join, sep } from "node:path";
 import type BetterSqlite from "better-sqlite3";
-import { messageOf, StubwireError } from "../engine/errors.js";
-import { loadSync, packageFile } from "../package-files.js";
+import { messageOf, StubwireError } from "../base/errors.js";
+import { loadSync, packageFile } from "../base/package-files.js";
 
 /** With an older Node-API, which is any Node before 22.14, better-sqlite3 13 crashes the process as it loads. */
 const SHIPPED_NODE_API = 10;

@@ -1,6 +1,6 @@
-import type { CallRecord } from "../engine/calls/call-record.js";
-import { Roster } from "../engine/roster.js";
+import { Roster } from "../base/roster.js";
 import { type Batch, BatchBuilder, lineBytes, sizeOfBatch } from "./log-lines.js";
+import type { PendingCall } from "./pending-call.js";
 
 const BATCH_BYTES = 64 * 1024;
 /** A call is written this long after it ends, at the latest. Waiting lets a quiet workspace's calls share a row. */
@@ -18,9 +18,9 @@ let clock = 0;
 /** A moment in the order of saves, which unlike the time of day never goes back. */
 export const nextMoment = (): number => ++clock;
 
-export function batchOf(record: CallRecord): Batch {
-  const { id } = record;
-  const [line, short] = [lineBytes(record.toLine()), record.toShortLine()];
+export function batchOf(call: PendingCall): Batch {
+  const { id } = call.record;
+  const [line, short] = [lineBytes(call.toLine()), call.toShortLine()];
   return {
     firstId: id,
     lastId: id,
@@ -29,12 +29,12 @@ export function batchOf(record: CallRecord): Batch {
   };
 }
 
-function shortBatchOf(record: CallRecord): Batch {
+function shortBatchOf(call: PendingCall): Batch {
   return {
-    firstId: record.id,
-    lastId: record.id,
+    firstId: call.record.id,
+    lastId: call.record.id,
     calls: 1,
-    entries: lineBytes(record.toShortLine() ?? record.toLine()),
+    entries: lineBytes(call.toShortLine() ?? call.toLine()),
   };
 }
 
@@ -51,7 +51,7 @@ export interface Portion {
   readonly workspaceId: string;
   readonly batches: readonly WaitingBatch[];
   /** Calls that get a row to themselves: those that are open, or were when they were written. */
-  readonly singles: readonly CallRecord[];
+  readonly singles: readonly PendingCall[];
   readonly counts: ReadonlyMap<string, number>;
   /** Calls that never reached the database. */
   readonly dropped: number;
@@ -66,7 +66,7 @@ export class Backlog {
   private filling = new BatchBuilder();
   private fillingSince = Number.POSITIVE_INFINITY;
   private fillingClaim: string | undefined;
-  private readonly singles = new Roster<CallRecord>();
+  private readonly singles = new Roster<PendingCall>();
   private readonly counts = new Map<string, number>();
   private dropped = 0;
   private burst = { since: 0, length: 0 };
@@ -91,19 +91,18 @@ export class Backlog {
     return this.full.length + this.filling.bytes + this.singles.size + this.counts.size + this.dropped === 0;
   }
 
-  save(record: CallRecord, claim: string | undefined): void {
-    const { place } = record;
-    if (place.slot === undefined) place.since = nextMoment();
-    if (!record.status || place.hasOwnRow || !this.hasTimeFor(record)) {
-      place.slot ??= this.singles.add(record);
+  save(call: PendingCall, claim: string | undefined): void {
+    if (call.slot === undefined) call.since = nextMoment();
+    if (!call.record.status || call.hasOwnRow || !this.hasTimeFor(call)) {
+      call.slot ??= this.singles.add(call);
       return;
     }
-    this.unlist(record);
-    if (record.textLength > BATCH_BYTES) return void this.full.push({ ...batchOf(record), since: place.since, claim });
+    this.unlist(call);
+    if (call.textLength > BATCH_BYTES) return void this.full.push({ ...batchOf(call), since: call.since, claim });
     if (claim !== this.fillingClaim) this.closeBatch();
     this.fillingClaim = claim;
-    this.fillingSince = Math.min(this.fillingSince, place.since);
-    if (this.filling.add(record.id, lineBytes(record.toLine())).bytes >= BATCH_BYTES) this.closeBatch();
+    this.fillingSince = Math.min(this.fillingSince, call.since);
+    if (this.filling.add(call.record.id, lineBytes(call.toLine())).bytes >= BATCH_BYTES) this.closeBatch();
   }
 
   count(mockId: string, calls: number): void {
@@ -130,16 +129,16 @@ export class Backlog {
     this.full = this.full.filter((batch) => !batches.has(batch));
 
     const openBefore = isRoutine ? Date.now() - YOUNG_CALL_MS : Number.POSITIVE_INFINITY;
-    const isWorthWriting = (record: CallRecord): boolean =>
-      record.place.hasOwnRow
-        ? !isRoutine || record.hasNewsBeyondCounts
-        : record.status !== undefined || record.startedAt < openBefore;
+    const isWorthWriting = (call: PendingCall): boolean =>
+      call.hasOwnRow
+        ? !isRoutine || call.hasNewsBeyondCounts
+        : call.record.status !== undefined || call.record.startedAt < openBefore;
     const singles = this.singles
       .items()
-      .filter((record) => record.place.since <= upTo && isWorthWriting(record) && fits(record.textLength));
-    for (const record of singles) {
-      this.unlist(record);
-      record.place.hasOwnRow = true;
+      .filter((call) => call.since <= upTo && isWorthWriting(call) && fits(call.textLength));
+    for (const call of singles) {
+      this.unlist(call);
+      call.hasOwnRow = true;
     }
 
     const counts = new Map<string, number>();
@@ -157,18 +156,18 @@ export class Backlog {
     this.full = [...batches, ...this.full];
     this.dropped += dropped;
     for (const [mockId, calls] of counts) this.count(mockId, calls);
-    for (const record of singles) {
-      this.save(record, undefined);
+    for (const call of singles) {
+      this.save(call, undefined);
       // Whoever waits for it began before now.
-      record.place.since = 0;
+      call.since = 0;
     }
   }
 
   /** Lets the oldest calls go, counted as dropped, until the rest fit in `maxBytes`. Large messages are cut first. */
   shed(maxBytes: number): void {
-    for (const record of this.endedSingles()) {
-      this.unlist(record);
-      this.full.push({ ...shortBatchOf(record), since: record.place.since, claim: undefined });
+    for (const call of this.endedSingles()) {
+      this.unlist(call);
+      this.full.push({ ...shortBatchOf(call), since: call.since, claim: undefined });
     }
     let room = maxBytes;
     const kept: WaitingBatch[] = [];
@@ -182,7 +181,7 @@ export class Backlog {
   }
 
   /** When many large calls end at once, most wait as they are, and become text as they are written. */
-  private hasTimeFor({ textLength }: CallRecord): boolean {
+  private hasTimeFor({ textLength }: PendingCall): boolean {
     if (textLength <= BATCH_BYTES) return true;
     const now = performance.now();
     if (now - this.burst.since > BURST_MS) this.burst = { since: now, length: 0 };
@@ -191,13 +190,13 @@ export class Backlog {
   }
 
   /** Those that wait as they are. */
-  private endedSingles(): CallRecord[] {
-    return this.singles.items().filter(({ status, place }) => status && !place.hasOwnRow);
+  private endedSingles(): PendingCall[] {
+    return this.singles.items().filter((call) => call.record.status && !call.hasOwnRow);
   }
 
-  private unlist({ place }: CallRecord): void {
-    if (place.slot !== undefined) this.singles.remove(place.slot);
-    place.slot = undefined;
+  private unlist(call: PendingCall): void {
+    if (call.slot !== undefined) this.singles.remove(call.slot);
+    call.slot = undefined;
   }
 
   private closeBatch(): void {

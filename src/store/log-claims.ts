@@ -1,6 +1,6 @@
 // Calls are written after they are answered, so a server that dies takes some with it. Its claims show where.
 import { randomUUID } from "node:crypto";
-import type { ErrorReporter } from "../engine/errors.js";
+import type { ErrorReporter } from "../base/errors.js";
 import type { Database, Sql } from "./database.js";
 
 /** A workspace that has had no call for this long, or up to twice as long, is no longer claimed. */

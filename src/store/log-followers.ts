@@ -1,6 +1,6 @@
 import { EventEmitter } from "node:events";
-import type { LogFilter, StoredEntry } from "../engine/calls/call-log.js";
-import type { Peers } from "../engine/peers.js";
+import type { LogFilter, StoredEntry } from "../engine/log/call-log.js";
+import type { Peers } from "../engine/workspaces/peers.js";
 import { Line, lineFilter, linesOf, oldestFirst } from "./log-lines.js";
 import type { Written } from "./log-writes.js";
 

@@ -1,9 +1,10 @@
 // The log is stored in batches: the entries of several calls, a line each. A row for each call would be slower.
-// A line is JSON text that begins with its request id, and has a tab after the keys of its summary.
-import type { LogFilter, StoredEntry, Summary } from "../engine/calls/call-log.js";
-import { SUMMARY_END } from "../engine/calls/call-record.js";
-import type { LogEntry } from "../engine/calls/log-entry.js";
-import { parseStoredJson } from "../files/parse-json.js";
+// `entry-text.ts` has the format of a line.
+
+import type { LogFilter, StoredEntry, Summary } from "../engine/log/call-log.js";
+import type { LogEntry } from "../engine/log/log-entry.js";
+import { parseStoredJson } from "../text/parse-json.js";
+import { LINE_START, SUMMARY_END } from "./entry-text.js";
 
 export interface Batch {
   /** The lowest and highest request id in it. Batches may overlap, since calls end out of order. */
@@ -17,7 +18,7 @@ export interface Batch {
 
 export const sizeOfBatch = ({ entries, whole = entries }: Batch): number => whole.length;
 
-const ID_START = '{"request_id":"'.length;
+const ID_START = LINE_START.length;
 
 /** It stays bytes, which the heap does not hold. */
 export class Line implements StoredEntry {
@@ -34,7 +35,8 @@ export class Line implements StoredEntry {
   }
 
   summary(): Summary {
-    return JSON.parse(`${this.bytes.toString("utf8", 0, this.bytes.indexOf(SUMMARY_END))}}`);
+    const unclosed = this.bytes.toString("utf8", 0, this.bytes.indexOf(SUMMARY_END));
+    return JSON.parse(`${unclosed}}`);
   }
 
   async parse(): Promise<LogEntry> {

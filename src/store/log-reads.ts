@@ -1,6 +1,7 @@
 // The statements that read a log. None holds the database, or the event loop, for long.
-import type { LogFilter } from "../engine/calls/call-log.js";
-import { Pacer } from "../engine/scheduling.js";
+
+import { Pacer } from "../base/scheduling.js";
+import type { LogFilter } from "../engine/log/call-log.js";
 import { type Database, type Sql, selectIn } from "./database.js";
 import { type Line, lineFilter, linesOf, oldestFirst } from "./log-lines.js";
 

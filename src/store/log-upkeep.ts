@@ -1,6 +1,6 @@
 // The statements that keep a log within its caps, close what a dead server left open, and clear it.
-import type { Limits } from "../engine/limits.js";
-import { Code, codeName } from "../engine/status.js";
+import type { Limits } from "../base/limits.js";
+import { Code, codeName } from "../base/status.js";
 import type { Sql } from "./database.js";
 import { type Batch, BatchBuilder, type Line, linesOf, oldestFirst } from "./log-lines.js";
 import { addDropped, deleteBatch, updateBatch } from "./log-writes.js";

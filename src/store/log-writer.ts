@@ -1,14 +1,14 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { CallRecord } from "../engine/calls/call-record.js";
-import type { ErrorReporter } from "../engine/errors.js";
-import type { Limits } from "../engine/limits.js";
-import { SerialQueue } from "../engine/scheduling.js";
+import type { ErrorReporter } from "../base/errors.js";
+import type { Limits } from "../base/limits.js";
+import { SerialQueue } from "../base/scheduling.js";
 import type { Database } from "./database.js";
 import { Backlog, nextMoment, type Portion } from "./log-backlog.js";
 import { LogClaims } from "./log-claims.js";
 import { sizeOfBatch } from "./log-lines.js";
 import { trimLog } from "./log-upkeep.js";
 import { type Written, writeLog } from "./log-writes.js";
+import type { PendingCall } from "./pending-call.js";
 
 const TICK_MS = 50;
 const RETRY_DELAY_MS = 1000;
@@ -31,7 +31,7 @@ export class LogWriter {
   readonly claims: LogClaims;
   private readonly backlogs = new Map<string, Backlog>();
   /** The open calls that have been taken for a row of their own, by workspace. */
-  private readonly longCalls = new Map<string, Set<CallRecord>>();
+  private readonly longCalls = new Map<string, Set<PendingCall>>();
   /** For each workspace, the share of a cap written since its last trim. */
   private readonly growth = new Map<string, number>();
   private readonly turns = new SerialQueue();
@@ -47,8 +47,11 @@ export class LogWriter {
     this.claims = new LogClaims(database, report, (id) => !this.backlogs.has(id) && !this.longCalls.has(id));
   }
 
-  save(record: CallRecord): void {
-    this.backlogOf(record.workspaceId).save(record, record.status && this.claims.tokenOf(record.workspaceId));
+  save(call: PendingCall): void {
+    this.backlogOf(call.record.workspaceId).save(
+      call,
+      call.record.status && this.claims.tokenOf(call.record.workspaceId),
+    );
   }
 
   count(workspaceId: string, mockId: string): void {
@@ -62,7 +65,7 @@ export class LogWriter {
 
   /** Writes the open calls again, since others may have taken this server for dead and closed their entries. */
   reassertOpenCalls(): void {
-    for (const records of this.longCalls.values()) for (const record of records) this.save(record);
+    for (const calls of this.longCalls.values()) for (const call of calls) this.save(call);
   }
 
   /** Frees what is held for a workspace that has left memory. */
@@ -122,7 +125,7 @@ export class LogWriter {
       throw error;
     }
     for (const written of results) {
-      for (const [record, row] of written.rows) record.place.row = row;
+      for (const [call, row] of written.rows) call.row = row;
       this.listener.tell(written);
     }
     for (const portion of portions) {
@@ -133,9 +136,9 @@ export class LogWriter {
 
   private noteLongCalls({ workspaceId, singles }: Portion): void {
     const open = this.longCalls.get(workspaceId) ?? new Set();
-    for (const record of singles) {
-      if (record.status) open.delete(record);
-      else open.add(record);
+    for (const call of singles) {
+      if (call.record.status) open.delete(call);
+      else open.add(call);
     }
     if (open.size > 0) this.longCalls.set(workspaceId, open);
     else this.longCalls.delete(workspaceId);

@@ -1,9 +1,10 @@
 // The statements that add to a log.
-import type { CallRecord, RowState } from "../engine/calls/call-record.js";
+
 import { type Sql, selectIn } from "./database.js";
 import { batchOf, type Portion } from "./log-backlog.js";
 import { tokensOf } from "./log-claims.js";
 import { type Batch, sizeOfBatch } from "./log-lines.js";
+import type { PendingCall, RowState } from "./pending-call.js";
 
 /** What a portion became in the database. */
 export interface Written {
@@ -11,7 +12,7 @@ export interface Written {
   readonly batches: readonly Batch[];
   /** Of those, the calls that are new to the log. */
   readonly newCalls: number;
-  readonly rows: ReadonlyMap<CallRecord, RowState>;
+  readonly rows: ReadonlyMap<PendingCall, RowState>;
 }
 
 export interface Writer {
@@ -41,14 +42,14 @@ export async function writeLog(sql: Sql, portions: readonly Portion[], writer: W
     const batches: Batch[] = portion.batches.filter(({ claim }) => !claim || (tokens?.has(claim) ?? true));
     const firstInsert = inserts.length;
     for (const batch of batches) inserts.push({ workspaceId, batch, openOn: null });
-    const rows = new Map<CallRecord, RowState>();
-    for (const record of portion.singles) {
-      if (!record.belongsInLog(epoch)) continue;
-      const batch = batchOf(record);
-      const openOn = record.status ? null : writer.serverId;
-      const isListed = record.place.row?.isListed;
+    const rows = new Map<PendingCall, RowState>();
+    for (const call of portion.singles) {
+      if (!call.belongsInLog(epoch)) continue;
+      const batch = batchOf(call);
+      const openOn = call.record.status ? null : writer.serverId;
+      const isListed = call.row?.isListed;
       batches.push(batch);
-      rows.set(record, record.rowState(epoch));
+      rows.set(call, call.rowState(epoch));
       // A row that the caps have pushed out stays out. A new one may be there from a write that only seemed to fail.
       if (isListed) await updateBatch(sql, workspaceId, batch, openOn);
       else await deleteBatch(sql, workspaceId, batch.lastId);

@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { StubwireError } from "../engine/errors.js";
-import { packageFile } from "../package-files.js";
+import { StubwireError } from "../base/errors.js";
+import { packageFile } from "../base/package-files.js";
 import type { Database } from "./database.js";
 
 /** Applies the files of `migrations/` that the database has not had, all or none. */

@@ -1,9 +1,10 @@
 // A workspace's mocks in the database. There may be very many, so they are read and written a page at a time.
-import type { CallKind } from "../engine/catalog.js";
-import { stringifyJson } from "../engine/json.js";
+
+import { stringifyJson } from "../base/json.js";
 import type { MockRecord } from "../engine/mocks/mock.js";
 import type { MockSpec } from "../engine/mocks/mock-spec.js";
-import { parseStoredJson } from "../files/parse-json.js";
+import type { CallKind } from "../engine/protocol/call-kind.js";
+import { parseStoredJson } from "../text/parse-json.js";
 import type { Sql, SqlValue, Step } from "./database.js";
 
 const PAGE_ROWS = 400;

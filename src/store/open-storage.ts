@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
-import { type ErrorReporter, StubwireError } from "../engine/errors.js";
-import { NO_PEERS, type Peers } from "../engine/peers.js";
+import { type ErrorReporter, StubwireError } from "../base/errors.js";
+import { NO_PEERS, type Peers } from "../engine/workspaces/peers.js";
 import type { Database } from "./database.js";
 import { migrate } from "./migrate.js";
 

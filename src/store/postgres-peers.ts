@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import type pg from "pg";
-import type { ErrorReporter } from "../engine/errors.js";
-import { stringifyJson } from "../engine/json.js";
-import type { Peers, Topic } from "../engine/peers.js";
-import { parseStoredJson } from "../files/parse-json.js";
+import type { ErrorReporter } from "../base/errors.js";
+import { stringifyJson } from "../base/json.js";
+import type { Peers, Topic } from "../engine/workspaces/peers.js";
+import { parseStoredJson } from "../text/parse-json.js";
 import type { Database } from "./database.js";
 import { openClient } from "./postgres-connections.js";
 

@@ -5,7 +5,7 @@ import { homedir } from "node:os";
 import { join } from "node:path";
 import { type ConnectionOptions, checkServerIdentity, type PeerCertificate } from "node:tls";
 import pg from "pg";
-import { quote } from "../engine/text.js";
+import { quote } from "../base/wording.js";
 
 const MODES = ["disable", "allow", "prefer", "require", "verify-ca", "verify-full"];
 /** What the values of pg's own `ssl` parameter mean. */

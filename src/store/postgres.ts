@@ -1,5 +1,5 @@
 import pg from "pg";
-import { messageOf, StubwireError } from "../engine/errors.js";
+import { messageOf, StubwireError } from "../base/errors.js";
 import type { Database, Sql, SqlValue, TransactionMode } from "./database.js";
 import { ConnectionPool } from "./postgres-connections.js";
 

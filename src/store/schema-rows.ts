@@ -1,5 +1,5 @@
 // A workspace's schema in the database.
-import type { Schema, SchemaFile } from "../engine/catalog.js";
+import type { Schema, SchemaFile } from "../engine/protocol/schema.js";
 import type { Sql } from "./database.js";
 import { inPages } from "./mock-rows.js";
 

@@ -1,15 +1,15 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { CallLog, LogFilter, LogReading, StoredEntry } from "../engine/calls/call-log.js";
-import type { CallRecord } from "../engine/calls/call-record.js";
-import type { ErrorReporter } from "../engine/errors.js";
-import type { Limits } from "../engine/limits.js";
-import type { Peers } from "../engine/peers.js";
+import type { ErrorReporter } from "../base/errors.js";
+import type { Limits } from "../base/limits.js";
+import type { CallLog, LogFilter, LogReading, PlaceInLog, RecordedCall, StoredEntry } from "../engine/log/call-log.js";
+import type { Peers } from "../engine/workspaces/peers.js";
 import type { Database } from "./database.js";
 import { silentServers } from "./log-claims.js";
 import { LogFollowers } from "./log-followers.js";
 import { readCallCounts, readDropped, readLines } from "./log-reads.js";
 import { clearLog, closeCallsOf, trimLog } from "./log-upkeep.js";
 import { LogWriter } from "./log-writer.js";
+import { PendingCall } from "./pending-call.js";
 
 /** The call log in a database. Every read first writes what is waiting, on every replica, and so sees every call before it. */
 export class SqlCallLog implements CallLog {
@@ -32,8 +32,10 @@ export class SqlCallLog implements CallLog {
     return this.writer.claims.claim(id, version);
   }
 
-  save(record: CallRecord): void {
-    this.writer.save(record);
+  begin(call: RecordedCall): PlaceInLog {
+    const pending = new PendingCall(call, this.writer);
+    this.writer.save(pending);
+    return pending;
   }
 
   count(workspaceId: string, mockId: string): void {

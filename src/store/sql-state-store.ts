@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { MockCounters, State, StateNeeds, StateStore } from "../engine/workspaces/state.js";
+import type { MockCounters, State, StateNeeds, StateStore } from "../engine/selection/state.js";
 import { type Database, type Sql, selectIn } from "./database.js";
 
 interface Job {

@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, realpathSync } from "node:fs";
 import { dirname } from "node:path";
 import type BetterSqlite from "better-sqlite3";
-import { messageOf, StubwireError } from "../engine/errors.js";
-import { SerialQueue } from "../engine/scheduling.js";
+import { messageOf, StubwireError } from "../base/errors.js";
+import { SerialQueue } from "../base/scheduling.js";
 import { type Database, inSteps, type Sql, type SqlValue, type TransactionMode } from "./database.js";
 import { loadSqlite } from "./load-sqlite.js";
 

@@ -1,12 +1,11 @@
 import type { IncomingHttpHeaders } from "node:http";
-import type { WireFormat } from "../engine/catalog.js";
-import { mapValues } from "../engine/json.js";
-import { isBinaryName, type Metadata, valuesOf } from "../engine/metadata.js";
-import { STATUS_DETAILS_TRAILER } from "../engine/mocks/reply-metadata.js";
-import { Code, codeName, type Status } from "../engine/status.js";
-import { frame } from "../grpc/framing.js";
-import { contentsOf } from "../schema/wire-fields.js";
-import { headerOf, type Protocol, type UnaryFraming } from "./protocol.js";
+import { mapValues } from "../base/json.js";
+import { Code, codeName, type Status } from "../base/status.js";
+import type { WireFormat } from "../engine/protocol/codec.js";
+import { isBinaryName, type Metadata, STATUS_DETAILS_TRAILER, valuesOf } from "../engine/protocol/metadata.js";
+import { frame } from "../net/framing.js";
+import { contentsOf } from "../schema/descriptors/wire-fields.js";
+import { headerOf, type UnaryFraming, type WebProtocol } from "./protocol.js";
 
 const END_STREAM_FLAG = 0x02;
 
@@ -18,7 +17,7 @@ const FORMATS = new Map<string | null | undefined, WireFormat>([
   ["json", "json"],
 ]);
 
-export function connectPostProtocol(mediaType: string, headers: IncomingHttpHeaders): Protocol | undefined {
+export function connectPostProtocol(mediaType: string, headers: IncomingHttpHeaders): WebProtocol | undefined {
   // `curl -d` calls its JSON a form.
   const contentType = mediaType === "application/x-www-form-urlencoded" ? "application/json" : mediaType;
   const [, streaming, codec] = /^application\/(connect\+)?(proto|json)$/.exec(contentType) ?? [];
@@ -35,7 +34,7 @@ export function connectPostProtocol(mediaType: string, headers: IncomingHttpHead
   );
 }
 
-export function connectGetProtocol(query: URLSearchParams, headers: IncomingHttpHeaders): Protocol | undefined {
+export function connectGetProtocol(query: URLSearchParams, headers: IncomingHttpHeaders): WebProtocol | undefined {
   const format = FORMATS.get(query.get("encoding"));
   const message = Buffer.from(query.get("message") ?? "", query.get("base64") === "1" ? "base64" : "utf8");
   return (

@@ -1,7 +1,7 @@
 // Any origin may call: a workspace's id is its key, and a page that lacks the id reaches nothing. The workspace
 // `default` has no key, and is guarded where a call is routed.
 import type { IncomingMessage, OutgoingHttpHeaders } from "node:http";
-import { preflightHeaders } from "../control/access.js";
+import { preflightHeaders } from "../net/access.js";
 
 const STATUS_HEADERS = ["grpc-status", "grpc-message", "grpc-status-details-bin"];
 

@@ -1,14 +1,13 @@
 import type { IncomingHttpHeaders } from "node:http";
-import { parseTimeoutMs } from "../engine/calls/call.js";
-import type { Metadata } from "../engine/metadata.js";
-import type { Status } from "../engine/status.js";
-import { frame } from "../grpc/framing.js";
-import { trailersOf } from "../grpc/grpc-headers.js";
-import { headerOf, type Protocol } from "./protocol.js";
+import type { Status } from "../base/status.js";
+import type { Metadata } from "../engine/protocol/metadata.js";
+import { frame } from "../net/framing.js";
+import { parseTimeoutMs, trailersOf } from "../net/grpc-headers.js";
+import { headerOf, type WebProtocol } from "./protocol.js";
 
 const TRAILERS_FLAG = 0x80;
 
-export function grpcWebProtocol(mediaType: string, headers: IncomingHttpHeaders): Protocol | undefined {
+export function grpcWebProtocol(mediaType: string, headers: IncomingHttpHeaders): WebProtocol | undefined {
   const [matched, text, codec = "+proto"] = /^application\/grpc-web(-text)?(\+proto|\+json)?$/.exec(mediaType) ?? [];
   if (!matched) return undefined;
   return {

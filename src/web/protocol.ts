@@ -1,10 +1,10 @@
 import type { IncomingHttpHeaders, OutgoingHttpHeaders } from "node:http";
-import type { WireFormat } from "../engine/catalog.js";
-import type { Metadata } from "../engine/metadata.js";
-import type { Status } from "../engine/status.js";
+import type { Status } from "../base/status.js";
+import type { WireFormat } from "../engine/protocol/codec.js";
+import type { Metadata } from "../engine/protocol/metadata.js";
 
 /** What sets one browser protocol, in one of its encodings, apart from the others. */
-export interface Protocol {
+export interface WebProtocol {
   readonly transport: "grpc-web" | "connect";
   readonly format: WireFormat;
   /** Of the response. */

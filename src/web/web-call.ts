@@ -1,15 +1,15 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from "node:http";
-import type { Call, CallListener } from "../engine/calls/call.js";
-import { WIRE_FAULTS, type WireFault } from "../engine/calls/faults.js";
-import type { WireFormat } from "../engine/catalog.js";
-import { ownStatus } from "../engine/errors.js";
-import type { Limits } from "../engine/limits.js";
-import type { Metadata } from "../engine/metadata.js";
-import { Code, type Status } from "../engine/status.js";
-import { encodingRefusal, MessageReader, MessageWriter } from "../grpc/framing.js";
-import { headersOf } from "../grpc/grpc-headers.js";
+import { ownStatus } from "../base/errors.js";
+import type { Limits } from "../base/limits.js";
+import { Code, type Status } from "../base/status.js";
+import type { Call, CallListener } from "../engine/protocol/call.js";
+import type { WireFormat } from "../engine/protocol/codec.js";
+import { WIRE_FAULTS, type WireFault } from "../engine/protocol/faults.js";
+import type { Metadata } from "../engine/protocol/metadata.js";
+import { encodingRefusal, MessageReader, MessageWriter } from "../net/framing.js";
+import { headersOf } from "../net/grpc-headers.js";
 import { responseHeaders } from "./cors.js";
-import type { Protocol } from "./protocol.js";
+import type { WebProtocol } from "./protocol.js";
 import { feedBody, metadataOf } from "./web-request.js";
 
 /** An HTTP/1.1 request in gRPC-Web or Connect, as the engine's {@link Call}. */
@@ -31,7 +31,7 @@ export class WebCall implements Call {
     readonly method: string,
     private readonly request: IncomingMessage,
     private readonly response: ServerResponse,
-    private readonly protocol: Protocol,
+    private readonly protocol: WebProtocol,
     private readonly limits: Limits,
     readonly checkMayUseDefault: () => void,
   ) {

@@ -1,11 +1,11 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { type AccessOptions, checkHostName, checkOrigin } from "../control/access.js";
-import type { Call } from "../engine/calls/call.js";
-import type { Limits } from "../engine/limits.js";
+import type { Limits } from "../base/limits.js";
+import type { Call } from "../engine/protocol/call.js";
+import { type AccessOptions, checkHostName, checkOrigin } from "../net/access.js";
 import { connectGetProtocol, connectPostProtocol } from "./connect.js";
 import { preflightResponseHeaders, responseHeaders } from "./cors.js";
 import { grpcWebProtocol } from "./grpc-web.js";
-import type { Protocol } from "./protocol.js";
+import type { WebProtocol } from "./protocol.js";
 import { WebCall } from "./web-call.js";
 
 /** Takes a request and gives true if it is a call; leaves it for the control API otherwise. */
@@ -46,7 +46,7 @@ export function webHandler(serve: (call: Call) => void, options: AccessOptions, 
   };
 }
 
-function protocolOf({ method, headers }: IncomingMessage, query: URLSearchParams): Protocol | undefined {
+function protocolOf({ method, headers }: IncomingMessage, query: URLSearchParams): WebProtocol | undefined {
   if (method === "GET") return connectGetProtocol(query, headers);
   const mediaType = (headers["content-type"] ?? "").replace(/;.*/, "").trim().toLowerCase();
   return grpcWebProtocol(mediaType, headers) ?? connectPostProtocol(mediaType, headers);

@@ -1,12 +1,13 @@
 import type { IncomingMessage } from "node:http";
-import type { CallListener } from "../engine/calls/call.js";
-import { ownStatus } from "../engine/errors.js";
-import type { Limits } from "../engine/limits.js";
-import { type Metadata, metadataFromHeaders } from "../engine/metadata.js";
-import { Code } from "../engine/status.js";
-import { frame, type MessageReader, tooLarge } from "../grpc/framing.js";
+import { ownStatus } from "../base/errors.js";
+import type { Limits } from "../base/limits.js";
+import { Code } from "../base/status.js";
+import type { CallListener } from "../engine/protocol/call.js";
+import type { Metadata } from "../engine/protocol/metadata.js";
+import { frame, type MessageReader, tooLarge } from "../net/framing.js";
+import { metadataFromHeaders } from "../net/grpc-headers.js";
 import { Base64Decoder } from "./grpc-web.js";
-import type { Protocol } from "./protocol.js";
+import type { WebProtocol } from "./protocol.js";
 
 /** What HTTP/1.1, the two protocols and browsers add for their own use. */
 const NOT_METADATA =
@@ -21,7 +22,7 @@ export function metadataOf({ rawHeaders }: IncomingMessage): Metadata {
 /** Hands a request's body to a reader as gRPC frames, whatever form it has on the wire. */
 export function feedBody(
   request: IncomingMessage,
-  { framing, compression = "identity" }: Protocol,
+  { framing, compression = "identity" }: WebProtocol,
   reader: MessageReader,
   listener: CallListener,
   limits: Limits,

@@ -1,7 +1,7 @@
 // The expectations are the table in the manual, so the two cannot drift apart.
 import { status } from "@grpc/grpc-js";
 import { afterAll, describe, expect, test } from "vitest";
-import { FAULTS } from "../../src/engine/calls/faults.js";
+import { FAULTS } from "../../src/engine/protocol/faults.js";
 import { scratchFolder } from "../support/process.js";
 import { makeCertificates } from "./certificates.js";
 import { goCommand } from "./clients.js";

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { createInterface } from "node:readline";
 import { stripVTControlCharacters } from "node:util";
 import { afterAll, describe, expect, onTestFinished, test } from "vitest";
-import { shellQuote } from "../../src/shell-quote.js";
+import { shellQuote } from "../../src/base/shell-quote.js";
 import { controlApi } from "../support/api.js";
 import { folderWith } from "../support/folder.js";
 import { builtCli, SERVE, scratchFolder } from "../support/process.js";

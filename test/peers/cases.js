@@ -1,7 +1,7 @@
 // A case is data: `{name, stubs, calls}`, and perhaps `files` that its stubs read and the `warnings` that they give.
 // `stubs` is the content of one stub file, or its text if it is YAML. The calls go to shop.Shop, in order.
 import { expect } from "vitest";
-import { mapValues } from "../../src/engine/json.js";
+import { mapValues } from "../../src/base/json.js";
 import { ITEM } from "../support/shop.js";
 
 /** Each server has its own code and words for a call that no stub takes. */

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { connect } from "node:net";
 import { expect, onTestFinished } from "vitest";
-import { flagOf } from "../../src/engine/limits.js";
+import { flagOf } from "../../src/base/limits.js";
 import { GrpcClient } from "./grpc.js";
 import { cappedCli } from "./heap.js";
 import { spawnServer } from "./process.js";

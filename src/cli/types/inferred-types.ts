@@ -1,5 +1,5 @@
 // A Struct method has no schema, so its types are read off its mocks.
-import { getOwn, isJsonObject, type Json, type JsonObject } from "../../engine/json.js";
+import { getOwn, isJsonObject, type Json, type JsonObject } from "../../base/json.js";
 import type { MockSpec } from "../../engine/mocks/mock-spec.js";
 import { propertyName } from "./type-names.js";
 

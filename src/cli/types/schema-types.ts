@@ -1,6 +1,6 @@
 import type protobuf from "protobufjs";
-import { getOwn } from "../../engine/json.js";
-import { loadProtobuf } from "../../schema/descriptors.js";
+import { getOwn } from "../../base/json.js";
+import { loadProtobuf } from "../../schema/descriptors/descriptors.js";
 import { propertyName, type TypeNames } from "./type-names.js";
 
 /** ProtoJSON writes 64-bit integers as text, which keeps every digit. */

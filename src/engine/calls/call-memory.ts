@@ -1,9 +1,9 @@
-import { ownStatus } from "../errors.js";
-import { type Limits, overLimit } from "../limits.js";
-import { heapBytesOf } from "../memory.js";
-import { Code } from "../status.js";
+import { ownStatus } from "../../base/errors.js";
+import { type Limits, overLimit } from "../../base/limits.js";
+import { heapBytesOf } from "../../base/memory.js";
+import { Code } from "../../base/status.js";
+import type { CallChannel } from "../protocol/call-channel.js";
 import type { Workspace } from "../workspaces/workspace.js";
-import type { CallChannel } from "./call-channel.js";
 
 /** What an open call takes beside its messages: its stream, timers and log record. */
 const CALL_BYTES = 8 * 1024;

@@ -1,14 +1,15 @@
-import type { Catalog } from "../catalog.js";
-import { type ErrorReporter, StubwireError, toRefusal } from "../errors.js";
-import { DEFAULT_WORKSPACE_ID, isWorkspaceId } from "../ids.js";
-import { enforce } from "../limits.js";
-import { WORKSPACE_HEADER } from "../metadata.js";
+import { type ErrorReporter, StubwireError, toRefusal } from "../../base/errors.js";
+import { DEFAULT_WORKSPACE_ID, isWorkspaceId } from "../../base/ids.js";
+import { enforce } from "../../base/limits.js";
+import { type CallServices, Exchange } from "../exchange/exchange.js";
+import type { CallRecord } from "../log/call-record.js";
+import type { Call } from "../protocol/call.js";
+import { CALL_ENDED, CallChannel } from "../protocol/call-channel.js";
+import type { Catalog } from "../protocol/catalog.js";
+import { WORKSPACE_HEADER } from "../protocol/metadata.js";
 import { Workspace } from "../workspaces/workspace.js";
 import { answer } from "./answer.js";
-import type { Call } from "./call.js";
-import { CALL_ENDED, CallChannel } from "./call-channel.js";
 import { CallMemory } from "./call-memory.js";
-import { type CallServices, Exchange } from "./exchange.js";
 import { misnamedWorkspace } from "./miss.js";
 
 /** Serves a method in place of mocks, and is not logged. */
@@ -18,10 +19,16 @@ export interface CallServerDependencies extends CallServices {
   readonly report: ErrorReporter;
   /** What a call that names no workspace can reach: its methods with a fallback. */
   readonly catalog: Catalog;
+  /** Hears of each call that has ended unmatched, in any workspace. */
+  readonly onUnmatched: ((record: CallRecord) => void) | undefined;
   readonly builtins: ReadonlyMap<string, BuiltinService>;
 }
 
-const NO_LOG: CallServices["log"] = { claim: () => undefined, save() {}, count() {} };
+const NO_LOG: CallServices["log"] = {
+  claim: () => undefined,
+  begin: () => ({ noteChange() {}, noteEnd() {} }),
+  count() {},
+};
 
 /** Takes a call from any transport to its workspace, and sees it to its end. */
 export class CallServer {
@@ -44,7 +51,7 @@ export class CallServer {
 
   /** Never rejects. */
   async serve(call: Call): Promise<void> {
-    const { builtins, metrics, report } = this.deps;
+    const { builtins, metrics, report, onUnmatched } = this.deps;
     const channel = new CallChannel(call);
     channel.onEnd(({ code }) => metrics.countCall(call.transport, code, channel.elapsedMs));
     try {
@@ -54,6 +61,8 @@ export class CallServer {
       const exchange = builtin
         ? undefined
         : new Exchange(channel, workspace, workspace === this.nowhere ? { ...this.deps, log: NO_LOG } : this.deps);
+      const record = exchange?.recorder.record;
+      if (record && onUnmatched) channel.onEnd(() => record.matched || onUnmatched(record));
       this.admit(channel, exchange, workspace);
       const claiming = exchange?.services.log.claim(workspace.record);
       if (claiming) await claiming;

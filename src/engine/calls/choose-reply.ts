@@ -1,26 +1,19 @@
-import { Budget } from "../budget.js";
-import { StubwireError } from "../errors.js";
-import type { Json } from "../json.js";
-import { type Occasion, stateNeeds } from "../matching/eligibility.js";
-import { findNearMisses, type Verdict } from "../matching/near-misses.js";
-import { type Choice, claim, shortlist } from "../matching/selection.js";
-import { describeMock, type Mock } from "../mocks/mock.js";
-import type { Reply } from "../mocks/reply.js";
-import type { ReplySource } from "../mocks/reply-plan.js";
-import { type Random, seededRandom } from "../random.js";
-import { CALL_ENDED } from "./call-channel.js";
-import type { Exchange } from "./exchange.js";
-import type { Received } from "./inbox.js";
+import { Budget } from "../../base/budget.js";
+import { StubwireError } from "../../base/errors.js";
+import type { Json } from "../../base/json.js";
+import { seededRandom } from "../../base/random.js";
+import type { Exchange } from "../exchange/exchange.js";
+import type { Received } from "../exchange/inbox.js";
+import type { ChosenReply } from "../exchange/player.js";
+import { describeMock } from "../mocks/mock.js";
+import { CALL_ENDED } from "../protocol/call-channel.js";
+import type { ReplySource } from "../replies/reply-plan.js";
+import { type Occasion, stateNeeds } from "../selection/eligibility.js";
+import { findNearMisses, type Verdict } from "../selection/near-misses.js";
+import { type Choice, claim, shortlist } from "../selection/selection.js";
 
-/** A reply, with the source of its random delays. A fixed one is the mock's own, and not made for the call. */
-export interface Chosen {
-  readonly reply: Reply;
-  readonly random: Random;
-  readonly isFixed: boolean;
-}
-
-/** Without a reply: a mock that forwards; or, when no mock answers, those that came nearest. */
-export type Outcome = Chosen | { readonly proxy: Mock } | { readonly nearMisses: readonly Verdict[] };
+/** The reply to play or, when no mock answers, the mocks that came nearest. */
+export type Outcome = ChosenReply | { readonly nearMisses: readonly Verdict[] };
 
 /** Selects a mock, counts the call for it, and makes its reply. It waits only if state, or fairness, demands it. */
 export function chooseReply(
@@ -28,7 +21,7 @@ export function chooseReply(
   moment: Occasion["moment"],
   received: readonly Received[],
 ): Outcome | Promise<Outcome> {
-  const { workspace, channel, record, services } = exchange;
+  const { workspace, channel, services } = exchange;
   const { timeShare } = workspace;
   // A message that no mock reads was not built.
   const requests = received.map(({ json }) => json as Json);
@@ -43,7 +36,7 @@ export function chooseReply(
 
   return timeShare.run((): Outcome | Promise<Outcome> => {
     if (channel.status) throw CALL_ENDED;
-    const index = workspace.mocks.candidatesFor(record.method);
+    const index = workspace.mocks.candidatesFor(exchange.method);
     if (!index) return { nearMisses: [] };
     if (index.readsRequests && requests.includes(undefined as never))
       return exchange.inbox.build(received).then(() => chooseReply(exchange, moment, readable(received)));
@@ -70,15 +63,14 @@ export function chooseReply(
   });
 
   function replyOf({ mock, counters }: Choice): Outcome {
-    exchange.answeredBy(mock);
+    exchange.recorder.answeredBy(mock.id);
     // A stateful mock was counted along with its state.
     if (!counters) services.log.count(workspace.id, mock.id);
-    if (mock.spec.proxy) return { proxy: mock };
     const { calls = 1, uses = 1 } = counters ?? {};
     const random = occasion.seed === null ? Math.random : seededRandom("reply", occasion.seed, mock.position, uses);
     const { sources } = mock.replies;
     const source = sources[Math.min(uses, sources.length) - 1] as ReplySource;
-    if (typeof source !== "function") return { reply: source, random, isFixed: true };
+    if (typeof source !== "function") return { reply: source, random, isFixed: true, mock };
     try {
       const input = {
         requests: mock.matcher.view(requests),
@@ -87,7 +79,7 @@ export function chooseReply(
         budget,
         random,
       };
-      return { reply: source(input, exchange.replyTarget), random, isFixed: false };
+      return { reply: source(input, exchange.replyTarget), random, isFixed: false, mock };
     } catch (error) {
       if (!(error instanceof StubwireError) || error.code !== "invalid_request") throw error;
       throw new StubwireError(

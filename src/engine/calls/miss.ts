@@ -1,9 +1,29 @@
-import { describeFailure } from "../matching/failures.js";
-import type { Verdict } from "../matching/near-misses.js";
-import { type Metadata, WORKSPACE_HEADER } from "../metadata.js";
+import { ownStatus } from "../../base/errors.js";
+import { DEFAULT_WORKSPACE_ID } from "../../base/ids.js";
+import { stringifyJson } from "../../base/json.js";
+import { Code } from "../../base/status.js";
+import { likelyName, nearestName, shorten } from "../../base/wording.js";
+import { describeFailure } from "../conditions/failures.js";
+import type { Exchange } from "../exchange/exchange.js";
 import { describeMock } from "../mocks/mock.js";
-import { likelyName, nearestName, shorten } from "../text.js";
+import { CALL_ENDED } from "../protocol/call-channel.js";
+import { type Metadata, WORKSPACE_HEADER } from "../protocol/metadata.js";
+import type { Verdict } from "../selection/near-misses.js";
+import { showVerdict } from "../selection/near-misses.js";
 import type { Workspace } from "../workspaces/workspace.js";
+
+/** Ends a call that no mock takes. UNIMPLEMENTED, never NOT_FOUND: a test could take that for a mocked result. */
+export function miss(
+  { workspace, method, recorder, channel, services }: Exchange,
+  nearMisses: readonly Verdict[],
+): never {
+  services.metrics.unmatchedCalls++;
+  recorder.note({ nearMissesText: stringifyJson(nearMisses.map(showVerdict)) });
+  const misnamed = workspace.id === DEFAULT_WORKSPACE_ID && misnamedWorkspace(channel.call.metadata);
+  const hint = misnamed ? `. ${misnamed}` : "";
+  channel.end(ownStatus(Code.UNIMPLEMENTED, missMessage(workspace, method, nearMisses) + hint));
+  throw CALL_ENDED;
+}
 
 /** One line on why no mock answers: the nearest mock and its first failure, or the nearest method. */
 export function missMessage(workspace: Workspace, method: string, [nearest]: readonly Verdict[]): string {
@@ -17,8 +37,7 @@ export function missMessage(workspace: Workspace, method: string, [nearest]: rea
 
 function methodHint({ mocks, catalog }: Workspace, method: string): string {
   if (mocks.forMethod(method)) return "Its mocks reply only when the call opens";
-  const isDeclared = method.startsWith("/") && catalog.codec(method).kind !== undefined;
-  const likely = isDeclared
+  const likely = catalog.declares(method)
     ? undefined
     : (likelyName(method, mocks.methods()) ?? likelyName(method, catalog.methods()));
   if (likely) return `Did you mean ${likely}?`;

@@ -1,9 +1,9 @@
 import type { Environment } from "@marcbachmann/cel-js";
-import { loadSync } from "../../package-files.js";
-import type { Budget } from "../budget.js";
-import { sizeOf } from "../json.js";
-import { compilePattern, computedPattern } from "../matching/pattern.js";
-import { type Random, randomInteger, randomUuid } from "../random.js";
+import type { Budget } from "../../base/budget.js";
+import { sizeOf } from "../../base/json.js";
+import { loadSync } from "../../base/package-files.js";
+import { type Random, randomInteger, randomUuid } from "../../base/random.js";
+import { compilePattern, computedPattern } from "../conditions/pattern.js";
 import { hasField, spendOn } from "./values.js";
 
 /** What the functions below work with. Evaluation is synchronous, so one slot serves every expression. */

@@ -1,10 +1,10 @@
-import type { Budget } from "../budget.js";
-import type { Shape } from "../catalog.js";
-import { checkPart, invalid, messageOf } from "../errors.js";
-import type { Json } from "../json.js";
-import type { Metadata } from "../metadata.js";
-import type { Random } from "../random.js";
-import { quote, shorten } from "../text.js";
+import type { Budget } from "../../base/budget.js";
+import { checkPart, invalid, messageOf } from "../../base/errors.js";
+import type { Json } from "../../base/json.js";
+import type { Random } from "../../base/random.js";
+import { quote, shorten } from "../../base/wording.js";
+import type { Metadata } from "../protocol/metadata.js";
+import type { Shape } from "../protocol/shape.js";
 import { celEnvironments, RANDOM_FUNCTIONS, running } from "./environment.js";
 import { type Metered, meter } from "./meter.js";
 import { fromCel, spendOn, toCel, WHOLE } from "./values.js";

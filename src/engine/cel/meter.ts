@@ -1,8 +1,9 @@
 // The CEL library has no cost limit, and runs patterns on JavaScript's backtracking engine. So an expression is
 // rewritten before it runs: every loop and every operation on a value of unknown size first pays from the budget.
+
 import type { ASTNode } from "@marcbachmann/cel-js";
-import type { Shape } from "../catalog.js";
-import { compilePattern, type Pattern } from "../matching/pattern.js";
+import { compilePattern, type Pattern } from "../conditions/pattern.js";
+import type { Shape } from "../protocol/shape.js";
 import type { Usage } from "./values.js";
 
 export interface Metered {

@@ -1,7 +1,7 @@
-import type { Shape } from "../catalog.js";
-import { invalid } from "../errors.js";
-import { isJsonObject, type Json, mapValues, pointerTo, sizeOf, stringifyJson } from "../json.js";
-import { quote } from "../text.js";
+import { invalid } from "../../base/errors.js";
+import { isJsonObject, type Json, mapValues, pointerTo, sizeOf, stringifyJson } from "../../base/json.js";
+import { quote } from "../../base/wording.js";
+import type { Shape } from "../protocol/shape.js";
 import { Expression, ExpressionError, type ExpressionInput } from "./expression.js";
 
 export type Render = (input: ExpressionInput) => Json;

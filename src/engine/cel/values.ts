@@ -1,7 +1,8 @@
 // Values on their way into and out of CEL. Objects become Maps, whose keys can be any text.
-import type { Budget } from "../budget.js";
-import type { Shape } from "../catalog.js";
-import { isJsonObject, type Json, type JsonObject, keysOf, setOwn, sizeOf } from "../json.js";
+
+import type { Budget } from "../../base/budget.js";
+import { isJsonObject, type Json, type JsonObject, keysOf, setOwn, sizeOf } from "../../base/json.js";
+import type { Shape } from "../protocol/shape.js";
 
 /** For each typed message, the fields that were absent and stand there with their zero value. */
 const zeroFilled = new WeakMap<object, Set<string>>();

@@ -1,12 +1,14 @@
 // Settles the spellings in messages and metadata, whose types only a catalog knows. `restoreText` does the rest.
-import type { Catalog, Shape } from "../catalog.js";
-import { invalid, StubwireError } from "../errors.js";
-import { getOwn, type Json, type JsonObject, mapValues, pointerTo } from "../json.js";
-import { METADATA_SHAPE } from "../metadata.js";
-import { resolveMethod } from "../method-name.js";
-import { type Spelling, type Spellings, spellingAt } from "../spellings.js";
-import { shorten } from "../text.js";
-import type { Warn } from "../warning.js";
+
+import { invalid, StubwireError } from "../../base/errors.js";
+import { getOwn, type Json, type JsonObject, mapValues, pointerTo } from "../../base/json.js";
+import { type Spelling, type Spellings, spellingAt } from "../../base/spellings.js";
+import type { Warn } from "../../base/warning.js";
+import { shorten } from "../../base/wording.js";
+import type { Catalog } from "../protocol/catalog.js";
+import { METADATA_SHAPE } from "../protocol/metadata.js";
+import type { Shape } from "../protocol/shape.js";
+import { shapeUnder } from "../replies/reply.js";
 
 /**
  * A copy of a mock, or of another body that speaks of a method's messages, with the text as typed wherever text is
@@ -75,26 +77,23 @@ const listOf = (element: Shape): Shape => ({ ...NOT_TEXT, element: () => element
 
 /** Leads from a body's own keys, at any depth, to the types of what they hold. */
 function bodyShape(catalog: Catalog, method: Json | undefined): Shape {
-  const path = attempt(() => resolveMethod(String(method ?? ""), catalog, ""));
-  const { requestShape, responseShape } = catalog.codec(path ?? "");
+  const path = attempt(() => catalog.resolve(String(method ?? ""), ""));
+  const types = catalog.typesOf(path ?? "");
+  const { requestShape } = types.codec;
   const parts: Record<string, () => Shape> = {
     match_conditions: () => conditionsOn(requestShape),
     match_stream: () => conditionsOn(listOf(requestShape)),
     match_metadata: () => conditionsOn(METADATA_SHAPE),
     request: () => requestShape,
     requests: () => listOf(requestShape),
-    response: () => responseShape,
     metadata: () => METADATA_SHAPE,
-    headers: () => METADATA_SHAPE,
-    trailers: () => METADATA_SHAPE,
-    details: () => listOf(catalog.detailShape()),
     in_order: () =>
       listOf({ ...NOT_TEXT, field: (name, at, step) => bodyShape(catalog, step.method).field(name, at, step) }),
   };
   const frame: Shape = {
     ...NOT_TEXT,
     element: () => frame,
-    field: (name) => ({ name, shape: getOwn(parts, name)?.() ?? frame }),
+    field: (name) => ({ name, shape: getOwn(parts, name)?.() ?? shapeUnder(name, types) ?? frame }),
   };
   return frame;
 }

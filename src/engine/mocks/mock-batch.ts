@@ -1,19 +1,20 @@
-import type { CallKind, Catalog } from "../catalog.js";
-import { checkPart, invalid } from "../errors.js";
-import { newMockId } from "../ids.js";
-import { stringifyJson } from "../json.js";
-import { enforce, type Limits } from "../limits.js";
-import type { Room } from "../memory.js";
-import { ANY_METHOD, isPtagFunction, isWildcard, methodPath, wildcardPath } from "../method-name.js";
-import type { Spellings } from "../spellings.js";
-import { quote } from "../text.js";
-import type { Warn } from "../warning.js";
+import { checkPart, invalid } from "../../base/errors.js";
+import { newMockId } from "../../base/ids.js";
+import { stringifyJson } from "../../base/json.js";
+import { enforce, type Limits } from "../../base/limits.js";
+import type { Room } from "../../base/memory.js";
+import type { Spellings } from "../../base/spellings.js";
+import type { Warn } from "../../base/warning.js";
+import type { CallKind } from "../protocol/call-kind.js";
+import type { Catalog } from "../protocol/catalog.js";
+import { isWildcard } from "../protocol/protocol.js";
+import { impliesStream } from "../replies/reply-plan.js";
 import { keepText } from "./keep-text.js";
 import { compileMock, type Mock, type MockRecord } from "./mock.js";
 import { MockMemory } from "./mock-memory.js";
 import type { MockSet } from "./mock-set.js";
 import type { MockSpec } from "./mock-spec.js";
-import { ServiceNames } from "./service-names.js";
+import { NamesInUse } from "./names-in-use.js";
 
 type Identity = Pick<MockRecord, "id" | "position" | "createdAt">;
 
@@ -28,7 +29,7 @@ export interface Origin {
 /** New mocks, each checked against the existing ones and the others of the batch. It changes nothing itself. */
 export class MockBatch {
   private readonly kinds = new Map<string, CallKind>();
-  private readonly serviceNames = new ServiceNames();
+  private readonly names = new NamesInUse();
   private readonly createdAt = Date.now();
   private readonly memory: MockMemory;
   private lastPosition: number;
@@ -84,23 +85,11 @@ export class MockBatch {
   private normalize(given: MockSpec): MockSpec {
     const { mock_id: _id, call_count: _count, created_at: _time, warnings: _warnings, ...spec } = given;
     if (spec.protocol !== undefined) spec.protocol = spec.protocol.toLowerCase();
-    const { protocol = "grpc", method } = spec;
-    if (protocol === "grpc" && isWildcard(method)) {
-      if (!spec.proxy) throw invalid("Only a proxy can have a wildcard for its method", "/method");
-      const path = wildcardPath(method, "/method");
-      return { ...spec, method: path === ANY_METHOD ? path : this.catalog.qualify(path) };
-    }
-    if (protocol === "ptag" && spec.proxy) throw invalid("A ptag mock cannot be a proxy", "/proxy");
-    if (protocol === "grpc") return { ...spec, method: this.catalog.qualify(methodPath(method, "/method")) };
-    if (protocol !== "ptag") throw invalid(`protocol must be "grpc" or "ptag", but is ${quote(protocol)}`, "/protocol");
-    if (!isPtagFunction(method))
-      throw invalid(`For ptag, method is a Python function's name, not ${quote(method)}`, "/method");
-    return spec;
+    return { ...spec, method: this.catalog.protocolNamed(spec.protocol, "/protocol").methodOfMock(spec, this.catalog) };
   }
 
   private compile(spec: MockSpec, { id, position, createdAt }: Identity, earlierKind?: CallKind): Mock {
-    if (spec.protocol !== "ptag" && !isWildcard(spec.method) && !this.kinds.has(spec.method))
-      this.checkName(spec.method);
+    if (!isWildcard(spec.method) && !this.kinds.has(spec.method)) this.checkName(spec.method);
     const kind = this.kindOf(spec, id, earlierKind);
     const bytes = Buffer.byteLength(stringifyJson(spec));
     return compileMock({ id, position, createdAt, kind, spec, bytes }, this.catalog, this.limits);
@@ -108,9 +97,9 @@ export class MockBatch {
 
   private checkName(method: string): void {
     this.catalog.checkMockable(method, "/method");
-    const clash = this.existing.serviceNames.clash(method) ?? this.serviceNames.clash(method);
-    if (clash) throw invalid(`${clash} would name both a service and a package, which protobuf forbids`, "/method");
-    this.serviceNames.add(method);
+    const protocol = this.catalog.protocolOf(method);
+    for (const names of [this.existing.names, this.names]) names.of(protocol)?.checkFree(method, "/method");
+    this.names.of(protocol)?.add(method);
   }
 
   private kindOf(spec: MockSpec, id: string, earlierKind: CallKind | undefined): CallKind {
@@ -128,5 +117,5 @@ export class MockBatch {
 function impliedKind(spec: MockSpec): CallKind {
   if (spec.on_open) return "bidi_stream";
   if (spec.match_stream) return "client_stream";
-  return [spec, ...(spec.sequence ?? [])].some((reply) => reply.stream || reply.keep_open) ? "server_stream" : "unary";
+  return impliesStream(spec) ? "server_stream" : "unary";
 }

@@ -1,4 +1,4 @@
-import type { Pattern } from "../matching/pattern.js";
+import type { Pattern } from "../conditions/pattern.js";
 import type { Mock } from "./mock.js";
 
 /** A method, with its index, or a pattern. */

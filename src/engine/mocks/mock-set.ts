@@ -1,19 +1,24 @@
-import type { CallKind } from "../catalog.js";
-import { type Candidates, combine } from "../matching/candidates.js";
-import { MockIndex } from "../matching/mock-index.js";
-import { ANY_METHOD, isWildcard } from "../method-name.js";
-import { START_STATE } from "../workspaces/state.js";
+import { StubwireError } from "../../base/errors.js";
+import { quote } from "../../base/wording.js";
+import type { CallKind } from "../protocol/call-kind.js";
+import type { Protocol } from "../protocol/protocol.js";
+import { isWildcard } from "../protocol/protocol.js";
+import { type Candidates, combine } from "./candidates.js";
 import type { Mock } from "./mock.js";
+import { MockIndex } from "./mock-index.js";
 import { MockMemory } from "./mock-memory.js";
-import { ServiceNames } from "./service-names.js";
+import { START_STATE } from "./mock-spec.js";
+import { NamesInUse } from "./names-in-use.js";
 
 /** The mocks of one workspace. */
 export class MockSet {
   /** In the order of creation: replacing a mock keeps its place. */
   private readonly byId = new Map<string, Mock>();
   private readonly byMethod = new Map<string, MockIndex>();
-  readonly serviceNames = new ServiceNames();
+  readonly names = new NamesInUse();
   private wildcards = 0;
+  /** Those that have had a wildcard mock here. */
+  private readonly wildcardProtocols = new Set<Protocol>();
   bytes = 0;
   readonly memory = new MockMemory();
   lastPosition = 0;
@@ -24,6 +29,13 @@ export class MockSet {
 
   get(id: string): Mock | undefined {
     return this.byId.get(id);
+  }
+
+  /** Throws if there is none. */
+  find(id: string): Mock {
+    const mock = this.byId.get(id);
+    if (mock) return mock;
+    throw new StubwireError("not_found", `The workspace has no mock ${quote(id)}`);
   }
 
   all(): IterableIterator<Mock> {
@@ -38,10 +50,9 @@ export class MockSet {
   /** The method's own mocks, and the wildcards that cover it. */
   candidatesFor(method: string): Candidates | undefined {
     const own = this.byMethod.get(method);
-    if (this.wildcards === 0 || !method.startsWith("/")) return own;
-    const parts = [own, this.byMethod.get(method.replace(/[^/]*$/, "*")), this.byMethod.get(ANY_METHOD)].filter(
-      (part) => part !== undefined,
-    );
+    if (this.wildcards === 0) return own;
+    const covering = [...this.wildcardProtocols].flatMap((protocol) => protocol.wildcardsOver?.(method) ?? []);
+    const parts = [method, ...covering].flatMap((name) => this.byMethod.get(name) ?? []);
     return parts.length > 1 ? combine(parts) : parts[0];
   }
 
@@ -78,8 +89,11 @@ export class MockSet {
     const { method } = mock.spec;
     if (!this.byMethod.has(method)) {
       this.byMethod.set(method, new MockIndex());
-      this.serviceNames.add(method);
-      if (isWildcard(method)) this.wildcards++;
+      this.names.of(mock.protocol)?.add(method);
+      if (isWildcard(method)) {
+        this.wildcards++;
+        this.wildcardProtocols.add(mock.protocol);
+      }
     }
     this.byMethod.get(method)?.add(mock);
   }
@@ -98,7 +112,7 @@ export class MockSet {
     this.memory.remove(mock);
     if (index.all.size > 0) return;
     this.byMethod.delete(method);
-    this.serviceNames.remove(method);
+    this.names.of(mock.protocol)?.remove(method);
     if (isWildcard(method)) this.wildcards--;
   }
 }

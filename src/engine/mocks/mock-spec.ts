@@ -1,18 +1,18 @@
 import { type Static, Type } from "@sinclair/typebox";
-import { CALL_KINDS } from "../catalog.js";
-import { MatchSpec } from "../matching/matcher.js";
-import { ProxySpec } from "../proxy/upstream.js";
-import { Closed, Label } from "../validation.js";
-import { Warnings } from "../warning.js";
-import { ReplySpec } from "./reply-spec.js";
+import { Closed, Label } from "../../base/validation.js";
+import { Warnings } from "../../base/warning.js";
+import { Kind } from "../protocol/call-kind.js";
+import { RepliesSpec } from "../replies/reply-plan.js";
+import { MatchSpec } from "./matcher.js";
 
 const INT32 = { minimum: -(2 ** 31), maximum: 2 ** 31 - 1 };
 
-export const Kind = Type.Union(CALL_KINDS.map((kind) => Type.Literal(kind)));
+/** The state in which each scenario begins. */
+export const START_STATE = "start";
 
 /** A mock as users write it. */
 export const MockSpec = Closed({
-  protocol: Type.Optional(Type.String({ description: "grpc, the default, or ptag." })),
+  protocol: Type.Optional(Type.String({ description: "The default is grpc." })),
   method: Type.String({ description: "/package.Service/Method, also without the first slash or with a dot." }),
   name: Type.Optional(Label("A label for logs.")),
   kind: Type.Optional(Kind),
@@ -32,15 +32,17 @@ export const MockSpec = Closed({
     }),
   ),
   on_open: Type.Optional(Type.Boolean({ description: "On a bidirectional call, reply before the client speaks." })),
-  ...ReplySpec.properties,
-  sequence: Type.Optional(
-    Type.Array(ReplySpec, { minItems: 1, description: "One reply for each call; the last repeats." }),
-  ),
-  template: Type.Optional(Type.Boolean({ description: "Evaluate {{ CEL }} in the strings of the reply." })),
-  proxy: Type.Optional(ProxySpec),
+  ...RepliesSpec.properties,
   mock_id: Type.Optional(Type.String({ readOnly: true, description: "Set by the server." })),
   call_count: Type.Optional(Type.Integer({ readOnly: true, description: "Calls answered. Set by the server." })),
   created_at: Type.Optional(Type.String({ readOnly: true, description: "Set by the server." })),
   warnings: Warnings,
 });
 export type MockSpec = Static<typeof MockSpec>;
+
+/** A mock as the API gives it. It can be sent back as it is. */
+export const StoredMock = Closed({
+  ...MockSpec.properties,
+  ...Type.Required(Type.Pick(MockSpec, ["mock_id", "call_count", "created_at"])).properties,
+});
+export type StoredMock = Static<typeof StoredMock>;

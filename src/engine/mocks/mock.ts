@@ -1,13 +1,15 @@
-import type { CallKind, Catalog } from "../catalog.js";
-import { invalid } from "../errors.js";
-import { childrenOf, type Json } from "../json.js";
-import type { Limits } from "../limits.js";
-import { Matcher } from "../matching/matcher.js";
-import { gatherPatterns, type Pattern } from "../matching/pattern.js";
-import { ANY_METHOD, isWildcard } from "../method-name.js";
-import { quote } from "../text.js";
-import type { MockSpec } from "./mock-spec.js";
-import { planReplies, type ReplyPlan } from "./reply-plan.js";
+import { invalid } from "../../base/errors.js";
+import { childrenOf, type Json } from "../../base/json.js";
+import type { Limits } from "../../base/limits.js";
+import { quote } from "../../base/wording.js";
+import { gatherPatterns, type Pattern } from "../conditions/pattern.js";
+import type { CallKind } from "../protocol/call-kind.js";
+import type { Catalog } from "../protocol/catalog.js";
+import type { Protocol } from "../protocol/protocol.js";
+import { ANY_METHOD, isWildcard } from "../protocol/protocol.js";
+import { planReplies, type ReplyPlan } from "../replies/reply-plan.js";
+import { Matcher } from "./matcher.js";
+import type { MockSpec, StoredMock } from "./mock-spec.js";
 
 export const DEFAULT_PRIORITY = 1;
 
@@ -26,6 +28,7 @@ export interface MockRecord {
 
 /** A mock that is checked and ready to answer. */
 export interface Mock extends MockRecord {
+  readonly protocol: Protocol;
   readonly priority: number;
   readonly matcher: Matcher;
   readonly replies: ReplyPlan;
@@ -43,20 +46,17 @@ export function compileMock(record: MockRecord, catalog: Catalog, limits: Limits
 
 function compile(record: MockRecord, catalog: Catalog, limits: Limits, patterns: readonly Pattern[]): Mock {
   const { id, position, createdAt, kind, spec, bytes } = record;
-  const codec = catalog.codec(spec.method);
-  const matcher = new Matcher(spec, {
-    kind,
-    requestShape: codec.requestShape,
-    isPtag: spec.protocol === "ptag",
-    limits,
-  });
+  const target = { ...catalog.typesOf(spec.method), kind, limits };
+  const matcher = new Matcher(spec, target);
   if (spec.on_open && kind !== "bidi_stream")
     throw invalid(`on_open is for bidi_stream methods, and this one is ${kind}`, "/on_open");
   if (spec.on_open && matcher.readsRequest)
     throw invalid("on_open replies before any message, so it can match only metadata", "/on_open");
   if (isWildcard(spec.method) && matcher.readsRequest)
     throw invalid("A wildcard covers messages of any type, so it can match only metadata", "/method");
-  const replies = planReplies(spec, { kind, codec, catalog, limits }, matcher.requestShape);
+  const replies = planReplies(spec, target, matcher.requestShape);
+  if (replies.upstream !== undefined && spec.on_open !== undefined)
+    throw invalid("A proxy's reply is the upstream's, so it cannot have on_open", "/on_open");
   return {
     id,
     position,
@@ -64,6 +64,7 @@ function compile(record: MockRecord, catalog: Catalog, limits: Limits, patterns:
     kind,
     spec,
     bytes,
+    protocol: target.protocol,
     priority: spec.priority ?? DEFAULT_PRIORITY,
     matcher,
     replies,
@@ -106,8 +107,8 @@ export function describeMock(mock: Mock): string {
 }
 
 /** A mock as the API gives it. */
-export function showMock(mock: Mock, callCount: number): MockSpec {
-  const { protocol = "grpc", method, ...rest } = mock.spec;
+export function showMock(mock: Mock, callCount: number): StoredMock {
+  const { protocol = mock.protocol.name, method, ...rest } = mock.spec;
   return {
     mock_id: mock.id,
     protocol,

@@ -1,8 +1,8 @@
-import type { Catalog } from "../catalog.js";
-import { StubwireError } from "../errors.js";
-import type { Limits } from "../limits.js";
-import type { Room } from "../memory.js";
-import { mapInSlices } from "../scheduling.js";
+import { StubwireError } from "../../base/errors.js";
+import type { Limits } from "../../base/limits.js";
+import type { Room } from "../../base/memory.js";
+import { mapInSlices } from "../../base/scheduling.js";
+import type { Catalog } from "../protocol/catalog.js";
 import { describeMock, type Mock } from "./mock.js";
 import { MockBatch } from "./mock-batch.js";
 import { MockSet } from "./mock-set.js";

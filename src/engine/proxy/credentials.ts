@@ -1,5 +1,5 @@
-import { isJsonObject, type Json } from "../json.js";
-import { type Metadata, valuesOf } from "../metadata.js";
+import { isJsonObject, type Json } from "../../base/json.js";
+import { type Metadata, valuesOf } from "../protocol/metadata.js";
 
 const CREDENTIAL_NAME = /auth|cookie|token|secret|passw|credential|session|signature|jwt|(^|[-_.]|api)key/;
 /** A shorter value would be found in text by chance. */

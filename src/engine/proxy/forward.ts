@@ -1,40 +1,41 @@
-import { CALL_ENDED } from "../calls/call-channel.js";
-import type { Exchange } from "../calls/exchange.js";
-import type { Received } from "../calls/inbox.js";
-import { DEFAULT_WORKSPACE_ID } from "../ids.js";
-import { type Metadata, valuesOf, WORKSPACE_HEADER } from "../metadata.js";
-import type { Mock } from "../mocks/mock.js";
-import { isReservedReplyName, STATUS_DETAILS_TRAILER } from "../mocks/reply-metadata.js";
+import { DEFAULT_WORKSPACE_ID } from "../../base/ids.js";
+import type { Exchange } from "../exchange/exchange.js";
+import type { Received } from "../exchange/inbox.js";
+import type { Forward } from "../exchange/player.js";
+import { CALL_ENDED } from "../protocol/call-channel.js";
+import {
+  isReservedReplyName,
+  type Metadata,
+  STATUS_DETAILS_TRAILER,
+  valuesOf,
+  WORKSPACE_HEADER,
+} from "../protocol/metadata.js";
+import type { UpstreamCall, Upstreams } from "../protocol/upstream.js";
 import { saveRecording } from "./save-recording.js";
 import { Transcript } from "./transcript.js";
-import type { ProxySpec, UpstreamCall } from "./upstream.js";
 
-/** Hands the rest of a call to a proxy mock's upstream, and ends it as the upstream does. */
-export async function forward(exchange: Exchange, mock: Mock, received: readonly Received[]): Promise<never> {
-  const { channel, workspace, services } = exchange;
-  const { call } = channel;
-  const proxy = mock.spec.proxy as ProxySpec;
-  const timeoutMs = call.timeoutMs === undefined ? undefined : call.timeoutMs - channel.elapsedMs;
-  const upstream = services.upstreams.open(
-    proxy,
-    call.method,
-    withoutWorkspace(call.metadata, workspace.id),
-    timeoutMs,
-  );
-  const transcript = proxy.record ? new Transcript(services.limits) : undefined;
-  channel.onEnd(() => upstream.cancel());
-  exchange.record.upstream = proxy.upstream;
+export function forwarder(upstreams: Upstreams): Forward {
+  return async (exchange, to, received, recordingFor) => {
+    const { channel, workspace, recorder, services } = exchange;
+    const { call } = channel;
+    const timeoutMs = call.timeoutMs === undefined ? undefined : call.timeoutMs - channel.elapsedMs;
+    const upstream = upstreams.open(to, call.method, withoutWorkspace(call.metadata, workspace.id), timeoutMs);
+    const transcript = recordingFor && new Transcript(services.limits);
+    channel.onEnd(() => upstream.cancel());
+    recorder.note({ upstream: to.upstream });
 
-  const sending = sendRequests(exchange, upstream, received, transcript);
-  const receiving = relayResponses(exchange, upstream, transcript);
-  // The upstream may finish before the caller does, but a failure in sending ends the call too.
-  await Promise.race([receiving, sending.then(() => receiving)]);
-  const { status, trailers: given } = await upstream.outcome;
-  const trailers = sendable(given);
-  if (transcript && !channel.status)
-    exchange.record.notRecorded = await saveRecording(exchange, mock, transcript, status, trailers);
-  exchange.end(status, trailers);
-  throw CALL_ENDED;
+    const sending = sendRequests(exchange, upstream, received, transcript);
+    const receiving = relayResponses(exchange, upstream, transcript);
+    // The upstream may finish before the caller does, but a failure in sending ends the call too.
+    await Promise.race([receiving, sending.then(() => receiving)]);
+    const { status, trailers: given } = await upstream.outcome;
+    const trailers = sendable(given);
+    if (recordingFor && transcript && !channel.status)
+      recorder.note({ notRecorded: await saveRecording(exchange, recordingFor, transcript, status, trailers) });
+    exchange.outbox.trailers = trailers;
+    exchange.outbox.end(status);
+    throw CALL_ENDED;
+  };
 }
 
 async function sendRequests(
@@ -49,7 +50,7 @@ async function sendRequests(
     const { bytes, json, problem } = message;
     transcript?.addRequest(json, bytes.length);
     if (isJson && problem) throw problem;
-    await upstream.send(isJson ? exchange.replyTarget.codec.writeRequest(json ?? {}) : bytes);
+    await upstream.send(isJson ? exchange.codec.writeRequest(json ?? {}) : bytes);
     if (!isRecording(transcript)) inbox.release([message]);
   }
   if ((isJson || transcript) && !received.at(-1)?.problem) await inbox.build(received);
@@ -64,14 +65,14 @@ async function relayResponses(exchange: Exchange, upstream: UpstreamCall, transc
   const given = await upstream.headers;
   if (given && !exchange.channel.status) {
     const headers = sendable(given);
-    exchange.sendHeaders(headers);
+    exchange.outbox.sendHeaders(headers);
     if (transcript) transcript.headers = headers;
   }
   for (let bytes = await upstream.receive(); bytes; bytes = await upstream.receive()) {
     const needsJson = exchange.channel.call.format === "json" || isRecording(transcript);
     const message = await exchange.inbox.take(bytes, needsJson, "response");
     transcript?.addResponse(message.json, bytes.length);
-    await exchange.relay(message);
+    await exchange.outbox.relay(message);
     if (!isRecording(transcript)) exchange.inbox.release([message]);
   }
 }

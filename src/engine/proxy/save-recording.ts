@@ -1,14 +1,14 @@
-import type { Exchange } from "../calls/exchange.js";
-import { type CallKind, streamsResponses } from "../catalog.js";
-import { StubwireError } from "../errors.js";
-import { type Json, jsonEquals, stringifyJson } from "../json.js";
-import { type Metadata, valuesOf } from "../metadata.js";
+import { StubwireError } from "../../base/errors.js";
+import { type Json, jsonEquals, stringifyJson } from "../../base/json.js";
+import { Code, codeName, type Status } from "../../base/status.js";
+import type { Exchange } from "../exchange/exchange.js";
 import type { Mock } from "../mocks/mock.js";
 import { MockBatch } from "../mocks/mock-batch.js";
 import type { MockSpec } from "../mocks/mock-spec.js";
-import { STATUS_DETAILS_TRAILER } from "../mocks/reply-metadata.js";
-import type { ReplySpec } from "../mocks/reply-spec.js";
-import { Code, codeName, type Status } from "../status.js";
+import type { CallKind } from "../protocol/call-kind.js";
+import { streamsResponses } from "../protocol/call-kind.js";
+import { type Metadata, STATUS_DETAILS_TRAILER } from "../protocol/metadata.js";
+import type { ReplySpec } from "../replies/step-kinds.js";
 import { Credentials, isCredentialName } from "./credentials.js";
 import type { Transcript } from "./transcript.js";
 
@@ -41,9 +41,8 @@ export async function saveRecording(
   try {
     await workspaces.change(exchange.workspace.id, ({ mocks, catalog }) => {
       const kind = catalog.codec(method).kind ?? mocks.kindOf(method) ?? transcript.apparentKind;
-      const [details] = valuesOf(trailers[STATUS_DETAILS_TRAILER]).map((base64) => catalog.decodeDetails(base64));
       const ending = {
-        error: status.code === Code.OK ? undefined : { code: codeName(status.code), message: status.message, details },
+        error: status.code === Code.OK ? undefined : proxy.protocol.errors.toSpec(status, trailers, catalog),
         trailers: recordable(trailers),
       };
       const existing = [...(mocks.forMethod(method)?.all ?? [])].filter(({ spec }) => spec.name === "recorded");

@@ -1,7 +1,7 @@
-import type { CallKind } from "../catalog.js";
-import type { Json } from "../json.js";
-import { type Limits, overLimit } from "../limits.js";
-import type { Metadata } from "../metadata.js";
+import type { Json } from "../../base/json.js";
+import { type Limits, overLimit } from "../../base/limits.js";
+import type { CallKind } from "../protocol/call-kind.js";
+import type { Metadata } from "../protocol/metadata.js";
 
 /** A request, and the responses that came before the next one. The opening turn has no request. */
 export interface Turn {

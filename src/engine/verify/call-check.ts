@@ -1,12 +1,12 @@
-import type { Budget } from "../budget.js";
-import type { LogEntry } from "../calls/log-entry.js";
-import { type Catalog, streamsRequests } from "../catalog.js";
-import { invalid } from "../errors.js";
-import { getOwn, isJsonObject, type Json } from "../json.js";
-import type { Limits } from "../limits.js";
-import { Evaluation, type Failure } from "../matching/condition.js";
-import { Matcher } from "../matching/matcher.js";
-import { isPtagFunction, resolveMethod } from "../method-name.js";
+import type { Budget } from "../../base/budget.js";
+import { invalid } from "../../base/errors.js";
+import { getOwn, isJsonObject, type Json } from "../../base/json.js";
+import type { Limits } from "../../base/limits.js";
+import { Evaluation, type Failure } from "../conditions/condition.js";
+import type { LogEntry } from "../log/log-entry.js";
+import { Matcher } from "../mocks/matcher.js";
+import { streamsRequests } from "../protocol/call-kind.js";
+import type { Catalog } from "../protocol/catalog.js";
 import type { CallPattern } from "./verify-spec.js";
 
 /** Why the log cannot tell what a call sent. */
@@ -24,11 +24,10 @@ export class CallCheck {
   private readonly isTyped: boolean;
 
   constructor(pattern: CallPattern, catalog: Catalog, limits: Limits) {
-    this.method = resolveMethod(pattern.method, catalog, "/method");
-    const { requestShape, kind } = catalog.codec(this.method);
-    const isPtag = isPtagFunction(this.method);
-    this.isTyped = kind !== undefined;
-    this.matcher = new Matcher(pattern, { kind: "client_stream", requestShape, isPtag, limits });
+    this.method = catalog.resolve(pattern.method, "/method");
+    const types = catalog.typesOf(this.method);
+    this.isTyped = types.codec.kind !== undefined;
+    this.matcher = new Matcher(pattern, { ...types, kind: "client_stream", limits });
     if (this.matcher.usesCallCount) throw invalid("call_count belongs to a mock; here, use count", "/match_expr");
   }
 

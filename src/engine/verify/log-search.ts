@@ -1,11 +1,11 @@
 // Looks through a log for the calls that patterns mean, and notes what it cannot know.
-import { Budget } from "../budget.js";
-import type { CallLog } from "../calls/call-log.js";
-import type { LogEntry } from "../calls/log-entry.js";
-import type { Limits } from "../limits.js";
-import type { Failure } from "../matching/condition.js";
-import { describeFailure, distanceOf, showFailures } from "../matching/failures.js";
-import { Pacer } from "../scheduling.js";
+import { Budget } from "../../base/budget.js";
+import type { Limits } from "../../base/limits.js";
+import { Pacer } from "../../base/scheduling.js";
+import type { Failure } from "../conditions/condition.js";
+import { describeFailure, distanceOf, showFailures } from "../conditions/failures.js";
+import type { CallLog } from "../log/call-log.js";
+import type { LogEntry } from "../log/log-entry.js";
 import type { CallCheck, Unknown } from "./call-check.js";
 import type { Verification } from "./verify-spec.js";
 

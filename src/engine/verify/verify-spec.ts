@@ -1,8 +1,8 @@
 import { type Static, Type } from "@sinclair/typebox";
-import { FailureView } from "../calls/log-entry.js";
-import { MatchSpec } from "../matching/matcher.js";
-import { Closed } from "../validation.js";
-import { Warnings } from "../warning.js";
+import { Closed } from "../../base/validation.js";
+import { Warnings } from "../../base/warning.js";
+import { FailureView } from "../conditions/failures.js";
+import { MatchSpec } from "../mocks/matcher.js";
 
 const Count = Type.Optional(Type.Integer({ minimum: 0 }));
 const Timeout = Type.Optional(Type.Number({ minimum: 0, description: "Wait up to this long for it to come true." }));

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { CallLog } from "../calls/call-log.js";
-import { checkPart, invalid } from "../errors.js";
-import { enforce, type Limits } from "../limits.js";
-import { likelyName } from "../text.js";
+import { checkPart, invalid } from "../../base/errors.js";
+import { enforce, type Limits } from "../../base/limits.js";
+import { likelyName } from "../../base/wording.js";
+import type { CallLog } from "../log/call-log.js";
 import type { Workspace } from "../workspaces/workspace.js";
 import { CallCheck } from "./call-check.js";
 import { type Doubt, LogSearch, type Matches, type Search } from "./log-search.js";

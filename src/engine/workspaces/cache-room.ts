@@ -1,6 +1,6 @@
-import { StubwireError } from "../errors.js";
-import { enforce, type Limits, overLimit, ROOM_FOR_WORKSPACES } from "../limits.js";
-import type { Room } from "../memory.js";
+import { StubwireError } from "../../base/errors.js";
+import { enforce, type Limits, overLimit, ROOM_FOR_WORKSPACES } from "../../base/limits.js";
+import type { Room } from "../../base/memory.js";
 import type { Workspace } from "./workspace.js";
 
 export interface Reservation extends Room {

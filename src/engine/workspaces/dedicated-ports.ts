@@ -1,6 +1,6 @@
-import { type ErrorReporter, StubwireError } from "../errors.js";
-import { enforce, type Limits } from "../limits.js";
-import { MAX_TIMER_MS, SerialQueue } from "../scheduling.js";
+import { type ErrorReporter, StubwireError } from "../../base/errors.js";
+import { enforce, type Limits } from "../../base/limits.js";
+import { MAX_TIMER_MS, SerialQueue } from "../../base/scheduling.js";
 import type { WorkspaceStore } from "./store.js";
 
 export interface PortListener {

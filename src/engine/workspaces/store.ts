@@ -1,5 +1,5 @@
-import type { Schema } from "../catalog.js";
 import type { MockRecord } from "../mocks/mock.js";
+import type { Schema } from "../protocol/schema.js";
 
 /** The expiry of a workspace that has none. */
 export const NEVER = Number.MAX_SAFE_INTEGER;

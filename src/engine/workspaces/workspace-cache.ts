@@ -1,11 +1,12 @@
-import { type Catalog, NO_SCHEMA, type Schema } from "../catalog.js";
-import { StubwireError } from "../errors.js";
-import { type Limits, NO_LIMITS } from "../limits.js";
-import type { Room } from "../memory.js";
+import { StubwireError } from "../../base/errors.js";
+import { type Limits, NO_LIMITS } from "../../base/limits.js";
+import type { Room } from "../../base/memory.js";
+import { KeyedQueue, MAX_TIMER_MS, mapInSlices, Pacer } from "../../base/scheduling.js";
 import { compileMock } from "../mocks/mock.js";
 import { MockMemory } from "../mocks/mock-memory.js";
 import { MockSet } from "../mocks/mock-set.js";
-import { KeyedQueue, MAX_TIMER_MS, mapInSlices, Pacer } from "../scheduling.js";
+import type { Catalog } from "../protocol/catalog.js";
+import { NO_SCHEMA } from "../protocol/schema.js";
 import { CacheRoom } from "./cache-room.js";
 import type { StoredWorkspace, WorkspaceStore } from "./store.js";
 import { VersionCheck } from "./version-check.js";
@@ -14,7 +15,8 @@ import { Workspace, type WorkspaceChange } from "./workspace.js";
 export interface CacheDependencies {
   readonly store: WorkspaceStore;
   readonly limits: Limits;
-  loadCatalog(schema: Schema, room: Room): Promise<Catalog>;
+  /** Has the protocols that workspaces get. */
+  readonly emptyCatalog: Catalog;
   /** Called when a workspace leaves memory, whether it has ended or is only idle. */
   onRelease(workspace: Workspace): void;
 }
@@ -138,7 +140,8 @@ export class WorkspaceCache {
     held: Workspace | undefined,
     room: Room,
   ): Promise<WorkspaceChange> {
-    const catalog = held && !schema ? held.catalog : await this.deps.loadCatalog(schema ?? NO_SCHEMA, room);
+    const catalog =
+      held && !schema ? held.catalog : await this.deps.emptyCatalog.withSchema(schema ?? NO_SCHEMA, [], room);
     const memory = new MockMemory(held?.mocks.memory);
     const putMocks = await mapInSlices(
       mocks,

@@ -1,25 +1,40 @@
-import type { CallChannel } from "../calls/call-channel.js";
-import type { Exchange } from "../calls/exchange.js";
-import type { CallKind, Catalog } from "../catalog.js";
+import { Roster } from "../../base/roster.js";
+import { mapInSlices, Pacer } from "../../base/scheduling.js";
+import type { Status } from "../../base/status.js";
+import { TimeShare } from "../../base/time-share.js";
 import type { Mock } from "../mocks/mock.js";
 import { MockMemory } from "../mocks/mock-memory.js";
 import { MockSet } from "../mocks/mock-set.js";
-import { Roster } from "../roster.js";
-import { mapInSlices, Pacer } from "../scheduling.js";
-import type { Status } from "../status.js";
-import { TimeShare } from "../time-share.js";
+import type { CallChannel } from "../protocol/call-channel.js";
+import type { CallKind } from "../protocol/call-kind.js";
+import type { Catalog } from "../protocol/catalog.js";
+import type { ReplySpec } from "../replies/step-kinds.js";
 import type { Change, WorkspaceRecord } from "./store.js";
+
+/** What decides a workspace's answers. */
+export interface Contents {
+  readonly catalog: Catalog;
+  readonly mocks: MockSet;
+}
 
 export interface WorkspaceChange extends Pick<Change, "settings" | "schema" | "deleteMocks"> {
   readonly putMocks?: readonly Mock[];
   /** The whole result, for a change that cannot be applied mock by mock. */
-  readonly rebuilt?: { readonly catalog: Catalog; readonly mocks: MockSet };
+  readonly rebuilt?: Contents;
+}
+
+export type InjectedReply = Pick<ReplySpec, "response" | "error">;
+
+/** An open call that is in the log, as the control API can reach it. */
+export interface ReachableCall {
+  readonly requestId: string;
+  inject(reply: InjectedReply): void;
 }
 
 const EDITS_AT_ONCE = 1000;
 const EMPTY_WORKSPACE_BYTES = 4096;
 
-function memoryBytesOf({ catalog, mocks }: { catalog: Catalog; mocks: MockSet }): number {
+function memoryBytesOf({ catalog, mocks }: Contents): number {
   return EMPTY_WORKSPACE_BYTES + catalog.memoryBytes + mocks.memory.bytes;
 }
 
@@ -27,7 +42,7 @@ function memoryBytesOf({ catalog, mocks }: { catalog: Catalog; mocks: MockSet })
 export class Workspace {
   mocks = new MockSet();
   /** Reflection has a channel, but no exchange. */
-  readonly openCalls = new Roster<{ channel: CallChannel; exchange: Exchange | undefined }>();
+  readonly openCalls = new Roster<{ channel: CallChannel; exchange: ReachableCall | undefined }>();
   /** Control requests that wait on it. */
   readonly watchers = new Set<AbortController>();
   /** What its open calls hold. */
@@ -101,8 +116,8 @@ export class Workspace {
     await editing;
   }
 
-  openExchange(requestId: string): Exchange | undefined {
-    return this.openCalls.items().find(({ exchange }) => exchange?.record.id === requestId)?.exchange;
+  openCall(requestId: string): ReachableCall | undefined {
+    return this.openCalls.items().find(({ exchange }) => exchange?.requestId === requestId)?.exchange;
   }
 
   endOpenCalls(status: Status): void {

@@ -1,14 +1,14 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { type ErrorReporter, StubwireError } from "../errors.js";
-import { DEFAULT_WORKSPACE_ID, isWorkspaceId, newWorkspaceId } from "../ids.js";
-import { enforce, overLimit } from "../limits.js";
-import type { Room } from "../memory.js";
+import { type ErrorReporter, StubwireError } from "../../base/errors.js";
+import { DEFAULT_WORKSPACE_ID, isWorkspaceId, newWorkspaceId } from "../../base/ids.js";
+import { enforce, overLimit } from "../../base/limits.js";
+import type { Room } from "../../base/memory.js";
+import { SerialQueue } from "../../base/scheduling.js";
+import type { Status } from "../../base/status.js";
 import type { Mock } from "../mocks/mock.js";
-import type { Peers } from "../peers.js";
-import type { Upstreams } from "../proxy/upstream.js";
-import { SerialQueue } from "../scheduling.js";
-import type { Status } from "../status.js";
+import type { Upstreams } from "../protocol/upstream.js";
 import type { DedicatedPorts } from "./dedicated-ports.js";
+import type { Peers } from "./peers.js";
 import { NEVER, type WorkspaceRecord } from "./store.js";
 import type { Workspace, WorkspaceChange } from "./workspace.js";
 import { type CacheDependencies, WorkspaceCache, workspaceGone } from "./workspace-cache.js";
@@ -156,7 +156,8 @@ export class Workspaces {
         "The workspace default comes from files: it does not expire, and cannot be deleted",
       );
     }
-    for (const { spec } of change.putMocks ?? []) if (spec.proxy) this.deps.upstreams.checkAllowed(spec.proxy.upstream);
+    for (const { replies } of change.putMocks ?? [])
+      if (replies.upstream !== undefined) this.deps.upstreams.checkAllowed(replies.upstream);
     this.cache.room.resize(workspace, workspace.memoryBytesAfter(change));
     const record = { ...workspace.record, ...change.settings, version: workspace.record.version + 1 };
     const { putMocks = [], deleteMocks } = change;

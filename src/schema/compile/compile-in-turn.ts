@@ -1,6 +1,6 @@
-import type { SchemaFile } from "../../engine/catalog.js";
-import { StubwireError } from "../../engine/errors.js";
-import { type Limits, overLimit } from "../../engine/limits.js";
+import { StubwireError } from "../../base/errors.js";
+import { type Limits, overLimit } from "../../base/limits.js";
+import type { SchemaFile } from "../../engine/protocol/schema.js";
 import { HelperPool } from "../../offload/helper-pool.js";
 import type { CompiledSchema, SchemaJob } from "./compile-schema.js";
 

@@ -1,9 +1,9 @@
 // One run of protoc over a selection. The files go by numbers, so that each import means just the file it was linked to.
-import { StubwireError } from "../../engine/errors.js";
-import type { Limits } from "../../engine/limits.js";
-import { shorten } from "../../engine/text.js";
-import { isReserved } from "../builtin-files.js";
-import { type ProtoFile, relinkFile } from "../descriptors.js";
+import { StubwireError } from "../../base/errors.js";
+import type { Limits } from "../../base/limits.js";
+import { shorten } from "../../base/wording.js";
+import { isReserved } from "../descriptors/builtin-files.js";
+import { type ProtoFile, relinkFile } from "../descriptors/descriptors.js";
 import { type Link, offeredBy, unsupplied } from "../imports/links.js";
 import type { TreeFile } from "../imports/proto-tree.js";
 import type { Selection } from "../imports/selection.js";

@@ -1,6 +1,7 @@
 // From files, wherever they come from, to a workspace's schema: link the imports, choose what fits together, compile.
-import type { Schema } from "../../engine/catalog.js";
-import { enforce, type Limits } from "../../engine/limits.js";
+
+import { enforce, type Limits } from "../../base/limits.js";
+import type { Schema } from "../../engine/protocol/schema.js";
 import { ownOrReserved } from "../imports/candidates.js";
 import { broken, type Cause } from "../imports/causes.js";
 import { findOriginals, withoutCopies } from "../imports/copies.js";

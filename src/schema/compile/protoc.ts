@@ -3,10 +3,10 @@ import { mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
 import { promisify } from "node:util";
-import { StubwireError } from "../../engine/errors.js";
-import { type Limits, overLimit } from "../../engine/limits.js";
-import { loadSync } from "../../package-files.js";
-import { joinDescriptorSet, type ProtoFile, splitDescriptorSet } from "../descriptors.js";
+import { StubwireError } from "../../base/errors.js";
+import { type Limits, overLimit } from "../../base/limits.js";
+import { loadSync } from "../../base/package-files.js";
+import { joinDescriptorSet, type ProtoFile, splitDescriptorSet } from "../descriptors/descriptors.js";
 
 export interface CompileJob {
   /** `.proto` text by name. The names go on the disk, so they are never a user's. */

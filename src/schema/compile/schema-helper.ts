@@ -1,4 +1,4 @@
-import type { Limits } from "../../engine/limits.js";
+import type { Limits } from "../../base/limits.js";
 import { answerAsHelper } from "../../offload/answer-as-helper.js";
 import { compileSchema, type SchemaJob } from "./compile-schema.js";
 

@@ -1,11 +1,11 @@
 // The rows that a workspace keeps of a compiled selection.
-import type { SchemaFile } from "../../engine/catalog.js";
-import { protoFileOf } from "../descriptors.js";
+import type { SchemaFile } from "../../engine/protocol/schema.js";
+import { protoFileOf } from "../descriptors/descriptors.js";
+import { isSourceName } from "../imports/file-names.js";
 import { type LinkedFile, linkFiles } from "../imports/links.js";
 import { descriptorNames, storedNames } from "../imports/names.js";
 import { ProtoTree, TreeFile, UPLOAD_ROOT, uploadPlace } from "../imports/proto-tree.js";
 import type { Selection } from "../imports/selection.js";
-import { isSourceName } from "../sources/file-names.js";
 import type { Compiled } from "./compile-round.js";
 
 export interface Resolution {

@@ -1,7 +1,7 @@
 import type protobuf from "protobufjs";
-import { invalid } from "../../engine/errors.js";
-import { getOwn, isJsonObject, type Json, type JsonObject, setOwn } from "../../engine/json.js";
-import { type Random, randomInteger } from "../../engine/random.js";
+import { invalid } from "../../base/errors.js";
+import { getOwn, isJsonObject, type Json, type JsonObject, setOwn } from "../../base/json.js";
+import { type Random, randomInteger } from "../../base/random.js";
 import { jsonNameOf } from "../protojson/root.js";
 import { scalarValue } from "../protojson/scalars.js";
 import { pick, plausibleEnum, plausibleScalar, plausibleTime, snakeCase } from "./plausible-values.js";

@@ -1,6 +1,6 @@
 // Scalars that look right for a field's name. They depend on chance alone, never on the clock, so a seed repeats them.
 import type protobuf from "protobufjs";
-import { type Random, randomInteger, randomUuid } from "../../engine/random.js";
+import { type Random, randomInteger, randomUuid } from "../../base/random.js";
 
 export const pick = <T>(random: Random, options: readonly T[]): T =>
   options[randomInteger(random, 0, options.length - 1)] as T;

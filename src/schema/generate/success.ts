@@ -1,7 +1,7 @@
 // What a generated reply must hold, or lack, for a client to take it as a success with nothing more to fetch.
 // Fields are known by their names and by their neighbours, whatever their types are.
 import type protobuf from "protobufjs";
-import type { Json } from "../../engine/json.js";
+import type { Json } from "../../base/json.js";
 import { healthyValues, snakeCase } from "./plausible-values.js";
 
 /** The field stays unset; if it is required, it gets its type's zero. */

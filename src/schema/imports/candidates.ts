@@ -1,6 +1,6 @@
 // Which files an import can mean, judged by their paths alone.
 import { posix } from "node:path";
-import { isReserved } from "../builtin-files.js";
+import { isReserved } from "../descriptors/builtin-files.js";
 import { builtinTreeFile, folderOf, foldersAround, isWithin, type ProtoTree, type TreeFile } from "./proto-tree.js";
 
 export interface Candidate {

@@ -1,6 +1,6 @@
 // Why a file cannot be loaded, in the user's words.
-import { type Limits, overLimit } from "../../engine/limits.js";
-import { shorten } from "../../engine/text.js";
+import { type Limits, overLimit } from "../../base/limits.js";
+import { shorten } from "../../base/wording.js";
 import type { Link, LinkedFile } from "./links.js";
 import type { TreeFile } from "./proto-tree.js";
 

@@ -1,6 +1,6 @@
 // What compiled files are called, in their descriptors and in the store.
-import { builtinFile } from "../builtin-files.js";
-import { isDescriptorName, isSourceName } from "../sources/file-names.js";
+import { builtinFile } from "../descriptors/builtin-files.js";
+import { isDescriptorName, isSourceName } from "./file-names.js";
 import type { Link } from "./links.js";
 import { foldersAround, isWithin, type TreeFile } from "./proto-tree.js";
 import type { Selection } from "./selection.js";

@@ -1,5 +1,5 @@
 // Reads the outline of `.proto` text. It never refuses: protoc judges the text, and words the errors.
-import { qualify } from "../descriptors.js";
+import { qualify } from "../descriptors/descriptors.js";
 import {
   digestOf,
   type ImportStatement,

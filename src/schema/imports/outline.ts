@@ -1,13 +1,13 @@
 // What the resolver knows of a file before protoc has seen it.
 import { createHash } from "node:crypto";
-import { quote } from "../../engine/text.js";
+import { quote } from "../../base/wording.js";
 import {
   decodeFile,
   type EnumDescriptor,
   type FieldDescriptor,
   type MessageDescriptor,
   qualify,
-} from "../descriptors.js";
+} from "../descriptors/descriptors.js";
 
 /** Offsets in a file's text. A compiled file has no text, and its offsets are 0. */
 export interface Span {

@@ -1,7 +1,7 @@
 // The files that imports are looked for in, whether they lie on a disk or were uploaded.
-import { messageOf } from "../../engine/errors.js";
-import { positionAt } from "../../files/text.js";
-import { builtinFile } from "../builtin-files.js";
+import { messageOf } from "../../base/errors.js";
+import { positionAt } from "../../text/encodings.js";
+import { builtinFile } from "../descriptors/builtin-files.js";
 import { type Outline, outlineOfDescriptor } from "./outline.js";
 import { outlineOfText } from "./outline-of-text.js";
 

@@ -1,7 +1,8 @@
 // Tells the user what a selection has left out: once for each root cause.
-import type { SchemaWarning } from "../../engine/catalog.js";
-import { StubwireError } from "../../engine/errors.js";
-import { counted, listSome, shorten } from "../../engine/text.js";
+
+import { StubwireError } from "../../base/errors.js";
+import { counted, listSome, shorten } from "../../base/wording.js";
+import type { SchemaWarning } from "../../engine/protocol/schema.js";
 import type { Cause } from "./causes.js";
 import type { TreeFile } from "./proto-tree.js";
 import type { Selection } from "./selection.js";

@@ -1,8 +1,8 @@
 // Chooses the files that can be served together.
-import type { Limits } from "../../engine/limits.js";
-import { enclosingNames } from "../../engine/method-name.js";
-import { importableFile } from "../builtin-files.js";
-import { qualify } from "../descriptors.js";
+import type { Limits } from "../../base/limits.js";
+import { importableFile } from "../descriptors/builtin-files.js";
+import { qualify } from "../descriptors/descriptors.js";
+import { enclosingNames } from "../descriptors/method-name.js";
 import {
   ambiguousImport,
   broken,

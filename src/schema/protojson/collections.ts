@@ -1,7 +1,7 @@
 import minimal from "protobufjs/minimal.js";
-import { invalid } from "../../engine/errors.js";
-import { isJsonObject, type JsonObject, pointerTo, setOwn } from "../../engine/json.js";
-import { quote } from "../../engine/text.js";
+import { invalid } from "../../base/errors.js";
+import { isJsonObject, type JsonObject, pointerTo, setOwn } from "../../base/json.js";
+import { quote } from "../../base/wording.js";
 import { mismatch, type ProtoValue, protoValue } from "./proto-value.js";
 import { scalarValue } from "./scalars.js";
 

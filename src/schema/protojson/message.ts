@@ -1,8 +1,8 @@
 import type protobuf from "protobufjs";
-import type { Shape } from "../../engine/catalog.js";
-import { invalid } from "../../engine/errors.js";
-import { isJsonObject, type Json, type JsonObject, jsonEquals, pointerTo, setOwn } from "../../engine/json.js";
-import { quote, suggest } from "../../engine/text.js";
+import { invalid } from "../../base/errors.js";
+import { isJsonObject, type Json, type JsonObject, jsonEquals, pointerTo, setOwn } from "../../base/json.js";
+import { quote, suggest } from "../../base/wording.js";
+import type { Shape } from "../../engine/protocol/shape.js";
 import { isIgnored } from "./ignored-fields.js";
 import { mismatch, type ProtoValue, protoValue } from "./proto-value.js";
 import { BYTES } from "./scalars.js";

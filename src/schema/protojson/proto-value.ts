@@ -1,7 +1,7 @@
-import type { Shape } from "../../engine/catalog.js";
-import { invalid, type StubwireError } from "../../engine/errors.js";
-import { type Json, pointerKeys } from "../../engine/json.js";
-import { quote } from "../../engine/text.js";
+import { invalid, type StubwireError } from "../../base/errors.js";
+import { type Json, pointerKeys } from "../../base/json.js";
+import { quote } from "../../base/wording.js";
+import type { Shape } from "../../engine/protocol/shape.js";
 
 /** One protobuf type, between ProtoJSON and the objects that protobuf.js encodes. */
 export interface ProtoValue extends Shape {

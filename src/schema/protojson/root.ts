@@ -1,6 +1,6 @@
 // Compiled files as protobuf.js's types, with the repairs that it needs.
 import type protobuf from "protobufjs";
-import { messageOf } from "../../engine/errors.js";
+import { messageOf } from "../../base/errors.js";
 import {
   decodeFile,
   type FieldDescriptor,
@@ -8,7 +8,7 @@ import {
   loadProtobuf,
   type MessageDescriptor,
   type ProtoFile,
-} from "../descriptors.js";
+} from "../descriptors/descriptors.js";
 
 /** `files` must hold all that they import. Throws for what protobuf.js cannot read. */
 export function rootOf(files: readonly ProtoFile[]): protobuf.Root {

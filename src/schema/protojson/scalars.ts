@@ -1,7 +1,7 @@
 import type protobuf from "protobufjs";
-import { getOwn, type Json } from "../../engine/json.js";
-import { canonicalBase64 } from "../../engine/metadata.js";
-import { suggest } from "../../engine/text.js";
+import { getOwn, type Json } from "../../base/json.js";
+import { suggest } from "../../base/wording.js";
+import { canonicalBase64 } from "../../engine/protocol/metadata.js";
 import { isIgnored } from "./ignored-fields.js";
 import { mismatch, type ProtoValue, protoValue } from "./proto-value.js";
 

@@ -1,8 +1,8 @@
 import type protobuf from "protobufjs";
-import { getOwn } from "../../engine/json.js";
-import { mapInSlices } from "../../engine/scheduling.js";
-import { loadProtobuf, type ProtoFile } from "../descriptors.js";
-import type { FilePool } from "../file-pool.js";
+import { getOwn } from "../../base/json.js";
+import { mapInSlices } from "../../base/scheduling.js";
+import { loadProtobuf, type ProtoFile } from "../descriptors/descriptors.js";
+import type { FilePool } from "../descriptors/file-pool.js";
 import { listValue, mapValue, withPresence } from "./collections.js";
 import type { FieldNames } from "./field-mask.js";
 import { type MessageField, messageValue } from "./message.js";

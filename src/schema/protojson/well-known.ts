@@ -1,9 +1,9 @@
 import type protobuf from "protobufjs";
-import { invalid } from "../../engine/errors.js";
-import { isJsonObject, type Json, type JsonObject, pointerTo } from "../../engine/json.js";
-import { quote } from "../../engine/text.js";
-import { loadSync } from "../../package-files.js";
-import { asStructValue, STRUCT_SHAPE } from "../struct-codec.js";
+import { invalid } from "../../base/errors.js";
+import { isJsonObject, type Json, type JsonObject, pointerTo } from "../../base/json.js";
+import { loadSync } from "../../base/package-files.js";
+import { quote } from "../../base/wording.js";
+import { asStructValue, STRUCT_SHAPE } from "../struct/struct-codec.js";
 import { type FieldNames, fieldMaskValue } from "./field-mask.js";
 import { mismatch, type ProtoValue, protoValue } from "./proto-value.js";
 import { BYTES, scalarValue } from "./scalars.js";

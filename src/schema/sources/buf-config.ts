@@ -1,12 +1,12 @@
 // The modules of a buf.yaml (v1beta1, v1 or v2) or a buf.work.yaml.
 import { posix } from "node:path";
 import { Type } from "@sinclair/typebox";
-import { invalid } from "../../engine/errors.js";
-import { isJsonObject } from "../../engine/json.js";
-import type { Limits } from "../../engine/limits.js";
-import { quote } from "../../engine/text.js";
-import { validate } from "../../engine/validation.js";
-import { parseDocument } from "../../files/document.js";
+import { invalid } from "../../base/errors.js";
+import { isJsonObject } from "../../base/json.js";
+import type { Limits } from "../../base/limits.js";
+import { validate } from "../../base/validation.js";
+import { quote } from "../../base/wording.js";
+import { parseDocument } from "../../text/document.js";
 import { folderOf, isWithin } from "../imports/proto-tree.js";
 
 /** With paths in the tree. */

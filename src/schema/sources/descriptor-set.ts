@@ -1,5 +1,5 @@
-import { type ProtoFile, splitDescriptorSet } from "../descriptors.js";
-import { isDescriptorName } from "./file-names.js";
+import { type ProtoFile, splitDescriptorSet } from "../descriptors/descriptors.js";
+import { isDescriptorName } from "../imports/file-names.js";
 
 /** A set opens with the tag of its first file. */
 export const FIRST_BYTE_OF_A_SET = 0x0a;

@@ -1,11 +1,11 @@
 // The schema files that `--proto` and `-I` lead to.
 import { closeSync, existsSync, openSync, readFileSync, readSync, statSync } from "node:fs";
 import { basename, delimiter, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
-import { StubwireError } from "../../engine/errors.js";
-import { cannotRead, type FoundFile, listFiles } from "../../files/list-files.js";
+import { StubwireError } from "../../base/errors.js";
+import { cannotRead, type FoundFile, listFiles } from "../../text/list-files.js";
+import { BUF_FILES, PROTO_FILES, SCANNED_FILES, SCHEMA_FILES } from "../imports/file-names.js";
 import { baseName, isWithin, type Place, SECONDARY_FOLDER, TreeFile } from "../imports/proto-tree.js";
 import { FIRST_BYTE_OF_A_SET } from "./descriptor-set.js";
-import { BUF_FILES, PROTO_FILES, SCANNED_FILES, SCHEMA_FILES } from "./file-names.js";
 import { readSource, type TreeBuilder } from "./tree-builder.js";
 
 export interface SchemaPaths {

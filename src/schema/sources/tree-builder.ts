@@ -1,8 +1,9 @@
 // Fills a tree, by the same rules for files on a disk and in an upload.
-import type { SchemaWarning } from "../../engine/catalog.js";
-import { messageOf, StubwireError } from "../../engine/errors.js";
-import type { Limits } from "../../engine/limits.js";
-import { decodeText, TextError } from "../../files/text.js";
+
+import { messageOf, StubwireError } from "../../base/errors.js";
+import type { Limits } from "../../base/limits.js";
+import type { SchemaWarning } from "../../engine/protocol/schema.js";
+import { decodeText, TextError } from "../../text/encodings.js";
 import { type Content, folderOf, type Place, type ProtoTree, TreeFile, UPLOAD_ROOT } from "../imports/proto-tree.js";
 import { type BufConfig, isExcluded, isOutsideModules, readBufConfig } from "./buf-config.js";
 import { filesOfDescriptorSet, isDescriptorSet } from "./descriptor-set.js";

@@ -1,11 +1,9 @@
 // The files of an upload, together with those that the workspace has.
-import type { SchemaFile } from "../../engine/catalog.js";
-import { StubwireError } from "../../engine/errors.js";
-import { quote } from "../../engine/text.js";
-import { protoFileOf } from "../descriptors.js";
-import { outlineOfText } from "../imports/outline-of-text.js";
-import { type Content, type Place, type Role, UPLOAD_ROOT, uploadPlace } from "../imports/proto-tree.js";
-import { filesOfDescriptorSet, isDescriptorSet } from "./descriptor-set.js";
+
+import { StubwireError } from "../../base/errors.js";
+import { quote } from "../../base/wording.js";
+import type { SchemaFile } from "../../engine/protocol/schema.js";
+import { protoFileOf } from "../descriptors/descriptors.js";
 import {
   BUF_FILES,
   DESCRIPTOR_SET_FILES,
@@ -13,7 +11,10 @@ import {
   PROTO_FILES,
   unusableName,
   withForwardSlashes,
-} from "./file-names.js";
+} from "../imports/file-names.js";
+import { outlineOfText } from "../imports/outline-of-text.js";
+import { type Content, type Place, type Role, UPLOAD_ROOT, uploadPlace } from "../imports/proto-tree.js";
+import { filesOfDescriptorSet, isDescriptorSet } from "./descriptor-set.js";
 import { readSource, type TreeBuilder } from "./tree-builder.js";
 import type { UploadedFile } from "./uploaded-file.js";
 

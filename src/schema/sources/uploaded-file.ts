@@ -1,6 +1,6 @@
-import { StubwireError } from "../../engine/errors.js";
-import { protoFileOf } from "../descriptors.js";
-import { isDescriptorName, isSourceName, unusableName, withForwardSlashes } from "./file-names.js";
+import { StubwireError } from "../../base/errors.js";
+import { protoFileOf } from "../descriptors/descriptors.js";
+import { isDescriptorName, isSourceName, unusableName, withForwardSlashes } from "../imports/file-names.js";
 
 /** A file under the name that it will be stored by: `.proto` text, or compiled. */
 export type UploadedFile =

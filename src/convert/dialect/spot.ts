@@ -1,0 +1,76 @@
+import { invalid } from "../../base/errors.js";
+import { type Json, pointerTo } from "../../base/json.js";
+import { quote } from "../../base/wording.js";
+import type { MethodCodec } from "../../engine/protocol/codec.js";
+import type { Shape } from "../../engine/protocol/shape.js";
+
+/** A place in a request, as a stub names it. Going where the schema has nothing throws, at the stub's key. */
+export class Spot {
+  constructor(
+    /** Undefined where nothing says what is there. */
+    readonly shape: Shape | undefined,
+    readonly pointer: string,
+    /** The CEL for the value; null where no one expression can stand for the condition. */
+    readonly cel: string | null = null,
+    /** Whether the stub names it inside a string, into which no pointer leads. */
+    private readonly isInText = false,
+  ) {}
+
+  /** An expression sees only the last message of a client stream, so it cannot stand for a condition on any other. */
+  static request({ kind, requestShape }: MethodCodec, pointer: string): Spot {
+    return new Spot(requestShape, pointer, kind === "client_stream" ? null : "request");
+  }
+
+  get isMessage(): boolean {
+    return this.shape?.fieldsWithZero !== undefined;
+  }
+
+  get isList(): boolean {
+    return Array.isArray(this.shape?.zero);
+  }
+
+  /** Not so a 64-bit integer, which is text. */
+  get isJsonNumber(): boolean {
+    const scalar = this.shape?.scalar;
+    return scalar === "number" || (scalar === "integer" && typeof this.literal(0) === "number");
+  }
+
+  /** The same value, as another part of the stub names it. */
+  under(...keys: (string | number)[]): Spot {
+    return new Spot(this.shape, this.pointerTo(...keys), this.cel, this.isInText);
+  }
+
+  /** Inside an alternative, a negation or a stream. */
+  withoutCel(): Spot {
+    return new Spot(this.shape, this.pointer, null, this.isInText);
+  }
+
+  inText(): Spot {
+    return new Spot(this.shape, this.pointer, this.cel, true);
+  }
+
+  field(key: string): Spot {
+    const pointer = this.pointerTo(key);
+    if (key.startsWith("$")) throw invalid(`The key ${quote(key)} would be read as an operator`, pointer);
+    // An Any's fields depend on their siblings, and are checked with the whole mock.
+    const field = this.shape?.isAny ? undefined : this.shape?.field(key, pointer, {});
+    return this.at(field?.shape, pointer, `[${JSON.stringify(field?.name ?? key)}]`);
+  }
+
+  element(index: number): Spot {
+    return this.at(this.shape?.element(this.pointer), this.pointerTo(index), `[${index}]`);
+  }
+
+  /** A value in the form that a decoded request has. */
+  literal(value: Json): Json | undefined {
+    return this.shape ? this.shape.literal(value, this.pointer) : value;
+  }
+
+  private pointerTo(...keys: (string | number)[]): string {
+    return this.isInText ? this.pointer : keys.reduce<string>(pointerTo, this.pointer);
+  }
+
+  private at(shape: Shape | undefined, pointer: string, step: string): Spot {
+    return new Spot(shape, pointer, this.cel && this.cel + step, this.isInText);
+  }
+}

@@ -1,0 +1,105 @@
+// GripMock 1, by tokopedia. It shares key names with version 3, and differs in what most of them mean.
+import { type Static, Type } from "@sinclair/typebox";
+import { isJsonObject, type Json, type JsonObject } from "../../base/json.js";
+import { AnyJson, AnyObject, Closed, validate } from "../../base/validation.js";
+import type { MockSpec } from "../../engine/mocks/mock-spec.js";
+import { methodPath } from "../../schema/descriptors/method-name.js";
+import {
+  escapePattern,
+  everyMessage,
+  exactly,
+  fieldConditions,
+  inAnyOrder,
+  isZeroAt,
+  never,
+  regex,
+  type ToCondition,
+  textOf,
+  whenSet,
+} from "../dialect/conditions.js";
+import { type Dialect, oneOrMany, type StubContext, tidy } from "../dialect/context.js";
+import { Expressions } from "../dialect/expressions.js";
+import { Spot } from "../dialect/spot.js";
+import { outcomeOf, StringMap } from "./output.js";
+import { fromRawFields } from "./raw-fields.js";
+
+const { Optional } = Type;
+const RULES = ["equals", "equals_unordered", "contains", "matches"] as const;
+type RuleName = (typeof RULES)[number];
+const Rule = Optional(Type.Union([AnyObject("Fields."), Type.Null()]));
+const ruleKeys = { equals: Rule, equals_unordered: Rule, contains: Rule, matches: Rule };
+const Headers = Closed(ruleKeys);
+
+const Stub = Closed({
+  service: Type.String(),
+  method: Type.String(),
+  input: Closed({ ...ruleKeys, headers: Optional(Headers) }),
+  output: Closed({
+    data: Optional(AnyJson("A message.")),
+    error: Optional(Type.String()),
+    code: Optional(Type.Integer()),
+    headers: Optional(StringMap),
+  }),
+});
+
+export const gripMockV1: Dialect = {
+  stubsIn: oneOrMany,
+
+  /** Any one of a stub's rules is enough, so each becomes a mock. */
+  convert(json, context) {
+    const { service, method: name, input, output } = validate(Stub, json, "invalid_request");
+    const method = context.catalog.qualify(
+      methodPath(`${service}/${name.charAt(0).toUpperCase()}${name.slice(1)}`, "/method"),
+    );
+    const codec = context.catalog.codec(method);
+    const reply = { ...tidy({ headers: output.headers }), ...outcomeOf(output, codec) };
+    const match_metadata = headerCondition(input.headers ?? {}, context);
+    const rules = RULES.filter((rule) => input[rule]);
+    if (rules.length === 0) context.warn("It has no rule, and so never matched", "/input");
+    return rules.map((rule): MockSpec => {
+      const spot = Spot.request(codec, `/input/${rule}`);
+      const expressions = new Expressions();
+      const fields = fromRawFields(input[rule] as JsonObject, spot);
+      const condition = converterFor(rule, expressions, context)(fields, spot) as JsonObject;
+      const conditions =
+        codec.kind === "client_stream" ? { match_stream: everyMessage(condition) } : { match_conditions: condition };
+      // The first stub that matches wins.
+      return {
+        method,
+        priority: context.total - context.index,
+        ...tidy({ ...conditions, match_expr: expressions.toSource(), match_metadata }),
+        ...reply,
+      };
+    });
+  },
+};
+
+function converterFor(rule: RuleName, expressions: Expressions, context: StubContext): ToCondition {
+  const convert: ToCondition = (value, spot) => {
+    if (rule === "matches" && typeof value === "string") return whenSet(regex(value, spot), spot);
+    const hasParts = typeof value === "object" && value !== null && Object.keys(value).length > 0;
+    if (!hasParts && isZeroAt(value, spot)) return never("GripMock does not see a zero value", spot, context);
+    if (Array.isArray(value)) {
+      if (rule === "equals") return value.map((item, index) => convert(item, spot.element(index)));
+      if (rule === "equals_unordered") return inAnyOrder(value, spot, convert, true, context);
+      return expressions.addPrefix(value, spot, convert);
+    }
+    if (!isJsonObject(value)) return exactly(value, spot);
+    const conditions = fieldConditions(value, spot, convert);
+    return rule.startsWith("equals") ? { ...conditions, $size: Object.keys(value).length } : conditions;
+  };
+  return convert;
+}
+
+function headerCondition(headers: Static<typeof Headers>, context: StubContext): JsonObject {
+  const options = RULES.filter((rule) => headers[rule]).map((rule) => {
+    const root = new Spot(undefined, `/input/headers/${rule}`);
+    if (rule.startsWith("equals")) context.warn("The call may have other metadata too", root.pointer);
+    return fieldConditions(headers[rule] as JsonObject, root, (value, spot): Json => {
+      const text = textOf(value, spot.pointer);
+      if (rule === "matches") return regex(text, spot);
+      return rule === "contains" ? regex(escapePattern(text), spot) : text;
+    });
+  });
+  return options.length > 1 ? { $or: options } : (options[0] ?? {});
+}

@@ -1,0 +1,14 @@
+// Actions are what a user can do to a workspace. A route only translates HTTP to one of them and back.
+
+import type { Limits } from "../../base/limits.js";
+import type { CallLog } from "../log/call-log.js";
+import type { StateStore } from "../selection/state.js";
+import type { Workspaces } from "../workspaces/workspaces.js";
+
+/** What actions work with. */
+export interface Engine {
+  readonly workspaces: Workspaces;
+  readonly log: CallLog;
+  readonly states: StateStore;
+  readonly limits: Limits;
+}

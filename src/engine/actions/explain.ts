@@ -1,0 +1,91 @@
+import { type Static, Type } from "@sinclair/typebox";
+import { Budget } from "../../base/budget.js";
+import { invalid } from "../../base/errors.js";
+import type { Json } from "../../base/json.js";
+import { pointerTo } from "../../base/json.js";
+import { mapInSlices } from "../../base/scheduling.js";
+import { AnyObject, Closed } from "../../base/validation.js";
+import { Warnings } from "../../base/warning.js";
+import { missMessage } from "../calls/miss.js";
+import { compareRank, exactness } from "../mocks/mock.js";
+import type { Metadata } from "../protocol/metadata.js";
+import { METADATA_SHAPE } from "../protocol/metadata.js";
+import type { Shape } from "../protocol/shape.js";
+import { isStateful, type Occasion, stateNeeds } from "../selection/eligibility.js";
+import { byCloseness, judge, showVerdict, type Verdict, VerdictView } from "../selection/near-misses.js";
+import type { Workspace } from "../workspaces/workspace.js";
+import type { Engine } from "./engine.js";
+
+export const ExplainSpec = Closed({
+  method: Type.String(),
+  request: Type.Optional(AnyObject("The request. The default is an empty one.")),
+  requests: Type.Optional(
+    Type.Array(AnyObject("A request."), { description: "In its place, all the messages of a client stream." }),
+  ),
+  metadata: Type.Optional(AnyObject("The call's metadata.")),
+});
+export type ExplainSpec = Static<typeof ExplainSpec>;
+
+export const Explanation = Type.Object({
+  mock_id: Type.Union([Type.String(), Type.Null()], { description: "The mock that would answer." }),
+  message: Type.Optional(Type.String({ description: "What the caller would be told, if none would." })),
+  candidates: Type.Array(VerdictView, {
+    description: "The winner, those that it outranks, and then the others, nearest first.",
+  }),
+  warnings: Warnings,
+});
+export type Explanation = Static<typeof Explanation>;
+
+const MAX_CANDIDATES_SHOWN = 50;
+/** A call skips most mocks by their index; an explanation looks at every one. */
+const CALLS_WORTH_OF_STEPS = 10;
+
+/** Who would answer a call, and why the others would not. It changes nothing. */
+export async function explain(
+  { states, limits }: Engine,
+  workspace: Workspace,
+  spec: ExplainSpec,
+): Promise<Explanation> {
+  if (spec.request && spec.requests) throw invalid("Give request or requests, not both", "/requests");
+  const method = workspace.catalog.resolve(spec.method, "/method");
+  const occasion = occasionOf(spec, workspace.catalog.codec(method).requestShape, workspace.record.seed);
+  const mocks = [...(workspace.mocks.candidatesFor(method)?.all ?? [])];
+  const state = await states.read(workspace.id, stateNeeds(mocks.filter((mock) => isStateful(mock, occasion.seed))));
+  const budget = new Budget(limits, CALLS_WORTH_OF_STEPS);
+  const verdicts = await mapInSlices(mocks, (mock) => judge(mock, occasion, budget.forOneCall(), state));
+  const [winner, ...outranked] = verdicts
+    .filter(({ failures }) => failures.length === 0)
+    .sort((left, right) => compareRank(right.mock, left.mock));
+  const misses = verdicts.filter(({ failures }) => failures.length > 0).sort(byCloseness);
+  const ranked = winner ? [winner, ...outranked.map((verdict) => outrankedBy(winner, verdict)), ...misses] : misses;
+  const candidates = ranked.slice(0, MAX_CANDIDATES_SHOWN).map(showVerdict);
+  return winner
+    ? { mock_id: winner.mock.id, candidates }
+    : { mock_id: null, message: missMessage(workspace, method, misses), candidates };
+}
+
+function occasionOf(
+  { request = {}, requests, metadata = {} }: ExplainSpec,
+  shape: Shape,
+  seed: number | null,
+): Occasion {
+  const messages = requests
+    ? requests.map((each, index) => shape.literal(each, pointerTo("/requests", index)))
+    : [shape.literal(request, "/request")];
+  return {
+    moment: "request",
+    requests: messages as Json[],
+    metadata: METADATA_SHAPE.literal(metadata, "/metadata") as Metadata,
+    seed,
+    luck: Math.random(),
+  };
+}
+
+function outrankedBy(winner: Verdict, loser: Verdict): Verdict {
+  const [ours, theirs] = [loser.mock, winner.mock];
+  let path = "created_at";
+  if (ours.matcher.weight !== theirs.matcher.weight) path = "conditions";
+  if (exactness(ours) !== exactness(theirs)) path = "method";
+  if (ours.priority !== theirs.priority) path = "priority";
+  return { ...loser, failures: [{ path, operator: "outranked", expected: ours.id, actual: theirs.id }] };
+}

@@ -1,0 +1,64 @@
+import { type Static, Type } from "@sinclair/typebox";
+import { invalid, StubwireError } from "../../base/errors.js";
+import { CODE_NAMES, parseCode } from "../../base/status.js";
+import { Closed } from "../../base/validation.js";
+import { quote, suggest } from "../../base/wording.js";
+import type { LogFilter } from "../log/call-log.js";
+import type { Catalog } from "../protocol/catalog.js";
+import type { Engine } from "./engine.js";
+
+const optionalText = (description: string) => Type.Optional(Type.String({ description }));
+
+export const LogQuery = Closed({
+  method: optionalText("In any spelling that a mock takes."),
+  mock_id: optionalText("Calls that this mock answered."),
+  status: optionalText("A code, by number or name."),
+  matched: Type.Optional(Type.Boolean({ description: "false gives the misses." })),
+  trace_id: optionalText("From traceparent or trace_id metadata."),
+  since: optionalText("Calls started at or after this time, such as 2030-01-31T12:00:00Z."),
+});
+export type LogQuery = Static<typeof LogQuery>;
+
+export function filterOf(
+  { method, mock_id, status, matched, trace_id, since, cursor }: LogQuery & { cursor?: string },
+  catalog: Catalog,
+): LogFilter {
+  if (cursor !== undefined && !cursor.startsWith("req-")) {
+    throw invalid(`cursor must be the next_cursor of a page, but is ${quote(cursor)}`);
+  }
+  return {
+    // A client may really have called it without its package.
+    methods: method === undefined ? undefined : [catalog.resolve(method, ""), catalog.normalize(method, "")],
+    mockId: mock_id,
+    statusCode: status === undefined ? undefined : statusCodeOf(status),
+    matched,
+    traceId: trace_id,
+    sinceMs: since === undefined ? undefined : timeOf(since),
+    before: cursor,
+  };
+}
+
+/** One call's entry, as JSON text in pieces. Throws if the log does not have it. */
+export async function readEntry(
+  { workspaces, log }: Pick<Engine, "workspaces" | "log">,
+  workspaceId: string,
+  requestId: string,
+): Promise<readonly Uint8Array[]> {
+  const { id } = await workspaces.get(workspaceId);
+  for await (const { json } of (await log.read(id, { requestId })).entries) return json;
+  throw new StubwireError("not_found", `The log has no call ${quote(requestId)}`);
+}
+
+function statusCodeOf(text: string): number {
+  const code = parseCode(text);
+  if (code !== undefined) return code;
+  throw invalid(`status must be 0 to 16 or the name of a code, but is ${quote(text)}; ${suggest(text, CODE_NAMES)}`);
+}
+
+function timeOf(text: string): number {
+  // A "+" that was not escaped in the URL arrives as a space.
+  const spelled = text.replace(/ (?=\d\d:\d\d$)/, "+");
+  const time = /^\d{4}-\d\d-\d\d(T.*(Z|[+-]\d\d:\d\d))?$/i.test(spelled) ? Date.parse(spelled) : Number.NaN;
+  if (!Number.isNaN(time)) return time;
+  throw invalid(`since must be a time with its zone, such as 2030-01-31T12:00:00Z, but is ${quote(text)}`);
+}

@@ -1,0 +1,47 @@
+import { type Static, Type } from "@sinclair/typebox";
+import { StubwireError } from "../../base/errors.js";
+import { quote, suggest } from "../../base/wording.js";
+import { START_STATE } from "../mocks/mock-spec.js";
+import type { Engine } from "./engine.js";
+
+export const ScenarioView = Type.Object({
+  name: Type.String(),
+  state: Type.String(),
+  states: Type.Array(Type.String(), { description: "All that its mocks name." }),
+});
+export type ScenarioView = Static<typeof ScenarioView>;
+
+export async function listScenarios({ workspaces, states }: Engine, workspaceId: string): Promise<ScenarioView[]> {
+  const known = (await workspaces.get(workspaceId)).mocks.scenarios();
+  const { scenarios } = await states.read(workspaceId, { mockIds: [], scenarios: [...known.keys()] });
+  return Array.from(known, ([name, named]) => ({
+    name,
+    state: scenarios.get(name) ?? START_STATE,
+    states: [...named],
+  }));
+}
+
+export async function setScenario(
+  { workspaces, states }: Engine,
+  workspaceId: string,
+  name: string,
+  state: string,
+): Promise<ScenarioView> {
+  const known = (await workspaces.get(workspaceId)).mocks.scenarios();
+  const named = known.get(name);
+  if (!named)
+    throw new StubwireError(
+      "not_found",
+      `No mock has the scenario ${quote(name)}; ${suggest(name, [...known.keys()])}`,
+    );
+  const needs = { mockIds: [], scenarios: [name], durable: true };
+  await states.update(workspaceId, needs, ({ scenarios }) => scenarios.set(name, state));
+  return { name, state, states: [...named] };
+}
+
+/** Clears the log, the counters and the scenario states. */
+export async function reset({ workspaces, log, states }: Engine, workspaceId: string): Promise<void> {
+  const { id } = await workspaces.get(workspaceId);
+  await log.clear(id);
+  await states.reset(id);
+}

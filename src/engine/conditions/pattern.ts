@@ -1,0 +1,108 @@
+import type { RE2JS } from "re2js";
+import type { Budget } from "../../base/budget.js";
+import { invalid, messageOf } from "../../base/errors.js";
+import { loadSync } from "../../base/package-files.js";
+import { quote, shorten } from "../../base/wording.js";
+
+const MAX_PATTERN_LENGTH = 1000;
+const MAX_PROGRAM_SIZE = 5000;
+const COMPILE_STEPS_PER_INSTRUCTION = 50;
+/** What matching adds to a program, and leaves there. */
+const MATCHER_BYTES_PER_INSTRUCTION = 100;
+
+/** A compiled pattern. All who use the same text share one, for as long as any of them keeps it. */
+export class Pattern {
+  readonly size: number;
+  /** An estimate. */
+  readonly memoryBytes: number;
+
+  constructor(private readonly program: RE2JS) {
+    this.size = program.programSize();
+    this.memoryBytes = bytesReachedFrom(program) + this.size * MATCHER_BYTES_PER_INSTRUCTION;
+  }
+
+  /** For text that no caller chose. */
+  matchesAll(text: string): boolean {
+    return this.program.matches(text);
+  }
+
+  /** Whether it matches anywhere in the text, in time linear in the text. */
+  matches(text: string, budget: Budget): boolean {
+    budget.spend((text.length + 1) * this.size);
+    // `test` would be a DFA, whose cache can grow by megabytes for each pattern.
+    return this.program.matcher(text).find();
+  }
+}
+
+/** Neither a pattern's length nor its program's says much: one Unicode class takes kilobytes, and may be copied. */
+function bytesReachedFrom(root: object): number {
+  const seen = new Set([root]);
+  let bytes = 0;
+  for (const object of seen) {
+    if (ArrayBuffer.isView(object)) {
+      bytes += 256 + object.byteLength;
+      continue;
+    }
+    const members = Array.isArray(object)
+      ? object
+      : [...(object instanceof Map ? object.values() : Object.values(object))];
+    bytes += 144 + 10 * members.length;
+    for (const member of members) if (typeof member === "object" && member !== null) seen.add(member);
+  }
+  return bytes;
+}
+
+const shared = new Map<string, WeakRef<Pattern>>();
+const cleanup = new FinalizationRegistry((source: string) => {
+  if (!shared.get(source)?.deref()) shared.delete(source);
+});
+let gathered: Pattern[] | undefined;
+
+/** Throws unless the pattern is RE2 syntax of a bounded size. */
+export function compilePattern(source: string, pointer?: string): Pattern {
+  const pattern = shared.get(source)?.deref() ?? compileAnew(source, pointer);
+  gathered?.push(pattern);
+  return pattern;
+}
+
+function compileAnew(source: string, pointer: string | undefined): Pattern {
+  if (source.length > MAX_PATTERN_LENGTH)
+    throw invalid(`A pattern can have at most ${MAX_PATTERN_LENGTH} characters`, pointer);
+  let program: RE2JS;
+  try {
+    program = (loadSync("re2js") as typeof import("re2js")).RE2JS.compile(source);
+  } catch (error) {
+    const hint = "Patterns are RE2, which has no look-around and no back-references";
+    throw invalid(`The pattern ${quote(source)} is invalid (${shorten(messageOf(error), 150)}). ${hint}`, pointer);
+  }
+  if (program.programSize() > MAX_PROGRAM_SIZE)
+    throw invalid(`The pattern ${quote(source)} repeats too much; use smaller counts`, pointer);
+  const pattern = new Pattern(program);
+  shared.set(source, new WeakRef(pattern));
+  cleanup.register(pattern, source);
+  return pattern;
+}
+
+/** Runs `work`, and adds the patterns that it compiles to `found`. */
+export function gatherPatterns<T>(found: Pattern[], work: () => T): T {
+  const outer = gathered;
+  gathered = found;
+  try {
+    return work();
+  } finally {
+    gathered = outer;
+  }
+}
+
+const paidFor = new WeakMap<Budget, Map<string, Pattern>>();
+
+/** For a pattern that an expression computes. Each call pays for compiling it, so that no other call has a say. */
+export function computedPattern(source: string, budget: Budget): Pattern {
+  const patterns = paidFor.get(budget) ?? new Map<string, Pattern>();
+  let pattern = patterns.get(source);
+  if (pattern) return pattern;
+  pattern = compilePattern(source);
+  budget.spend((pattern.size + source.length) * COMPILE_STEPS_PER_INSTRUCTION + pattern.memoryBytes);
+  paidFor.set(budget, patterns.set(source, pattern));
+  return pattern;
+}

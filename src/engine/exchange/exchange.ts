@@ -1,0 +1,81 @@
+import type { Limits } from "../../base/limits.js";
+import type { CallLog } from "../log/call-log.js";
+import { CallRecorder } from "../log/call-recorder.js";
+import type { CallChannel } from "../protocol/call-channel.js";
+import type { CallKind } from "../protocol/call-kind.js";
+import type { MethodCodec } from "../protocol/codec.js";
+import type { ReplyTarget } from "../replies/steps/step.js";
+import type { StateStore } from "../selection/state.js";
+import type { InjectedReply, ReachableCall, Workspace } from "../workspaces/workspace.js";
+import type { Workspaces } from "../workspaces/workspaces.js";
+import { Footprint } from "./footprint.js";
+import { Inbox } from "./inbox.js";
+import { inject } from "./inject.js";
+import { Outbox } from "./outbox.js";
+import type { Forward } from "./player.js";
+import type { ReadAside } from "./read-message.js";
+
+export interface CallMetrics {
+  unmatchedCalls: number;
+  unroutedCalls: number;
+  countCall(transport: string, code: number, durationMs: number): void;
+}
+
+/** What a call needs beyond its workspace. */
+export interface CallServices {
+  readonly log: Pick<CallLog, "claim" | "begin" | "count">;
+  readonly readAside: ReadAside;
+  readonly forward: Forward;
+  readonly workspaces: Workspaces;
+  readonly states: StateStore;
+  /** Make up a reply for a method that has a schema and no mocks. */
+  readonly generatesReplies: boolean;
+  readonly metrics: CallMetrics;
+  readonly limits: Limits;
+}
+
+/** A call inside its workspace. It only holds together the parts that serve it. */
+export class Exchange implements ReachableCall {
+  readonly recorder: CallRecorder;
+  readonly footprint: Footprint;
+  readonly inbox: Inbox;
+  readonly outbox: Outbox;
+
+  constructor(
+    readonly channel: CallChannel,
+    readonly workspace: Workspace,
+    readonly services: CallServices,
+  ) {
+    const kind = workspace.kindOf(channel.call.method);
+    this.recorder = new CallRecorder(workspace.id, channel, kind, services.log, services.limits);
+    this.footprint = new Footprint(channel, this.recorder);
+    this.inbox = new Inbox(this);
+    this.outbox = new Outbox(this);
+  }
+
+  get requestId(): string {
+    return this.recorder.record.id;
+  }
+
+  /** The one whose mocks answer. In an envelope, it is known only once the request has been read. */
+  get method(): string {
+    return this.recorder.record.method;
+  }
+
+  get kind(): CallKind {
+    return this.recorder.record.kind;
+  }
+
+  get codec(): MethodCodec {
+    return this.workspace.catalog.codec(this.method);
+  }
+
+  /** What a reply made during this call is checked against. */
+  get replyTarget(): ReplyTarget {
+    return { ...this.workspace.catalog.typesOf(this.method), kind: this.kind, limits: this.services.limits };
+  }
+
+  inject(reply: InjectedReply): void {
+    inject(this, reply);
+  }
+}

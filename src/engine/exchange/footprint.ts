@@ -1,0 +1,48 @@
+import type { CallRecorder } from "../log/call-recorder.js";
+import type { CallChannel } from "../protocol/call-channel.js";
+import type { Reply } from "../replies/reply.js";
+
+/** What each held message but the first costs beyond its bytes. */
+const MESSAGE_OVERHEAD_BYTES = 200;
+
+/** Adds up the memory that one call holds, and tells its channel, which may end the call for it. */
+export class Footprint {
+  private messages = 0;
+  private wireBytes = 0;
+  private heapBytes = 0;
+  private replyBytes = 0;
+
+  constructor(
+    private readonly channel: CallChannel,
+    private readonly recorder: CallRecorder,
+  ) {}
+
+  addMessage(wireBytes: number): void {
+    this.messages++;
+    this.wireBytes += wireBytes;
+  }
+
+  /** A held message has been decoded. */
+  addJson(heapBytes: number): void {
+    this.heapBytes += heapBytes;
+  }
+
+  removeMessage(wireBytes: number, heapBytes: number): void {
+    this.messages--;
+    this.wireBytes -= wireBytes;
+    this.heapBytes -= heapBytes;
+  }
+
+  /** Counts a reply that was made for this call, until the next one takes its place. */
+  holdReply(reply: Reply): void {
+    this.replyBytes = reply.reduce((sum, { response }) => sum + 2 * (response?.text.length ?? 0), 0);
+    this.report();
+  }
+
+  /** Call it after a run of changes, and after the record has grown. */
+  report(): void {
+    const overheadBytes = Math.max(0, this.messages - 1) * MESSAGE_OVERHEAD_BYTES;
+    const decodedBytes = this.heapBytes + this.recorder.heldBytes;
+    this.channel.keep(Math.max(this.wireBytes, decodedBytes, this.replyBytes) + overheadBytes);
+  }
+}

@@ -1,0 +1,57 @@
+import { invalid } from "../../base/errors.js";
+import type { Status } from "../../base/status.js";
+import { forLog } from "../log/message-list.js";
+import type { WrittenResponse } from "../protocol/codec.js";
+import type { Metadata } from "../protocol/metadata.js";
+import type { Exchange } from "./exchange.js";
+import type { Received } from "./inbox.js";
+
+/** What goes to the caller, in order: headers, messages, and the status with its trailers. All of it is logged. */
+export class Outbox {
+  /** They go out with the status. */
+  trailers: Metadata | undefined;
+  private headersSent = false;
+
+  constructor(private readonly exchange: Exchange) {}
+
+  /** Only the first headers count, and none after a message. */
+  sendHeaders(headers: Metadata | undefined): void {
+    if (this.headersSent) return;
+    this.headersSent = true;
+    this.exchange.recorder.note({ headers });
+    this.exchange.channel.call.sendHeaders(headers ?? {});
+  }
+
+  /** Gives a promise if the caller must catch up. A fixed response is its mock's own, and was not made for this call. */
+  send(response: WrittenResponse, isFixed: boolean, more: boolean): Promise<void> | undefined {
+    const { channel, inbox, recorder, footprint, services } = this.exchange;
+    const bytes = response.bytes(inbox.format);
+    const congestion = channel.send(bytes, more);
+    this.headersSent = true;
+    const logged = recorder.record.responses.hasRoom ? forLog(response.text, bytes.length, services.limits) : undefined;
+    if (isFixed) recorder.addFixedResponse(logged);
+    else {
+      recorder.addMessage("response", logged);
+      footprint.report();
+    }
+    return congestion;
+  }
+
+  /** Passes on an upstream's response, which the inbox has logged. */
+  relay({ bytes, json }: Received): Promise<void> | undefined {
+    const { channel } = this.exchange;
+    const isForJson = channel.call.format === "json";
+    if (isForJson && json === undefined)
+      throw invalid("The upstream's response cannot be turned into JSON; upload its schema");
+    this.headersSent = true;
+    return channel.send(isForJson ? this.exchange.codec.writeResponse(json ?? {}, "").bytes("json") : bytes);
+  }
+
+  end(status: Status, moreTrailers?: Metadata): void {
+    const { channel, recorder } = this.exchange;
+    if (channel.status) return;
+    const trailers = moreTrailers ? { ...this.trailers, ...moreTrailers } : this.trailers;
+    if (trailers) recorder.note({ trailers });
+    channel.end(status, trailers);
+  }
+}

@@ -1,0 +1,46 @@
+import type { Json } from "../../base/json.js";
+import type { Limits } from "../../base/limits.js";
+import type { Random } from "../../base/random.js";
+import type { CallKind } from "./call-kind.js";
+import type { Shape } from "./shape.js";
+
+/** How a caller wrote its message, and so how it is answered. */
+export type WireFormat = "protobuf" | "json";
+
+export interface DecodedRequest {
+  readonly json: Json;
+  readonly format: WireFormat;
+  /** Set by an envelope: the method whose mocks answer. */
+  readonly method?: string;
+  /** Pointers to the fields and enum names of a JSON request that its schema does not have. */
+  readonly ignoredFields?: readonly string[];
+}
+
+/** A response, encoded once. */
+export interface WrittenResponse {
+  /** As the log shows it. */
+  readonly text: string;
+  bytes(format: WireFormat): Uint8Array;
+}
+
+/** Reads and writes the messages of one method. */
+export interface MethodCodec {
+  /** Set when a schema declares the method. */
+  readonly kind?: CallKind;
+  readonly requestShape: Shape;
+  readonly responseShape: Shape;
+  /** Answers calls that no mock takes. */
+  readonly fallback?: { readonly response: Json; readonly keep_open?: boolean };
+  /** Whether each request names a method of its own. */
+  readonly isEnvelope?: boolean;
+  /** What a mock that gives no response answers with. */
+  readonly emptyResponse: Json;
+  /** Throws an error that tells the caller what to do. */
+  readRequest(bytes: Uint8Array, limits: Limits, format?: WireFormat): DecodedRequest;
+  writeResponse(json: Json, pointer: string): WrittenResponse;
+  /** The two directions that a proxy adds. `json` is a request that this codec has read. */
+  writeRequest(json: Json): Uint8Array;
+  readResponse(bytes: Uint8Array, limits: Limits): Json;
+  /** Makes up a response, with `given` laid over it. Only a schema can. */
+  readonly generate?: (random: Random, given?: Json) => Json;
+}

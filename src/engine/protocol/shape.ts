@@ -1,0 +1,30 @@
+import type { Json, JsonObject } from "../../base/json.js";
+
+/**
+ * What conditions must know about a value's type. Its methods run when a mock is created, and throw, with the
+ * pointer they were given, for what could never match.
+ */
+export interface Shape {
+  /** What an absent value reads as: set for a field without presence. */
+  readonly zero?: Json;
+  /** Set when the value is known to be a single one. `other` has no order: a bool, bytes, an enum. */
+  readonly scalar?: "integer" | "number" | "string" | "timestamp" | "duration" | "other";
+  /** Set for an Any, whose fields depend on the type that it holds. */
+  readonly isAny?: boolean;
+  /** For a typed message: its fields without presence. */
+  fieldsWithZero?(): readonly { name: string; shape: Shape }[];
+  /** Set for metadata, whose value is one text or, when the name repeats, a list of them. */
+  readonly repeats?: boolean;
+  /** The field that `key` means, under the name that decoded messages give it. An Any reads its type from `siblings`. */
+  field(key: string, pointer: string, siblings: JsonObject): { name: string; shape: Shape };
+  element(pointer: string): Shape;
+  /** A user's value in the form that decoded messages have; undefined when it means "absent". */
+  literal(value: Json, pointer: string): Json | undefined;
+}
+
+/** For a value of no known type, which stands as it is. */
+export const ANY_SHAPE: Shape = {
+  field: (name) => ({ name, shape: ANY_SHAPE }),
+  element: () => ANY_SHAPE,
+  literal: (value) => value,
+};

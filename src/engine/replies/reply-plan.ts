@@ -1,0 +1,94 @@
+import { type Static, Type } from "@sinclair/typebox";
+import { checkPart, invalid } from "../../base/errors.js";
+import type { Json } from "../../base/json.js";
+import { hasExpression, TemplateCompiler } from "../cel/template.js";
+import type { Shape } from "../protocol/shape.js";
+import type { Reply } from "./reply.js";
+import { compileReply } from "./reply.js";
+import type { MakeReply } from "./reply-template.js";
+import { compileReplyTemplate, compileStandIn } from "./reply-template.js";
+import { ReplySpec, STEP_KINDS } from "./step-kinds.js";
+import { FORWARD } from "./steps/forward.js";
+import type { ReplyTarget } from "./steps/step.js";
+
+/** The keys of a mock that say what it replies. */
+export const RepliesSpec = Type.Object({
+  ...ReplySpec.properties,
+  sequence: Type.Optional(
+    Type.Array(ReplySpec, { minItems: 1, description: "One reply for each call; the last repeats." }),
+  ),
+  template: Type.Optional(Type.Boolean({ description: "Evaluate {{ CEL }} in the strings of the reply." })),
+  ...FORWARD.keys,
+});
+export type RepliesSpec = Static<typeof RepliesSpec>;
+
+/** A reply that is fixed, or one that is made anew for each call. */
+export type ReplySource = Reply | MakeReply;
+
+/** All that a mock can reply. */
+export interface ReplyPlan {
+  /** One for each call in turn; the last repeats. */
+  readonly sources: readonly ReplySource[];
+  readonly usesCallCount: boolean;
+  readonly usesChance: boolean;
+  /** Whether it can answer a call whose messages it cannot read or write. */
+  readonly needsNoMessages: boolean;
+  readonly readsRequest: boolean;
+  /** Where it forwards calls. */
+  readonly upstream: string | undefined;
+  /** The length of all its expressions together. */
+  readonly expressionLength: number;
+}
+
+const PLAN_KEYS = Object.keys(RepliesSpec.properties) as (keyof RepliesSpec)[];
+const UNSHARED_KEYS = Object.keys(ReplySpec.properties).filter(
+  (key) => !STEP_KINDS.some(({ keys, isShared }) => isShared && key in keys),
+);
+
+export function planReplies(spec: RepliesSpec, target: ReplyTarget, requestShape: Shape): ReplyPlan {
+  const own: RepliesSpec = Object.fromEntries(
+    PLAN_KEYS.filter((key) => spec[key] !== undefined).map((key) => [key, spec[key]]),
+  );
+  const { sequence, template, ...shared } = own;
+  const stray = sequence && UNSHARED_KEYS.find((key) => key in own);
+  if (stray) throw invalid(`With a sequence, ${stray} belongs inside its steps`, `/${stray}`);
+
+  const templates = new TemplateCompiler(requestShape);
+  // For a reply that is made for each call, this is a sample: making one now finds what is wrong with it.
+  const replies: Reply[] = [];
+  function sourceOf(reply: ReplySpec): ReplySource {
+    const computed = template && hasExpression(reply as Json) && compileReplyTemplate(reply, target, templates);
+    const steps = computed ? compileStandIn(reply, target) : compileReply(reply, target);
+    replies.push(steps);
+    if (computed) return computed;
+    if (!steps.some(({ isMadeUp }) => isMadeUp)) return steps;
+    return ({ random }, callTarget) => compileReply(reply, callTarget, random);
+  }
+  const sources = own.proxy
+    ? [sourceOf(own)]
+    : (sequence ?? [{}]).map((turn, index) =>
+        checkPart("invalid_request", sequence ? `/sequence/${index}` : "", () => sourceOf({ ...shared, ...turn })),
+      );
+
+  const { expressions } = templates;
+  const steps = replies.flat();
+  const readsRequest = expressions.some((expression) => expression.readsRequest);
+  return {
+    sources,
+    readsRequest,
+    expressionLength: expressions.reduce((sum, { source }) => sum + source.length, 0),
+    usesCallCount: expressions.some(({ usesCallCount }) => usesCallCount),
+    usesChance:
+      expressions.some(({ usesChance }) => usesChance) || steps.some((step) => step.usesChance || step.isMadeUp),
+    needsNoMessages:
+      !readsRequest &&
+      !steps.some(({ response }) => response) &&
+      replies.every((reply) => reply.some(({ needsNoRequest }) => needsNoRequest)),
+    upstream: steps.find(({ upstream }) => upstream !== undefined)?.upstream,
+  };
+}
+
+/** Whether its replies show that a method without a schema streams its responses. */
+export function impliesStream(spec: RepliesSpec): boolean {
+  return [spec, ...(spec.sequence ?? [])].some((reply) => STEP_KINDS.some((kind) => kind.impliesStream?.(reply)));
+}

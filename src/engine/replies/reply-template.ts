@@ -1,0 +1,40 @@
+import type { JsonObject } from "../../base/json.js";
+import type { ExpressionInput } from "../cel/expression.js";
+import { hasExpression, type TemplateCompiler } from "../cel/template.js";
+import type { MethodCodec, WrittenResponse } from "../protocol/codec.js";
+import type { Shape } from "../protocol/shape.js";
+import type { Reply } from "./reply.js";
+import { compileReply, shapeUnder } from "./reply.js";
+import { type ReplySpec, STEP_KINDS } from "./step-kinds.js";
+import type { ReplyTarget } from "./steps/step.js";
+
+const TEXT_KEYS = STEP_KINDS.flatMap(({ textKeys = [] }) => textKeys);
+const UNWRITTEN: WrittenResponse = { text: "", bytes: () => new Uint8Array() };
+
+export type MakeReply = (input: ExpressionInput, target: ReplyTarget) => Reply;
+
+/** A reply whose strings hold expressions. What they give is checked at each call like any other reply. */
+export function compileReplyTemplate(spec: ReplySpec, target: ReplyTarget, templates: TemplateCompiler): MakeReply {
+  const render = templates.compile(spec as JsonObject, replyShape(target), "");
+  return (input, callTarget) => compileReply(render(input) as ReplySpec, callTarget, input.random);
+}
+
+/** Runs a template's own checks, with harmless values in place of those that only a call can give. */
+export function compileStandIn(spec: ReplySpec, target: ReplyTarget): Reply {
+  const standIn = Object.assign({ ...spec }, ...STEP_KINDS.map((kind) => kind.standIn?.(spec, target)));
+  const { codec } = target;
+  const writeResponse: MethodCodec["writeResponse"] = (json, pointer) =>
+    hasExpression(json) ? UNWRITTEN : codec.writeResponse(json, pointer);
+  return compileReply(standIn, { ...target, codec: { ...codec, writeResponse } });
+}
+
+/** Leads from a reply's own keys, at any depth, to the types of what they hold. */
+function replyShape(target: ReplyTarget): Shape {
+  const frame: Shape = {
+    literal: (value) => value,
+    element: () => frame,
+    field: (name) => ({ name, shape: shapeUnder(name, target) ?? (TEXT_KEYS.includes(name) ? text : frame) }),
+  };
+  const text: Shape = { ...frame, scalar: "string" };
+  return frame;
+}

@@ -1,0 +1,87 @@
+import { Type } from "@sinclair/typebox";
+import { invalid } from "../../../base/errors.js";
+import type { Json } from "../../../base/json.js";
+import { depthOf } from "../../../base/json.js";
+import { enforce } from "../../../base/limits.js";
+import { AnyJson, Closed } from "../../../base/validation.js";
+import { streamsResponses } from "../../protocol/call-kind.js";
+import type { WrittenResponse } from "../../protocol/codec.js";
+import type { Playback, ReplyTarget, Step } from "./step.js";
+import { stepKind } from "./step.js";
+import { addWait, DelaySpec } from "./wait.js";
+
+const GENERATED_STREAM_LENGTH = 3;
+
+const StreamItem = Closed({ response: AnyJson("One message."), delay_ms: Type.Optional(DelaySpec) });
+
+export const MESSAGES = stepKind({
+  keys: {
+    response: Type.Optional(AnyJson("The message to answer with.")),
+    stream: Type.Optional(Type.Array(StreamItem, { description: "Several messages, which an error may follow." })),
+    generate: Type.Optional(
+      Type.Boolean({ description: "Make up the messages from the schema, with response laid over them." }),
+    ),
+  },
+  holds: { response: ({ codec }) => codec.responseShape },
+  impliesStream: ({ stream }) => stream !== undefined,
+
+  compile({ response, stream, generate = false }, draft) {
+    const { steps, target, random } = draft;
+    const { kind, codec } = target;
+    if (stream && response !== undefined) throw invalid("Give response or stream, not both", "/stream");
+    if (stream && !streamsResponses(kind))
+      throw invalid(`A ${kind} method answers with one message: give response, not stream`, "/stream");
+    if (generate && !codec.generate) throw invalid("generate needs the method's schema; upload it first", "/generate");
+
+    function add(tag: Message["tag"], given: Json | undefined, pointer: string): void {
+      const json = generate ? codec.generate?.(random, given) : given;
+      steps.push(new Message(tag, compileResponse(json as Json, pointer, target), generate));
+    }
+
+    if (stream) {
+      for (const [index, item] of stream.entries()) {
+        addWait(item.delay_ms, `/stream/${index}/delay_ms`, draft);
+        add("stream", item.response, `/stream/${index}/response`);
+      }
+    } else if (generate && kind === "server_stream" && response === undefined) {
+      for (let index = 0; index < GENERATED_STREAM_LENGTH; index++)
+        add("stream", undefined, `/stream/${index}/response`);
+    } else if (generate || response !== undefined) {
+      if (!streamsResponses(kind) && steps.some(({ tag }) => tag === "hold"))
+        throw invalid(`The response ends a ${kind} call, so it cannot be kept open`, "/keep_open");
+      add("response", response, "/response");
+    }
+  },
+});
+
+/** A call that takes one response gets an empty one, unless its reply has a message or ends it some other way. */
+export const EMPTY_RESPONSE = stepKind({
+  keys: {},
+  compile(_spec, { steps, target }) {
+    if (streamsResponses(target.kind) || steps.some(({ response, ending }) => response || ending)) return;
+    steps.push(new Message("response", compileResponse(target.codec.emptyResponse, "/response", target), false));
+  },
+});
+
+class Message implements Step {
+  constructor(
+    readonly tag: "response" | "stream",
+    readonly response: WrittenResponse,
+    readonly isMadeUp: boolean,
+  ) {}
+
+  get writesAtOnce(): boolean {
+    return true;
+  }
+
+  play(call: Playback, more: boolean): Promise<void> | undefined {
+    return call.send(this.response, more);
+  }
+}
+
+function compileResponse(json: Json, pointer: string, { codec, limits }: ReplyTarget): WrittenResponse {
+  enforce(limits, "maxDepth", depthOf(json), "The response is nested", { pointer });
+  const response = codec.writeResponse(json, pointer);
+  enforce(limits, "maxMessageBytes", response.bytes("protobuf").length, "The response is", { pointer });
+  return response;
+}

@@ -1,0 +1,93 @@
+// A reply is a list of steps. Each kind of step has a file here with its keys, its checks and its playing.
+
+import type { Static, TObject, TProperties } from "@sinclair/typebox";
+import type { Limits } from "../../../base/limits.js";
+import type { Random } from "../../../base/random.js";
+import type { Status } from "../../../base/status.js";
+import type { CallChannel } from "../../protocol/call-channel.js";
+import type { CallKind } from "../../protocol/call-kind.js";
+import type { MethodTypes } from "../../protocol/catalog.js";
+import type { WrittenResponse } from "../../protocol/codec.js";
+import type { Fault } from "../../protocol/faults.js";
+import type { Metadata } from "../../protocol/metadata.js";
+import type { Shape } from "../../protocol/shape.js";
+import type { UpstreamSpec } from "../../protocol/upstream.js";
+
+/** One thing that a reply does, checked and ready. Leave out the flags that do not hold. */
+export interface Step {
+  /** Lets a later kind of step see what it follows. The player never looks at it. */
+  readonly tag: string;
+  /** The key by which it decides how the call ends. A reply has at most one such step. */
+  readonly ending?: string;
+  /** Whether it writes to the caller with no wait first, so that the message before it can share its packet. */
+  readonly writesAtOnce?: boolean;
+  /** Whether it can end a call whose messages could not be read. */
+  readonly needsNoRequest?: boolean;
+  /** Whether playing it draws random numbers. */
+  readonly usesChance?: boolean;
+  /** Whether compiling it drew random numbers, so that each call needs its own. */
+  readonly isMadeUp?: boolean;
+  /** The message that it sends. */
+  readonly response?: WrittenResponse;
+  /** The address that it dials. */
+  readonly upstream?: string;
+  /** Gives a promise only if the next step must wait. `more` says that something is written right after it. */
+  play(call: Playback, more: boolean): Promise<void> | void;
+}
+
+/** What a step can do to the call that it is played into. */
+export interface Playback {
+  readonly random: Random;
+  readonly channel: Pick<CallChannel, "sleep" | "send" | "endWithFault" | "waitForEnd">;
+  /** Only the first headers count, and none after a message. */
+  sendHeaders(headers?: Metadata): void;
+  /** They replace those of an earlier reply, and go out with the status. */
+  setTrailers(trailers: Metadata): void;
+  /** Sends a message, and logs it. */
+  send(response: WrittenResponse, more: boolean): Promise<void> | undefined;
+  /** Leaves the call open when the reply is over. */
+  hold(): void;
+  noteFault(fault: Fault): void;
+  end(status: Status, moreTrailers?: Metadata): void;
+  /** Hands the rest of the call to a real service. */
+  forward(to: UpstreamSpec, isRecorded: boolean): Promise<never>;
+}
+
+/** The method that a reply is for. */
+export interface ReplyTarget extends MethodTypes {
+  readonly kind: CallKind;
+  readonly limits: Limits;
+}
+
+/** A reply that is being compiled. */
+export interface ReplyDraft {
+  readonly target: ReplyTarget;
+  readonly random: Random;
+  /** Those of the kinds before this one. A kind adds its own. */
+  readonly steps: Step[];
+  /** What the status and metadata take on the wire, by the pointer of the part that is to blame. */
+  readonly metadataBytes: Record<string, number>;
+}
+
+export type SpecOf<Keys extends TProperties> = Static<TObject<Keys>>;
+
+/** Some keys of a reply, and the steps that they become. */
+export interface StepKind<Keys extends TProperties = TProperties> {
+  /** Their public shape. */
+  readonly keys: Keys;
+  /** Checks its keys, and adds the steps that they ask for. */
+  compile(spec: SpecOf<Keys>, draft: ReplyDraft): void;
+  /** Whether its keys may stand beside a `sequence`, for each reply that does not set its own. */
+  readonly isShared?: boolean;
+  /** Whether its keys show that a method without a schema streams its responses. */
+  impliesStream?(spec: SpecOf<Keys>): boolean;
+  /** The types of the messages and metadata under its keys, by the name of the key that holds each, at any depth. */
+  readonly holds?: Record<string, (method: MethodTypes) => Shape>;
+  /** Keys, at any depth, under which a template gives text. */
+  readonly textKeys?: readonly string[];
+  /** For checking a template: its keys, with harmless values in the place of expressions. */
+  standIn?(spec: SpecOf<Keys>, target: ReplyTarget): SpecOf<Keys>;
+}
+
+/** Gives the kind's functions the types of its keys. */
+export const stepKind = <Keys extends TProperties>(kind: StepKind<Keys>): StepKind<Keys> => kind;

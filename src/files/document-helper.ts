@@ -1,9 +1,0 @@
-import { heapBytesOf } from "../engine/memory.js";
-import { answerAsHelper } from "../offload/answer-as-helper.js";
-import { toPieces } from "../offload/pieces.js";
-import { type ParseJob, parseHere } from "./document.js";
-
-answerAsHelper(async (job: ParseJob) => {
-  const { content, spellings } = await parseHere(job);
-  return { pieces: toPieces(content, spellings), heapBytes: heapBytesOf(content) };
-});

@@ -1,0 +1,85 @@
+// The actions that need a document read or a schema compiled, which the engine cannot do itself.
+
+import { StubwireError } from "../base/errors.js";
+import { mapInSlices } from "../base/scheduling.js";
+import type { Warning } from "../base/warning.js";
+import { forReply } from "../base/warning.js";
+import { quote } from "../base/wording.js";
+import type { Engine } from "../engine/actions/engine.js";
+import { showMock } from "../engine/mocks/mock.js";
+import type { StoredMock } from "../engine/mocks/mock-spec.js";
+import type { Catalog } from "../engine/protocol/catalog.js";
+import { NO_SCHEMA } from "../engine/protocol/schema.js";
+import { planSchemaChange } from "../engine/workspaces/schema-change.js";
+import { compileInTurn } from "../schema/compile/compile-in-turn.js";
+import { protoFileOf } from "../schema/descriptors/descriptors.js";
+import type { Upload } from "../schema/sources/upload.js";
+import type { ImportChange } from "./import.js";
+import { planImport } from "./import.js";
+import type { Bundle } from "./mock-document.js";
+
+/** The reply to a write of mocks. */
+export interface Added<AnyWarning = Warning> {
+  readonly mocks: StoredMock[];
+  readonly warnings: AnyWarning[] | undefined;
+}
+
+/** All or none. */
+export function addMocks(engine: Engine, workspaceId: string, mocks: Bundle["mocks"]): Promise<Added> {
+  return importBundle(engine, workspaceId, { mocks, schemas: [] }, false);
+}
+
+/** All or nothing. `replace` puts the bundle in the place of the workspace's mocks and schema. */
+export async function importBundle(
+  { workspaces, limits }: Engine,
+  workspaceId: string,
+  bundle: Bundle,
+  replace: boolean,
+): Promise<Added> {
+  return showAdded(
+    await workspaces.change(workspaceId, (workspace, room) =>
+      planImport(bundle, replace ? undefined : workspace, limits, { room }),
+    ),
+  );
+}
+
+export async function showAdded({ added, mockWarnings, schema }: ImportChange): Promise<Added> {
+  const warnings = [...(schema?.warnings ?? []), ...(forReply([...mockWarnings.values()].flat()) ?? [])] as Warning[];
+  return {
+    mocks: await mapInSlices(added, (mock) => showMock(mock, 0)),
+    warnings: warnings.length > 0 ? warnings : undefined,
+  };
+}
+
+/** Adds files to a workspace's schema, and gives its new catalog. */
+export async function addSchemaFiles(
+  { workspaces, limits }: Engine,
+  workspaceId: string,
+  upload: Pick<Upload, "parts" | "files">,
+  isPartial: boolean | undefined,
+): Promise<Catalog> {
+  if ((upload.parts ?? upload.files)?.length === 0)
+    throw new StubwireError("invalid_schema", "The upload has no files");
+  const { rebuilt } = await workspaces.change(workspaceId, async (workspace, room) => {
+    const { files, warnings } = workspace.catalog;
+    const schema = await compileInTurn({ ...upload, kept: files, isPartial }, limits);
+    return planSchemaChange(schema, warnings, workspace, limits, room);
+  });
+  return rebuilt.catalog;
+}
+
+/** `path` is a file's name as it is listed, or else as it was uploaded. Without one, all files go. */
+export async function deleteSchemaFiles(
+  { workspaces, limits }: Engine,
+  workspaceId: string,
+  path: string | undefined,
+): Promise<void> {
+  await workspaces.change(workspaceId, async (workspace, room) => {
+    if (path === undefined) return planSchemaChange(NO_SCHEMA, [], workspace, limits, room);
+    const { files, warnings } = workspace.catalog;
+    const isListed = files.some(({ descriptor }) => protoFileOf(descriptor).name === path);
+    const kept = files.filter(({ name, descriptor }) => (isListed ? protoFileOf(descriptor).name : name) !== path);
+    if (kept.length === files.length) throw new StubwireError("not_found", `The workspace has no file ${quote(path)}`);
+    return planSchemaChange(await compileInTurn({ kept }, limits), warnings, workspace, limits, room);
+  });
+}
