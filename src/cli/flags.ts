@@ -62,35 +62,55 @@ export const limitFlags = (): Option[] =>
       .helpGroup("Limits:");
   });
 
+/** Lists flags under a heading in `--help`. The headings come in the order of their first flags. */
+const inGroup = (heading: string, flags: readonly Option[]): Option[] =>
+  flags.map((option) => option.helpGroup(heading));
+
 export const serverFlags = (defaults: { httpPort: number; grpcPort: number; db: string }): Option[] => [
-  flag("--host <address>", "the address to listen on").argParser(nonEmpty).default("127.0.0.1"),
-  flag("--http-port <port>", "the control API's port; 0 picks a free one").argParser(port).default(defaults.httpPort),
-  flag("--grpc-port <port>", "the gRPC port; 0 picks a free one").argParser(port).default(defaults.grpcPort),
-  flag("--db <location>", "a SQLite file, :memory:, or a postgres:// URL").argParser(nonEmpty).default(defaults.db),
-  ...fileFlags(),
-  flag("--watch", "reload --mocks and --proto when they change"),
-  flag("--generate", "make up a reply for every method that has a schema and no mocks"),
-  repeatable("--allow-upstream <host:port>", "a target that proxy mocks may dial", hostAndPort),
-  flag("--public-http-url <url>", "the HTTP address that replies give").argParser(httpUrl),
-  flag("--public-grpc-endpoint <host:port>", "the gRPC address that replies give").argParser(hostAndPort),
-  flag("--public-grpc-tls", "say in replies that a proxy puts TLS in front of that address"),
-  flag(
-    "--admin-token <token>",
-    "demand it to create or list workspaces, to control default, and to read metrics",
-  ).argParser(nonEmpty),
-  repeatable("--cors-origin <origin>", "a foreign origin that may use the control API and call default", origin),
-  repeatable("--trust-proxy <address[/bits]>", "a proxy whose X-Forwarded- headers are believed", addressRange),
-  flag("--workspace-ports <first-last>", "the range that dedicated ports come from").argParser(portRange),
-  flag("--tls-cert <file>", "a PEM certificate chain; TLS and plaintext then share the gRPC ports"),
-  flag("--tls-key <file>", "its PEM private key"),
-  flag("--tls-client-ca <file>", "demand client certificates signed by this authority; implies --tls-only"),
-  flag("--tls-only", "refuse plaintext on the gRPC ports"),
-  flag("--drain-delay-ms <ms>", "how long to go on serving, with /readyz failing, before stopping").argParser(
-    wholeNumberFrom(0),
-  ),
-  flag("--drain-ms <ms>", "how long to wait for open calls when stopping")
-    .argParser(wholeNumberFrom(0))
-    .default(DEFAULT_DRAIN_MS),
+  ...inGroup("Common flags:", [
+    ...fileFlags(),
+    flag("--generate", "make up a reply for every method that has a schema and no mocks"),
+    flag("--watch", "reload --mocks and --proto when they change"),
+    flag("--grpc-port <port>", "the gRPC port; 0 picks a free one").argParser(port).default(defaults.grpcPort),
+    flag("--http-port <port>", "the port of the control API and the dashboard; 0 picks a free one")
+      .argParser(port)
+      .default(defaults.httpPort),
+    flag("--host <address>", "the address to listen on").argParser(nonEmpty).default("127.0.0.1"),
+    flag("--db <location>", "a SQLite file, :memory:, or a postgres:// URL").argParser(nonEmpty).default(defaults.db),
+  ]),
+  ...inGroup("Access:", [
+    flag(
+      "--admin-token <token>",
+      "require this token to create or list workspaces, to control the workspace default, and to read metrics",
+    ).argParser(nonEmpty),
+    repeatable(
+      "--cors-origin <origin>",
+      "a web origin whose pages may use the control API and call the workspace default",
+      origin,
+    ),
+    repeatable("--allow-upstream <host:port>", "a real service that proxy mocks may call", hostAndPort),
+  ]),
+  ...inGroup("TLS:", [
+    flag("--tls-cert <file>", "a PEM certificate chain; TLS and plaintext then share the gRPC ports"),
+    flag("--tls-key <file>", "the certificate's PEM private key"),
+    flag("--tls-client-ca <file>", "require client certificates signed by this authority; implies --tls-only"),
+    flag("--tls-only", "refuse plaintext on the gRPC ports"),
+  ]),
+  ...inGroup("Hosting:", [
+    flag("--public-http-url <url>", "the HTTP address that the control API tells clients to use").argParser(httpUrl),
+    flag("--public-grpc-endpoint <host:port>", "the gRPC address that the control API tells clients to use").argParser(
+      hostAndPort,
+    ),
+    flag("--public-grpc-tls", "tell clients to use TLS at that address, where a proxy provides it"),
+    repeatable("--trust-proxy <address[/bits]>", "a proxy whose X-Forwarded- headers are trusted", addressRange),
+    flag("--workspace-ports <first-last>", "the range that dedicated ports come from").argParser(portRange),
+    flag("--drain-delay-ms <ms>", "how long to go on serving, with /readyz failing, before stopping").argParser(
+      wholeNumberFrom(0),
+    ),
+    flag("--drain-ms <ms>", "how long to wait for open calls when stopping")
+      .argParser(wholeNumberFrom(0))
+      .default(DEFAULT_DRAIN_MS),
+  ]),
   ...limitFlags(),
 ];
 

@@ -7,6 +7,7 @@ import { FOREIGN_FORMATS } from "../convert/formats.js";
 import { ApiError } from "../sdk/errors.js";
 import { httpUrl, wholeNumberFrom } from "./flag-values.js";
 import { addFlags, fileFlags, flag, limitFlags, onWorkspace, remoteFlags, schemaFlags, serverFlags } from "./flags.js";
+import { withExamples, withHelpFlag } from "./help.js";
 import { usageError } from "./usage-errors.js";
 
 const program = new Command("stubwire")
@@ -18,13 +19,14 @@ function explainingErrors(command: Command): Command {
   return command.configureOutput({ outputError: (text, write) => write(usageError(command, text)) });
 }
 
-explainingErrors(program);
+withExamples(explainingErrors(program));
 
 const WORKSPACE_HELP = "the workspace's id; else STUBWIRE_WORKSPACE_ID, else default";
 
 // Each command loads its code when it runs, so that none pays for the others.
 function command(name: string, description: string, flags: readonly Option[]): Command {
-  return addFlags(explainingErrors(program.command(name).description(description)), flags);
+  const added = withExamples(explainingErrors(program.command(name).description(description)));
+  return withHelpFlag(addFlags(added, flags));
 }
 
 command("serve", "start the server", serverFlags({ httpPort: 8080, grpcPort: 50051, db: "./stubwire.db" })).action(
@@ -36,9 +38,14 @@ const OWN_SERVER_ONLY = serverFlags({ httpPort: 0, grpcPort: 0, db: "" })
   .filter((name) => !/^(mocks|proto|protoPath|adminToken|max[A-Z].*)$/.test(name));
 
 command("run", "run a command beside a throwaway server, and exit with its code", [
-  flag("--strict", "fail the run if a call is unmatched"),
-  flag("--server <url>", "use a fresh workspace on this server instead").argParser(httpUrl).conflicts(OWN_SERVER_ONLY),
-  flag("--dedicated-port", "with --server, ask for a port where calls need no workspace-id"),
+  flag("--strict", "fail the run if a call matches no mock").helpGroup("Common flags:"),
+  flag("--server <url>", "use a fresh workspace on this server instead of starting one")
+    .argParser(httpUrl)
+    .conflicts(OWN_SERVER_ONLY)
+    .helpGroup("On a shared server:"),
+  flag("--dedicated-port", "with --server, ask for a port where calls need no workspace-id").helpGroup(
+    "On a shared server:",
+  ),
   ...serverFlags({ httpPort: 0, grpcPort: 0, db: ":memory:" }),
 ])
   .usage("[options] -- <command...>")
