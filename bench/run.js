@@ -1,4 +1,5 @@
-// Runs the scenarios named on the command line, or all. Linux only; docs/performance.md has the method and settings.
+// Runs the scenarios named on the command line, or all. Linux only.
+// docs/reference/performance.md has the method and settings.
 import { writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { chart } from "./chart.js";

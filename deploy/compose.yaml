@@ -1,4 +1,4 @@
-# Two replicas on PostgreSQL behind nginx. See docs/deployment.md.
+# Two replicas on PostgreSQL behind nginx. See docs/guides/deployment.md.
 name: stubwire
 
 x-replica: &replica

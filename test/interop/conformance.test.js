@@ -22,8 +22,8 @@ test("each known failure shows the symptom of one reason", () => {
   expect(report.expectedFailures.filter((failure) => reasonsFor(failure).length !== 1)).toEqual([]);
 });
 
-test("browser.md has the figures of this run", () => {
-  const page = readDocPage("browser.md");
+test("calling.md has the figures of this run", () => {
+  const page = readDocPage("reference/calling.md");
   const figure = (count) => count.toLocaleString("en-US");
   const countOf = (symptom) => report.expectedFailures.filter((failure) => symptom.test(failure)).length;
 

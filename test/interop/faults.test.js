@@ -14,7 +14,7 @@ const { authority, server: own } = makeCertificates(folder.path);
 const server = sharedServer(["--tls-cert", own.cert, "--tls-key", own.key]);
 
 const [faulty, healthy] = ["/shop.Stock/Faulty", "/shop.Stock/Healthy"];
-const documented = tableUnder("Faults", readDocPage("mocks.md"));
+const documented = tableUnder("Faults", readDocPage("reference/mocks.md"));
 
 test("the manual's table has every fault", () => {
   expect(documented.map(([fault]) => fault)).toEqual(FAULTS);

@@ -61,7 +61,7 @@ test.each([
   ["python", "shop.S/G", "createdAt"],
   ["go", "grpc.testing.TestService/UnaryCall", "username"],
 ])("the guide's %s program makes a descriptor set that serves %s", async (language, method, field) => {
-  const { text } = codeBlocks(readDocPage("protos.md")).find((block) => block.language === language);
+  const { text } = codeBlocks(readDocPage("guides/protos.md")).find((block) => block.language === language);
   const set = join(folderWith({ "api.binpb": DESCRIPTOR_WRITERS[language](text) }), "api.binpb");
   const server = await spawnServer(["--proto", set, "--generate"]);
   onTestFinished(() => server.stop());

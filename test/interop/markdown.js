@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { repoRoot } from "../support/process.js";
 
-export const docPages = readdirSync(join(repoRoot, "docs")).filter((name) => name.endsWith(".md"));
+export const docPages = readdirSync(join(repoRoot, "docs"), { recursive: true }).filter((name) => name.endsWith(".md"));
 
 export const readDocPage = (name) => readFileSync(join(repoRoot, "docs", name), "utf8");
 

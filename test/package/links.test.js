@@ -31,5 +31,7 @@ test("every link in the tarball's pages leads to a file and a heading in the tar
   });
 
   expect(links).toContainEqual(["README.md", "examples/README.md"]);
+  expect(links).toContainEqual(["docs/guides/ci.md", "../reference/sdk.md"]);
+  expect(links).toContainEqual(["docs/reference/performance.md", "../performance.svg"]);
   expect(links.filter(([name, link]) => isDead(join(root, name), link))).toEqual([]);
 });

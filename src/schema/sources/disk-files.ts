@@ -130,7 +130,7 @@ function readIfDescriptorSet({ label, role }: Place): Uint8Array {
 async function warnOfEmpty(given: string, builder: TreeBuilder): Promise<void> {
   const [generated] = await listFiles([given], GENERATED_CODE, () => {});
   const advice = generated?.relative
-    ? `Generated code such as ${generated.relative} cannot be read: write its descriptors to a descriptor set, or copy the schema from a running server (docs/protos.md).`
+    ? `Generated code such as ${generated.relative} cannot be read: write its descriptors to a descriptor set, or copy the schema from a running server (docs/guides/protos.md).`
     : "Give the folder that holds them; hidden folders and node_modules are not searched.";
   builder.warn(given, `There is no .proto file or descriptor set here, so --proto loads nothing from it. ${advice}`);
 }

@@ -1,5 +1,5 @@
 // The cases that Stubwire fails, by reason. `cases` are the runner's patterns, `symptom` is what it must report for each
-// of them, and docs/browser.md repeats each `reason`.
+// of them, and docs/reference/calling.md repeats each `reason`.
 export const KNOWN_FAILURES = [
   {
     reason: "A reply on a bidirectional call sees only the message that it answers, so it cannot echo earlier ones",
