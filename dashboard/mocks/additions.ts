@@ -1,11 +1,9 @@
 import { applyEdits, modify } from "jsonc-parser";
+import type { Mock } from "../api/types.js";
 import { isJsonObject, parseJson } from "../json.js";
 
-export interface Addition {
-  readonly label: string;
-  readonly key: string;
-  readonly value: unknown;
-}
+/** A key of a mock, with a value of that key's type. */
+export type Addition = { [Key in keyof Mock]-?: { label: string; key: Key; value: Mock[Key] } }[keyof Mock];
 
 /** Keys that the editor offers, each with a value that shows its form. */
 export const ADDITIONS: readonly Addition[] = [

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { builtCli, run } from "./support/process.js";
+import { builtCli, run } from "../support/process.js";
 
 async function helpOf(...command) {
   const { code, stdout } = await run([...builtCli, ...command, "--help"]);
