@@ -36,7 +36,7 @@ async function bundleCode() {
       index: "src/sdk/index.ts",
       cli: "src/cli/main.ts",
       "document-helper": "src/text/document-helper.ts",
-      "message-helper": "src/protocols/message-helper.ts",
+      "message-helper": "src/read-aside/message-helper.ts",
       "schema-helper": "src/schema/compile/schema-helper.ts",
     },
     outdir: "dist",

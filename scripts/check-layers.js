@@ -3,13 +3,13 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join, posix } from "node:path";
 
-/** A folder may import only those before it, so no two can import each other. */
+/** From the bottom up. A folder may import only those below it, so no two can import each other. */
 const ORDER = [
   // Foundations
   "base",
   "offload",
   "text",
-  // The engine, which knows no transport, codec or database
+  // The engine, which imports no transport, codec or database
   "engine/protocol",
   "engine/conditions",
   "engine/cel",
@@ -41,6 +41,7 @@ const ORDER = [
   "reflection",
   "ptag",
   "protocols",
+  "read-aside",
   // Ways in
   "files",
   "convert/dialect",

@@ -1,8 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type ErrorReporter, StubwireError } from "./base/errors.js";
-import type { Limits } from "./base/limits.js";
-import { resolveLimits } from "./base/limits.js";
+import { type Limits, resolveLimits } from "./base/limits.js";
 import { Code } from "./base/status.js";
 import { buildControlApp } from "./control/app.js";
 import type { App, ControlOptions } from "./control/context.js";
@@ -11,8 +10,7 @@ import { callSender } from "./engine/actions/send-into-call.js";
 import { CallServer } from "./engine/calls/call-server.js";
 import type { CallRecord } from "./engine/log/call-record.js";
 import { forwarder } from "./engine/proxy/forward.js";
-import type { PortRange } from "./engine/workspaces/dedicated-ports.js";
-import { DedicatedPorts } from "./engine/workspaces/dedicated-ports.js";
+import { DedicatedPorts, type PortRange } from "./engine/workspaces/dedicated-ports.js";
 import { Workspaces } from "./engine/workspaces/workspaces.js";
 import type { LoadListener } from "./files/default-workspace.js";
 import type { FileOptions } from "./files/load-files.js";
@@ -108,7 +106,7 @@ export async function launchServer(
   });
   const calls = new CallServer({
     forward: forwarder(upstreams),
-    readAside: async (...job) => (await import("./protocols/read-aside.js")).readAside(...job),
+    readAside: async (...job) => (await import("./read-aside/read-aside.js")).readAside(...job),
     onUnmatched,
     generatesReplies: options.generate ?? false,
     workspaces,

@@ -1,5 +1,4 @@
-import type { ObjectOptions, Static, TObject, TProperties, TSchema } from "@sinclair/typebox";
-import { Type } from "@sinclair/typebox";
+import { type ObjectOptions, type Static, type TObject, type TProperties, type TSchema, Type } from "@sinclair/typebox";
 import { type TypeCheck, TypeCompiler } from "@sinclair/typebox/compiler";
 import { type ValueError, ValueErrorType } from "@sinclair/typebox/errors";
 import { type ErrorCode, StubwireError } from "./errors.js";

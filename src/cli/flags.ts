@@ -53,12 +53,15 @@ export const fileFlags = (): Option[] => [
   ...schemaFlags(),
 ];
 
+const sizeText = (bytes: number): string => (bytes % 2 ** 20 === 0 ? `${bytes / 2 ** 20}MiB` : `${bytes / 1024}KiB`);
+
 export const limitFlags = (): Option[] =>
   LIMIT_NAMES.map((name) => {
-    const { unit, of, default: value } = LIMITS[name];
-    return flag(`${flagOf(name)} <n>`, `the most ${unit} of ${of}`)
+    const { unit, bounds, default: value } = LIMITS[name];
+    const placeholder = unit === "bytes" ? "size" : unit === "ms" || unit === "hours" ? unit : "n";
+    return flag(`${flagOf(name)} <${placeholder}>`, bounds)
       .argParser(unit === "bytes" ? byteCount : wholeNumberFrom(1))
-      .default(value)
+      .default(value, unit === "bytes" ? sizeText(value) : undefined)
       .helpGroup("Limits:");
   });
 

@@ -5,8 +5,7 @@ import { printableLines } from "../base/wording.js";
 import type { LoadListener } from "../files/default-workspace.js";
 import { printLoad } from "../files/warnings.js";
 import { tlsModeOf } from "../net/tls.js";
-import type { ServerOptions } from "../server.js";
-import { launchServer, type RunningServer } from "../server.js";
+import { launchServer, type RunningServer, type ServerOptions } from "../server.js";
 
 /** Runs a server until a signal stops it. */
 export async function serve(options: ServerOptions): Promise<void> {

@@ -1,6 +1,5 @@
 import { NO_LIMITS, resolveLimits } from "../base/limits.js";
-import type { CallKind } from "../engine/protocol/call-kind.js";
-import { streamsRequests, streamsResponses } from "../engine/protocol/call-kind.js";
+import { type CallKind, streamsRequests, streamsResponses } from "../engine/protocol/call-kind.js";
 import type { Contents } from "../engine/workspaces/workspace.js";
 import { planImport } from "../files/import.js";
 import { type FileOptions, loadFiles } from "../files/load-files.js";

@@ -10,8 +10,7 @@ import { MockSet } from "../engine/mocks/mock-set.js";
 import { MockSpec } from "../engine/mocks/mock-spec.js";
 import type { Contents } from "../engine/workspaces/workspace.js";
 import { planImport } from "../files/import.js";
-import type { Added } from "../files/import-actions.js";
-import { showAdded } from "../files/import-actions.js";
+import { type Added, showAdded } from "../files/import-actions.js";
 import type { Dialect, StubContext } from "./dialect/context.js";
 import type { ForeignFormat } from "./formats.js";
 

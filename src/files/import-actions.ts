@@ -2,8 +2,7 @@
 
 import { StubwireError } from "../base/errors.js";
 import { mapInSlices } from "../base/scheduling.js";
-import type { Warning } from "../base/warning.js";
-import { forReply } from "../base/warning.js";
+import { forReply, type Warning } from "../base/warning.js";
 import { quote } from "../base/wording.js";
 import type { Engine } from "../engine/actions/engine.js";
 import { showMock } from "../engine/mocks/mock.js";
@@ -14,8 +13,7 @@ import { planSchemaChange } from "../engine/workspaces/schema-change.js";
 import { compileInTurn } from "../schema/compile/compile-in-turn.js";
 import { protoFileOf } from "../schema/descriptors/descriptors.js";
 import type { Upload } from "../schema/sources/upload.js";
-import type { ImportChange } from "./import.js";
-import { planImport } from "./import.js";
+import { type ImportChange, planImport } from "./import.js";
 import type { Bundle } from "./mock-document.js";
 
 /** The reply to a write of mocks. */

@@ -1,8 +1,7 @@
 import { invalid } from "../base/errors.js";
 import type { Catalog } from "../engine/protocol/catalog.js";
 import { FAULTS } from "../engine/protocol/faults.js";
-import type { Protocol } from "../engine/protocol/protocol.js";
-import { ANY_METHOD, isWildcard } from "../engine/protocol/protocol.js";
+import { ANY_METHOD, isWildcard, type Protocol } from "../engine/protocol/protocol.js";
 import { methodPath, splitMethod } from "../schema/descriptors/method-name.js";
 import { ProtoSchema } from "../schema/proto-schema.js";
 import { grpcErrors } from "./errors.js";

@@ -1,6 +1,5 @@
 import { invalid } from "../base/errors.js";
-import type { MockedNames } from "../engine/protocol/protocol.js";
-import { isWildcard } from "../engine/protocol/protocol.js";
+import { isWildcard, type MockedNames } from "../engine/protocol/protocol.js";
 import { enclosingNames, splitMethod } from "../schema/descriptors/method-name.js";
 
 /** The names that mocked methods take up. In protobuf one name cannot be both a service and a package. */

@@ -2,5 +2,8 @@ import { Catalog } from "../engine/protocol/catalog.js";
 import { GRPC } from "../grpc/protocol.js";
 import { PTAG } from "../ptag/protocol.js";
 
-/** Every catalog comes from this one, so this is the list of the server's protocols. The first is the default. */
-export const EMPTY_CATALOG = Catalog.withoutSchema([GRPC, PTAG]);
+/** The first is the default. */
+const PROTOCOLS = [GRPC, PTAG] as const;
+
+/** Every other catalog is made from this one. */
+export const EMPTY_CATALOG = Catalog.withoutSchema(PROTOCOLS);

@@ -30,10 +30,6 @@ function readEnvelope(bytes: Uint8Array): { name: string; payload: Uint8Array } 
   return isFunctionName(envelope.name) ? envelope : undefined;
 }
 
-function refuseProxy(): never {
-  throw invalid("ptag calls cannot be forwarded");
-}
-
 /** The codec of one function; with no name, that of the method that carries them all. */
 export function ptagCodec(functionName?: string): MethodCodec {
   return {
@@ -52,9 +48,6 @@ export function ptagCodec(functionName?: string): MethodCodec {
       enforceRequestDepth(args, limits);
       return { json: { args }, format: "protobuf", method: envelope.name };
     },
-
-    writeRequest: refuseProxy,
-    readResponse: refuseProxy,
 
     writeResponse(json) {
       const text = stringifyJson(json);

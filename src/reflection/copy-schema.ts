@@ -7,7 +7,7 @@ import { shorten } from "../base/wording.js";
 import type { UpstreamSpec, Upstreams } from "../engine/protocol/upstream.js";
 import { HEALTH_SERVICE } from "../schema/proto-schema.js";
 import { compiledFile, type UploadedFile } from "../schema/sources/uploaded-file.js";
-import { REFLECTION_SERVICES } from "./protocol.js";
+import { REFLECTION_SERVICES } from "./messages.js";
 import { ReflectionClient } from "./reflection-client.js";
 
 /** The files of all of an upstream's services, but for those that this server has of its own. */

@@ -1,7 +1,7 @@
 import type { Client, Metadata, ServiceError } from "@grpc/grpc-js";
 import { Code } from "../base/status.js";
 import { type ProtoFile, protoFileOf } from "../schema/descriptors/descriptors.js";
-import { REFLECTION_SERVICES, type ReflectionRequest, type ReflectionResponse, reflectionCodec } from "./protocol.js";
+import { REFLECTION_SERVICES, type ReflectionRequest, type ReflectionResponse, reflectionCodec } from "./messages.js";
 
 /** Reads another server's schema by reflection, in whichever version it speaks. Failures are grpc-js's own. */
 export class ReflectionClient {

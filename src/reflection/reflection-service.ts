@@ -3,7 +3,7 @@ import { Code, OK } from "../base/status.js";
 import { quote } from "../base/wording.js";
 import type { BuiltinService } from "../engine/calls/call-server.js";
 import { type ProtoFile, withoutSourceInfo } from "../schema/descriptors/descriptors.js";
-import { REFLECTION_SERVICES, type ReflectionRequest, type ReflectionResponse, reflectionCodec } from "./protocol.js";
+import { REFLECTION_SERVICES, type ReflectionRequest, type ReflectionResponse, reflectionCodec } from "./messages.js";
 import { WorkspaceDescriptors } from "./workspace-descriptors.js";
 
 /** Clients take 4 MiB. Imports that do not fit they ask for by name; a file that does not fit goes without comments. */

@@ -3,6 +3,7 @@ import { invalid } from "../base/errors.js";
 import { quote, suggest } from "../base/wording.js";
 import { streamsRequests, streamsResponses } from "../engine/protocol/call-kind.js";
 import type { Workspace } from "../engine/workspaces/workspace.js";
+import { GRPC } from "../grpc/protocol.js";
 import { encodeFile, type MethodDescriptor, type ProtoFile } from "../schema/descriptors/descriptors.js";
 import { splitMethod } from "../schema/descriptors/method-name.js";
 
@@ -20,7 +21,7 @@ export interface StructService {
 export function structServicesOf({ mocks, catalog }: Workspace): Map<string, StructService> {
   const services = new Map<string, StructService>();
   for (const path of [...mocks.methods()].sort()) {
-    if (catalog.codec(path).kind || catalog.whyLeftOut(path)) continue;
+    if (!GRPC.owns(path) || catalog.codec(path).kind || catalog.whyLeftOut(path)) continue;
     const { service: fullName, name } = splitMethod(path);
     const dot = fullName.lastIndexOf(".");
     const service = services.get(fullName) ?? {

@@ -1,12 +1,11 @@
 import type { Catalog } from "../engine/protocol/catalog.js";
 import type { Workspace } from "../engine/workspaces/workspace.js";
 import { protoSchemaOf } from "../grpc/protocol.js";
-import type { ProtoFile } from "../schema/descriptors/descriptors.js";
-import { protoFileOf } from "../schema/descriptors/descriptors.js";
+import { type ProtoFile, protoFileOf } from "../schema/descriptors/descriptors.js";
 import { FilePool } from "../schema/descriptors/file-pool.js";
 import { splitMethod } from "../schema/descriptors/method-name.js";
 import { HEALTH_SERVICE } from "../schema/proto-schema.js";
-import { REFLECTION_SERVICES } from "./protocol.js";
+import { REFLECTION_SERVICES } from "./messages.js";
 import { type StructService, serviceOfFileName, structServiceFile, structServicesOf } from "./struct-services.js";
 
 const cache = new WeakMap<Workspace, WorkspaceDescriptors>();
@@ -33,7 +32,7 @@ export class WorkspaceDescriptors {
     this.pool = protoSchemaOf(catalog).pool;
     this.declaredServices = [...protoSchemaOf(catalog).services()];
     for (const { envelope } of new Set(Array.from(mocks.methods(), (method) => catalog.protocolOf(method)))) {
-      if (!envelope) continue;
+      if (!envelope?.descriptor) continue;
       const { service } = splitMethod(envelope.method);
       if (this.pool.fileWithSymbol(service)) continue;
       this.pool = new FilePool(this.pool);

@@ -1,13 +1,11 @@
 // A call's line in the log: its `LogEntry` as JSON text. It begins with the request id, and has a tab after the keys
 // of its `Summary`, so that those can be parsed alone. JSON text never holds a bare tab.
 
-import type { Status } from "../base/status.js";
-import { codeName, OK } from "../base/status.js";
+import { codeName, OK, type Status } from "../base/status.js";
 import type { CallRecord } from "../engine/log/call-record.js";
 import type { LogEntry } from "../engine/log/log-entry.js";
 import type { Direction, KeptMessages } from "../engine/log/message-list.js";
-import type { CallKind } from "../engine/protocol/call-kind.js";
-import { streamsRequests, streamsResponses } from "../engine/protocol/call-kind.js";
+import { type CallKind, streamsRequests, streamsResponses } from "../engine/protocol/call-kind.js";
 import { traceIdOf } from "../engine/protocol/metadata.js";
 
 const json = JSON.stringify;

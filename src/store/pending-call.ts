@@ -1,6 +1,5 @@
-import type { PlaceInLog, RecordedCall } from "../engine/log/call-log.js";
-import type { CallRecord } from "../engine/log/call-record.js";
-import { textLengthOf } from "../engine/log/call-record.js";
+import type { LogSource, PlaceInLog } from "../engine/log/call-log.js";
+import { type CallRecord, textLengthOf } from "../engine/log/call-record.js";
 import { entryText } from "./entry-text.js";
 
 /** What a call's own row held when it was last written. */
@@ -27,7 +26,7 @@ export class PendingCall implements PlaceInLog {
   private isBeforeReset = false;
 
   constructor(
-    private readonly call: RecordedCall,
+    private readonly call: LogSource,
     private readonly writer: { save(call: PendingCall): void },
   ) {
     this.record = call.record;

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { ErrorReporter } from "../base/errors.js";
 import type { Limits } from "../base/limits.js";
-import type { CallLog, LogFilter, LogReading, PlaceInLog, RecordedCall, StoredEntry } from "../engine/log/call-log.js";
+import type { CallLog, LogFilter, LogReading, LogSource, PlaceInLog, StoredEntry } from "../engine/log/call-log.js";
 import type { Peers } from "../engine/workspaces/peers.js";
 import type { Database } from "./database.js";
 import { silentServers } from "./log-claims.js";
@@ -32,7 +32,7 @@ export class SqlCallLog implements CallLog {
     return this.writer.claims.claim(id, version);
   }
 
-  begin(call: RecordedCall): PlaceInLog {
+  begin(call: LogSource): PlaceInLog {
     const pending = new PendingCall(call, this.writer);
     this.writer.save(pending);
     return pending;

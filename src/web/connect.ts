@@ -5,7 +5,7 @@ import type { WireFormat } from "../engine/protocol/codec.js";
 import { isBinaryName, type Metadata, STATUS_DETAILS_TRAILER, valuesOf } from "../engine/protocol/metadata.js";
 import { frame } from "../net/framing.js";
 import { contentsOf } from "../schema/descriptors/wire-fields.js";
-import { headerOf, type UnaryFraming, type WebProtocol } from "./protocol.js";
+import { headerOf, type UnaryFraming, type WebProtocol } from "./wire-format.js";
 
 const END_STREAM_FLAG = 0x02;
 

@@ -3,7 +3,7 @@ import type { Status } from "../base/status.js";
 import type { Metadata } from "../engine/protocol/metadata.js";
 import { frame } from "../net/framing.js";
 import { parseTimeoutMs, trailersOf } from "../net/grpc-headers.js";
-import { headerOf, type WebProtocol } from "./protocol.js";
+import { headerOf, type WebProtocol } from "./wire-format.js";
 
 const TRAILERS_FLAG = 0x80;
 

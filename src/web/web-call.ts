@@ -9,8 +9,8 @@ import type { Metadata } from "../engine/protocol/metadata.js";
 import { encodingRefusal, MessageReader, MessageWriter } from "../net/framing.js";
 import { headersOf } from "../net/grpc-headers.js";
 import { responseHeaders } from "./cors.js";
-import type { WebProtocol } from "./protocol.js";
 import { feedBody, metadataOf } from "./web-request.js";
+import type { WebProtocol } from "./wire-format.js";
 
 /** An HTTP/1.1 request in gRPC-Web or Connect, as the engine's {@link Call}. */
 export class WebCall implements Call {

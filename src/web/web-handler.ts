@@ -5,8 +5,8 @@ import { type AccessOptions, checkHostName, checkOrigin } from "../net/access.js
 import { connectGetProtocol, connectPostProtocol } from "./connect.js";
 import { preflightResponseHeaders, responseHeaders } from "./cors.js";
 import { grpcWebProtocol } from "./grpc-web.js";
-import type { WebProtocol } from "./protocol.js";
 import { WebCall } from "./web-call.js";
+import type { WebProtocol } from "./wire-format.js";
 
 /** Takes a request and gives true if it is a call; leaves it for the control API otherwise. */
 export type WebHandler = (request: IncomingMessage, response: ServerResponse) => boolean;

@@ -7,7 +7,7 @@ import type { Metadata } from "../engine/protocol/metadata.js";
 import { frame, type MessageReader, tooLarge } from "../net/framing.js";
 import { metadataFromHeaders } from "../net/grpc-headers.js";
 import { Base64Decoder } from "./grpc-web.js";
-import type { WebProtocol } from "./protocol.js";
+import type { WebProtocol } from "./wire-format.js";
 
 /** What HTTP/1.1, the two protocols and browsers add for their own use. */
 const NOT_METADATA =

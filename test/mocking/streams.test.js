@@ -251,3 +251,15 @@ describe("reply metadata", () => {
     ).toBe(0);
   });
 });
+
+test("an error's details join the trailers of an earlier reply", async () => {
+  const workspace = await server.workspace();
+  const error = { code: 3, details: [{ "@type": "google.rpc.ErrorInfo", reason: "R" }] };
+  await workspace.mock({
+    method: "/a.S/Chat",
+    kind: "bidi_stream",
+    sequence: [{ trailers: { early: "1" } }, { error }],
+  });
+  const { trailers } = await workspace.stream("/a.S/Chat", [{}, {}]);
+  expect(trailers).toMatchObject({ early: ["1"], "grpc-status-details-bin": [expect.anything()] });
+});

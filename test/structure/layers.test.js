@@ -28,11 +28,15 @@ test.each([
   expect(await lint({ [path]: text })).toMatchObject({ code: 1, stderr: expect.stringContaining(message) });
 });
 
-test("outside its folder, only the registry and the dashboard's drafts know of ptag", () => {
+test("outside its folder, only the registry, one description and the dashboard's drafts know of ptag", () => {
   const knowing = [...filesUnder("src", /\.ts$/), ...filesUnder("dashboard", /\.tsx?$/)].filter(
     (path) => !path.startsWith("src/ptag/") && /ptag/i.test(readFileSync(join(repoRoot, path), "utf8")),
   );
-  expect(knowing).toEqual(["src/protocols/registry.ts", "dashboard/mocks/drafts.ts"]);
+  expect(knowing.sort()).toEqual([
+    "dashboard/mocks/drafts.ts",
+    "src/engine/mocks/mock-spec.ts",
+    "src/protocols/registry.ts",
+  ]);
 });
 
 test("every test file belongs to a suite", async () => {

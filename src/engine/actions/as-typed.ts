@@ -1,6 +1,5 @@
 import type { Spellings } from "../../base/spellings.js";
-import type { Warning } from "../../base/warning.js";
-import { forReply } from "../../base/warning.js";
+import { forReply, type Warning } from "../../base/warning.js";
 import { keepText } from "../mocks/keep-text.js";
 import type { Catalog } from "../protocol/catalog.js";
 

@@ -1,15 +1,13 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { Budget } from "../../base/budget.js";
 import { invalid } from "../../base/errors.js";
-import type { Json } from "../../base/json.js";
-import { pointerTo } from "../../base/json.js";
+import { type Json, pointerTo } from "../../base/json.js";
 import { mapInSlices } from "../../base/scheduling.js";
 import { AnyObject, Closed } from "../../base/validation.js";
 import { Warnings } from "../../base/warning.js";
 import { missMessage } from "../calls/miss.js";
 import { compareRank, exactness } from "../mocks/mock.js";
-import type { Metadata } from "../protocol/metadata.js";
-import { METADATA_SHAPE } from "../protocol/metadata.js";
+import { METADATA_SHAPE, type Metadata } from "../protocol/metadata.js";
 import type { Shape } from "../protocol/shape.js";
 import { isStateful, type Occasion, stateNeeds } from "../selection/eligibility.js";
 import { byCloseness, judge, showVerdict, type Verdict, VerdictView } from "../selection/near-misses.js";

@@ -1,10 +1,8 @@
 import { invalid } from "../../base/errors.js";
 import type { Spellings } from "../../base/spellings.js";
-import type { Warn, Warning } from "../../base/warning.js";
-import { forReply } from "../../base/warning.js";
+import { forReply, type Warn, type Warning } from "../../base/warning.js";
 import { quote } from "../../base/wording.js";
-import type { Mock } from "../mocks/mock.js";
-import { showMock } from "../mocks/mock.js";
+import { type Mock, showMock } from "../mocks/mock.js";
 import { MockBatch } from "../mocks/mock-batch.js";
 import type { MockSet } from "../mocks/mock-set.js";
 import type { MockSpec, StoredMock } from "../mocks/mock-spec.js";

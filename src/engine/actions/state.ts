@@ -32,7 +32,7 @@ export async function setScenario(
   if (!named)
     throw new StubwireError(
       "not_found",
-      `No mock has the scenario ${quote(name)}; ${suggest(name, [...known.keys()])}`,
+      `No mock has the scenario ${quote(name)}; ${known.size > 0 ? suggest(name, [...known.keys()]) : "the workspace has no scenarios"}`,
     );
   const needs = { mockIds: [], scenarios: [name], durable: true };
   await states.update(workspaceId, needs, ({ scenarios }) => scenarios.set(name, state));

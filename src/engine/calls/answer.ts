@@ -7,7 +7,7 @@ import type { Exchange } from "../exchange/exchange.js";
 import type { Received } from "../exchange/inbox.js";
 import { Player } from "../exchange/player.js";
 import { chooseReply } from "./choose-reply.js";
-import { fallBack, fallbackOf } from "./fallback.js";
+import { fallbackOf, fallbackReply } from "./fallback.js";
 import { miss } from "./miss.js";
 
 /** How long a call to a method without mocks may take to send a message, so that the log can show it. */
@@ -21,12 +21,12 @@ export function answer(exchange: Exchange): Promise<void> {
   const candidates = workspace.mocks.candidatesFor(method);
   if (exchange.kind !== "unary" && exchange.channel.call.isUnaryOnly) {
     throw invalid(
-      `${method} is ${exchange.kind}, so it needs a streaming content type, such as application/connect+json`,
+      `${method} is ${exchange.kind}, which a unary request cannot carry; use grpcurl, or a client that streams, as in application/connect+json`,
     );
   }
   // With nothing to wait for, the call can go straight through, whatever its kind.
   if (candidates?.hasOnlyProxies && !candidates.readsRequests && !exchange.codec.isEnvelope)
-    return answerLast(exchange, []);
+    return replyAndEnd(exchange, []);
   if (exchange.kind === "bidi_stream") return answerEachMessage(exchange);
   return exchange.kind === "client_stream" ? answerAllMessages(exchange) : answerOneMessage(exchange);
 }
@@ -44,11 +44,11 @@ function isUnmocked(exchange: Exchange): boolean {
  * a mock by the time of the first message, that mock answers.
  */
 async function awaitMock(exchange: Exchange): Promise<void> {
-  const { channel, workspace, recorder, inbox } = exchange;
+  const { channel, workspace, logger, inbox } = exchange;
   await Promise.race([channel.peek(), channel.sleep(FIRST_MESSAGE_WAIT_MS)]);
   await catchUp(exchange);
   if (!isUnmocked(exchange)) {
-    recorder.note({ kind: workspace.kindOf(exchange.method) });
+    logger.note({ kind: workspace.kindOf(exchange.method) });
     return answer(exchange);
   }
   const first = channel.hasPeeked ? await channel.receive() : undefined;
@@ -65,12 +65,12 @@ async function catchUp({ services, workspace }: Exchange): Promise<void> {
 }
 
 function take({ inbox, workspace, method, codec }: Exchange, bytes: Uint8Array): Received | Promise<Received> {
-  const isRead = codec.isEnvelope || workspace.mocks.candidatesFor(method)?.readsRequests;
-  return inbox.take(bytes, isRead === true);
+  const needsJson = codec.isEnvelope || workspace.mocks.candidatesFor(method)?.readsRequests;
+  return inbox.take(bytes, needsJson === true);
 }
 
-async function answerLast(exchange: Exchange, received: Received[]): Promise<void> {
-  if (!(await replyTo(exchange, received)).isHeld) exchange.outbox.end(OK);
+async function replyAndEnd(exchange: Exchange, received: Received[]): Promise<void> {
+  if (!(await replyTo(exchange, received)).staysOpen) exchange.outbox.end(OK);
 }
 
 async function answerOneMessage(exchange: Exchange): Promise<void> {
@@ -83,7 +83,7 @@ async function answerOneMessage(exchange: Exchange): Promise<void> {
       `${exchange.method} is ${exchange.kind}, but the call sent several messages; is the mock's kind right?`,
     );
   }
-  if (!(await replyTo(exchange, [message])).isHeld) exchange.outbox.end(OK);
+  await replyAndEnd(exchange, [message]);
 }
 
 /** A stream of any size can be answered, as long as no mock needs to see its messages. */
@@ -102,22 +102,22 @@ async function answerAllMessages(exchange: Exchange): Promise<void> {
   for (let bytes = await channel.receive(); bytes; bytes = await channel.receive()) {
     const message = await take(exchange, bytes);
     received.push(message);
-    if (message.problem) return answerLast(exchange, received);
+    if (message.problem) return replyAndEnd(exchange, received);
     streamBytes += bytes.length + HELD_MESSAGE_OVERHEAD_BYTES;
     checkLength();
   }
   await catchUp(exchange);
   checkLength();
-  return answerLast(exchange, received);
+  return replyAndEnd(exchange, received);
 }
 
 async function answerEachMessage(exchange: Exchange): Promise<void> {
   const opening = await chooseReply(exchange, "open", []);
-  let isHeld = false;
+  let staysOpen = false;
   if ("reply" in opening) {
     const player = new Player(exchange, opening, []);
     await player.play();
-    isHeld = player.isHeld;
+    staysOpen = player.staysOpen;
   }
   // A function of its own, so that nothing keeps a message while the call waits for the next.
   async function answerNext(): Promise<boolean> {
@@ -125,12 +125,12 @@ async function answerEachMessage(exchange: Exchange): Promise<void> {
     if (!bytes) return false;
     await catchUp(exchange);
     const message = await take(exchange, bytes);
-    isHeld = (await replyTo(exchange, [message])).isHeld || isHeld;
+    staysOpen = (await replyTo(exchange, [message])).staysOpen || staysOpen;
     return true;
   }
   while (await answerNext());
-  exchange.recorder.answeredBy(undefined);
-  if (!isHeld) exchange.outbox.end(OK);
+  exchange.logger.answeredBy(undefined);
+  if (!staysOpen) exchange.outbox.end(OK);
 }
 
 /** Plays the reply to these messages. If there is none, it ends the call and throws. */
@@ -138,9 +138,9 @@ async function replyTo(exchange: Exchange, received: readonly Received[]): Promi
   const problem = received.at(-1)?.problem;
   let outcome = await chooseReply(exchange, problem ? "unreadable" : "request", problem ? [] : received);
   if ("nearMisses" in outcome) {
-    exchange.recorder.missed();
+    exchange.logger.missed();
     if (problem) throw problem;
-    outcome = await fallBack(exchange, fallbackOf(exchange) ?? miss(exchange, outcome.nearMisses), received);
+    outcome = await fallbackReply(exchange, fallbackOf(exchange) ?? miss(exchange, outcome.nearMisses), received);
   }
   const player = new Player(exchange, outcome, received);
   await player.play();

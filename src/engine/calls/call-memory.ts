@@ -30,9 +30,10 @@ export class CallMemory {
       counted = bytes;
       if (hasGrown && this.total > this.limits.maxBufferedBytes) this.makeRoom(channel, workspace);
     };
-    channel.onEnd(() => count(0));
-    // Passed, not assigned: V8 would put an assigned function in the old generation, and with it the whole call.
-    channel.onHolding(() => count(base + channel.heldBytes));
+    channel.whenEnded(() => count(0));
+    // Keep the closure an argument. V8 allocates one that is assigned straight to a property in the old generation,
+    // where it keeps the whole call alive until a full collection.
+    channel.whenHeldBytesChange(() => count(base + channel.heldBytes));
   }
 
   private makeRoom(growing: CallChannel, own: Workspace): void {
@@ -40,10 +41,10 @@ export class CallMemory {
     const status = ownStatus(Code.RESOURCE_EXHAUSTED, overLimit(this.limits, "maxBufferedBytes", subject));
     let heaviest = own;
     for (const other of this.workspaces()) if (other.bufferedBytes > heaviest.bufferedBytes) heaviest = other;
-    if (heaviest === own) return growing.refuse(status);
+    if (heaviest === own) return growing.endForMemory(status);
     const calls = heaviest.openCalls.items().map(({ channel }) => channel);
     for (const channel of calls.sort((left, right) => right.heldBytes - left.heldBytes)) {
-      channel.refuse(status);
+      channel.endForMemory(status);
       if (this.total <= this.limits.maxBufferedBytes) return;
       if (heaviest.bufferedBytes <= own.bufferedBytes) break;
     }

@@ -53,7 +53,7 @@ export class CallServer {
   async serve(call: Call): Promise<void> {
     const { builtins, metrics, report, onUnmatched } = this.deps;
     const channel = new CallChannel(call);
-    channel.onEnd(({ code }) => metrics.countCall(call.transport, code, channel.elapsedMs));
+    channel.whenEnded(({ code }) => metrics.countCall(call.transport, code, channel.elapsedMs));
     try {
       const found = this.workspaceOf(call);
       const workspace = found instanceof Promise ? await found : found;
@@ -61,8 +61,8 @@ export class CallServer {
       const exchange = builtin
         ? undefined
         : new Exchange(channel, workspace, workspace === this.nowhere ? { ...this.deps, log: NO_LOG } : this.deps);
-      const record = exchange?.recorder.record;
-      if (record && onUnmatched) channel.onEnd(() => record.matched || onUnmatched(record));
+      const record = exchange?.logger.record;
+      if (record && onUnmatched) channel.whenEnded(() => record.matched || onUnmatched(record));
       this.admit(channel, exchange, workspace);
       const claiming = exchange?.services.log.claim(workspace.record);
       if (claiming) await claiming;
@@ -77,7 +77,7 @@ export class CallServer {
   private admit(channel: CallChannel, exchange: Exchange | undefined, workspace: Workspace): void {
     const { limits } = this.deps;
     const slot = workspace.openCalls.add({ channel, exchange });
-    channel.onEnd(() => workspace.openCalls.remove(slot));
+    channel.whenEnded(() => workspace.openCalls.remove(slot));
     enforce(limits, "maxOpenCalls", workspace.openCalls.size, "The workspace would have", { code: "limit_exceeded" });
     this.memory.track(channel, workspace);
   }

@@ -10,7 +10,7 @@ import { CALL_ENDED } from "../protocol/call-channel.js";
 import type { ReplySource } from "../replies/reply-plan.js";
 import { type Occasion, stateNeeds } from "../selection/eligibility.js";
 import { findNearMisses, type Verdict } from "../selection/near-misses.js";
-import { type Choice, claim, shortlist } from "../selection/selection.js";
+import { type Choice, chooseStateful, shortlist } from "../selection/selection.js";
 
 /** The reply to play or, when no mock answers, the mocks that came nearest. */
 export type Outcome = ChosenReply | { readonly nearMisses: readonly Verdict[] };
@@ -23,7 +23,7 @@ export function chooseReply(
 ): Outcome | Promise<Outcome> {
   const { workspace, channel, services } = exchange;
   const { timeShare } = workspace;
-  // A message that no mock reads was not built.
+  // `json` is undefined if no mock read requests when the message came. `inbox.build` below then decodes it.
   const requests = received.map(({ json }) => json as Json);
   const occasion: Occasion = {
     moment,
@@ -51,7 +51,7 @@ export function chooseReply(
     let nearMisses: Verdict[] = [];
     const claimed = services.states.update(workspace.id, stateNeeds(contenders), (state) =>
       timeShare.runNow(() =>
-        claim(contenders, occasion, budget, state, () => {
+        chooseStateful(contenders, occasion, budget, state, () => {
           if (!plain) nearMisses = findNearMisses(index, occasion, new Budget(services.limits), contenders, state);
         }),
       ),
@@ -63,7 +63,7 @@ export function chooseReply(
   });
 
   function replyOf({ mock, counters }: Choice): Outcome {
-    exchange.recorder.answeredBy(mock.id);
+    exchange.logger.answeredBy(mock.id);
     // A stateful mock was counted along with its state.
     if (!counters) services.log.count(workspace.id, mock.id);
     const { calls = 1, uses = 1 } = counters ?? {};

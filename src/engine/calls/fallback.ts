@@ -8,7 +8,7 @@ import type { ChosenReply } from "../exchange/player.js";
 import { compileReply } from "../replies/reply.js";
 import type { ReplySpec } from "../replies/step-kinds.js";
 
-export async function fallBack(
+export async function fallbackReply(
   exchange: Exchange,
   fallback: ReplySpec,
   received: readonly Received[],
@@ -20,7 +20,7 @@ export async function fallBack(
     random = seededRandom("fallback", seed, exchange.method, stringifyJson(received.map(({ json }) => json)));
   }
   const reply = compileReply(fallback, exchange.replyTarget, random);
-  exchange.recorder.answeredBy(undefined);
+  exchange.logger.answeredBy(undefined);
   return { reply, random, isFixed: false, mock: undefined };
 }
 

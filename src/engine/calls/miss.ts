@@ -8,17 +8,16 @@ import type { Exchange } from "../exchange/exchange.js";
 import { describeMock } from "../mocks/mock.js";
 import { CALL_ENDED } from "../protocol/call-channel.js";
 import { type Metadata, WORKSPACE_HEADER } from "../protocol/metadata.js";
-import type { Verdict } from "../selection/near-misses.js";
-import { showVerdict } from "../selection/near-misses.js";
+import { showVerdict, type Verdict } from "../selection/near-misses.js";
 import type { Workspace } from "../workspaces/workspace.js";
 
 /** Ends a call that no mock takes. UNIMPLEMENTED, never NOT_FOUND: a test could take that for a mocked result. */
 export function miss(
-  { workspace, method, recorder, channel, services }: Exchange,
+  { workspace, method, logger, channel, services }: Exchange,
   nearMisses: readonly Verdict[],
 ): never {
   services.metrics.unmatchedCalls++;
-  recorder.note({ nearMissesText: stringifyJson(nearMisses.map(showVerdict)) });
+  logger.note({ nearMissesText: stringifyJson(nearMisses.map(showVerdict)) });
   const misnamed = workspace.id === DEFAULT_WORKSPACE_ID && misnamedWorkspace(channel.call.metadata);
   const hint = misnamed ? `. ${misnamed}` : "";
   channel.end(ownStatus(Code.UNIMPLEMENTED, missMessage(workspace, method, nearMisses) + hint));

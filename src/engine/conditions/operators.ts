@@ -16,7 +16,12 @@ export interface Use extends Place {
   compile(source: Json, place: Place): Condition;
 }
 
+/** What an operand is: values or conditions of the same type as the value that is tested, or of its elements. */
+export type OperandKind = "value" | "values" | "condition" | "conditions" | "part" | "parts" | "text" | "other";
+
 export interface Operator {
+  /** Decides whether `1.10` in its operand is text or a number. */
+  readonly takes: OperandKind;
   /** Checks the operand, and gives the test. */
   compile(use: Use): Condition;
   /** Completes "<path> should …". */
@@ -72,6 +77,8 @@ function membership(use: Use): Condition {
 
 function comparison(phrase: string, holds: (value: Rank, bound: Rank) => boolean): Operator {
   return {
+    // As text, 10 would come before 9.
+    takes: "other",
     expects: (operand) => `be ${phrase} ${quote(operand)}`,
     compile(use) {
       const literal = use.shape.literal(use.operand, use.pointer);
@@ -121,16 +128,25 @@ function countOf(value: Json | undefined, { budget }: Evaluation): number | unde
 }
 
 export const OPERATORS: Record<string, Operator> = {
-  $eq: { expects: (operand) => `be ${quote(operand)}`, compile: equality },
-  $ne: { expects: (operand) => `not be ${quote(operand)}`, compile: (use) => opposite(use, equality(use)) },
+  $eq: { takes: "value", expects: (operand) => `be ${quote(operand)}`, compile: equality },
+  $ne: {
+    takes: "value",
+    expects: (operand) => `not be ${quote(operand)}`,
+    compile: (use) => opposite(use, equality(use)),
+  },
   $gt: comparison("above", (value, bound) => value > bound),
   $gte: comparison("at least", (value, bound) => value >= bound),
   $lt: comparison("below", (value, bound) => value < bound),
   $lte: comparison("at most", (value, bound) => value <= bound),
-  $in: { expects: (operand) => `be one of ${quote(operand)}`, compile: membership },
-  $nin: { expects: (operand) => `be none of ${quote(operand)}`, compile: (use) => opposite(use, membership(use)) },
+  $in: { takes: "values", expects: (operand) => `be one of ${quote(operand)}`, compile: membership },
+  $nin: {
+    takes: "values",
+    expects: (operand) => `be none of ${quote(operand)}`,
+    compile: (use) => opposite(use, membership(use)),
+  },
 
   $exists: {
+    takes: "other",
     expects: (operand) => (operand ? "be present" : "be absent"),
     compile(use) {
       if (typeof use.operand !== "boolean") throw invalid("$exists takes true or false", use.pointer);
@@ -140,6 +156,7 @@ export const OPERATORS: Record<string, Operator> = {
   },
 
   $regex: {
+    takes: "text",
     expects: (operand) => `match the pattern ${quote(operand)}`,
     compile(use) {
       const { operand: pattern, pointer, shape } = use;
@@ -156,6 +173,7 @@ export const OPERATORS: Record<string, Operator> = {
   },
 
   $contains: {
+    takes: "part",
     expects: (operand) => `contain ${quote(operand)}`,
     compile(use) {
       const { operand, shape, pointer } = use;
@@ -170,6 +188,7 @@ export const OPERATORS: Record<string, Operator> = {
   },
 
   $all: {
+    takes: "parts",
     expects: (operand) => `contain all of ${quote(operand)}`,
     compile(use) {
       const elements = conditionsIn(use, elementsOf(use));
@@ -183,6 +202,7 @@ export const OPERATORS: Record<string, Operator> = {
   },
 
   $size: {
+    takes: "other",
     expects: (operand) => `have the size ${quote(operand)}`,
     compile(use) {
       const { scalar = "string" } = use.shape;
@@ -197,15 +217,18 @@ export const OPERATORS: Record<string, Operator> = {
   },
 
   $not: {
+    takes: "condition",
     expects: (operand) => `not match ${quote(operand)}`,
     compile: (use) => opposite(use, use.compile(use.operand, use)),
   },
   $and: {
+    takes: "conditions",
     expects: (operand) => `match all of ${quote(operand)}`,
     compile: (use) => new All(conditionsIn(use, use, 1)),
   },
 
   $or: {
+    takes: "conditions",
     expects: (operand) => `match one of ${quote(operand)}`,
     compile(use) {
       const options = conditionsIn(use, use, 1);

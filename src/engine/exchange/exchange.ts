@@ -1,6 +1,6 @@
 import type { Limits } from "../../base/limits.js";
 import type { CallLog } from "../log/call-log.js";
-import { CallRecorder } from "../log/call-recorder.js";
+import { CallLogger } from "../log/call-logger.js";
 import type { CallChannel } from "../protocol/call-channel.js";
 import type { CallKind } from "../protocol/call-kind.js";
 import type { MethodCodec } from "../protocol/codec.js";
@@ -34,9 +34,9 @@ export interface CallServices {
   readonly limits: Limits;
 }
 
-/** A call inside its workspace. It only holds together the parts that serve it. */
+/** A call inside its workspace. It holds together the parts that serve it, and leaves all work to them. */
 export class Exchange implements ReachableCall {
-  readonly recorder: CallRecorder;
+  readonly logger: CallLogger;
   readonly footprint: Footprint;
   readonly inbox: Inbox;
   readonly outbox: Outbox;
@@ -47,23 +47,23 @@ export class Exchange implements ReachableCall {
     readonly services: CallServices,
   ) {
     const kind = workspace.kindOf(channel.call.method);
-    this.recorder = new CallRecorder(workspace.id, channel, kind, services.log, services.limits);
-    this.footprint = new Footprint(channel, this.recorder);
+    this.logger = new CallLogger(workspace.id, channel, kind, services.log, services.limits);
+    this.footprint = new Footprint(channel, this.logger);
     this.inbox = new Inbox(this);
     this.outbox = new Outbox(this);
   }
 
   get requestId(): string {
-    return this.recorder.record.id;
+    return this.logger.record.id;
   }
 
   /** The one whose mocks answer. In an envelope, it is known only once the request has been read. */
   get method(): string {
-    return this.recorder.record.method;
+    return this.logger.record.method;
   }
 
   get kind(): CallKind {
-    return this.recorder.record.kind;
+    return this.logger.record.kind;
   }
 
   get codec(): MethodCodec {
@@ -72,7 +72,9 @@ export class Exchange implements ReachableCall {
 
   /** What a reply made during this call is checked against. */
   get replyTarget(): ReplyTarget {
-    return { ...this.workspace.catalog.typesOf(this.method), kind: this.kind, limits: this.services.limits };
+    const { catalog } = this.workspace;
+    const { method, kind, codec, services } = this;
+    return { protocol: catalog.protocolOf(method), codec, catalog, kind, limits: services.limits };
   }
 
   inject(reply: InjectedReply): void {

@@ -1,4 +1,4 @@
-import type { CallRecorder } from "../log/call-recorder.js";
+import type { CallLogger } from "../log/call-logger.js";
 import type { CallChannel } from "../protocol/call-channel.js";
 import type { Reply } from "../replies/reply.js";
 
@@ -14,7 +14,7 @@ export class Footprint {
 
   constructor(
     private readonly channel: CallChannel,
-    private readonly recorder: CallRecorder,
+    private readonly logger: CallLogger,
   ) {}
 
   addMessage(wireBytes: number): void {
@@ -42,7 +42,7 @@ export class Footprint {
   /** Call it after a run of changes, and after the record has grown. */
   report(): void {
     const overheadBytes = Math.max(0, this.messages - 1) * MESSAGE_OVERHEAD_BYTES;
-    const decodedBytes = this.heapBytes + this.recorder.heldBytes;
-    this.channel.keep(Math.max(this.wireBytes, decodedBytes, this.replyBytes) + overheadBytes);
+    const decodedBytes = this.heapBytes + this.logger.heldBytes;
+    this.channel.setRetainedBytes(Math.max(this.wireBytes, decodedBytes, this.replyBytes) + overheadBytes);
   }
 }

@@ -1,7 +1,6 @@
 import { StubwireError } from "../../base/errors.js";
 import type { Json } from "../../base/json.js";
-import type { Direction } from "../log/message-list.js";
-import { type LoggedMessage, unread, unreadable } from "../log/message-list.js";
+import { type Direction, type LoggedMessage, unread, unreadable } from "../log/message-list.js";
 import { CALL_ENDED } from "../protocol/call-channel.js";
 import type { WireFormat } from "../protocol/codec.js";
 import type { Exchange } from "./exchange.js";
@@ -33,23 +32,23 @@ export class Inbox {
 
   /** Logs a message and holds it until {@link release}. */
   take(bytes: Uint8Array, needsJson: boolean, direction: Direction = "request"): Received | Promise<Received> {
-    const { recorder, footprint } = this.exchange;
+    const { logger, footprint } = this.exchange;
     const message: Received = { bytes, direction, json: undefined, heapBytes: 0, problem: undefined };
-    const list = direction === "request" ? recorder.record.requests : recorder.record.responses;
+    const list = direction === "request" ? logger.record.requests : logger.record.responses;
     const isForLog = list.hasRoom;
     footprint.addMessage(bytes.length);
     let standIn: LoggedMessage | undefined;
     let isLogged = false;
     const reading = this.read(message, needsJson, isForLog, (logged) => {
       isLogged = true;
-      recorder.addMessage(direction, logged, standIn);
+      logger.addMessage(direction, logged, standIn);
       footprint.report();
     });
     if (!(reading instanceof Promise)) return message;
     if (!isLogged) {
       // The call may end, or the log be read, before the message is.
       standIn = unread(bytes.length);
-      recorder.addMessage(direction, standIn);
+      logger.addMessage(direction, standIn);
       footprint.report();
     }
     return reading.then(() => message);
@@ -103,10 +102,10 @@ export class Inbox {
   }
 
   private note(message: Received, { needsJson }: ReadJob, reading: Reading, log: Log): void {
-    const { recorder, footprint } = this.exchange;
+    const { logger, footprint } = this.exchange;
     if (message.direction === "request") this.format = reading.format;
-    if (reading.method !== undefined) recorder.note({ method: reading.method });
-    if (reading.ignoredFields) recorder.addIgnoredFields(reading.ignoredFields);
+    if (reading.method !== undefined) logger.note({ method: reading.method });
+    if (reading.ignoredFields) logger.addIgnoredFields(reading.ignoredFields);
     if (needsJson) {
       message.heapBytes = reading.heapBytes;
       footprint.addJson(reading.heapBytes);

@@ -26,6 +26,7 @@ export function inject(exchange: Exchange, { response, error }: InjectedReply): 
     { reply, random: Math.random, isFixed: false, mock: undefined },
     [],
   );
+  // One message or one error: with this player, neither has anything to wait for.
   for (const step of reply) step.play(player, false);
   if (isSingle) outbox.end(OK);
 }

@@ -18,20 +18,20 @@ export class Outbox {
   sendHeaders(headers: Metadata | undefined): void {
     if (this.headersSent) return;
     this.headersSent = true;
-    this.exchange.recorder.note({ headers });
+    this.exchange.logger.note({ headers });
     this.exchange.channel.call.sendHeaders(headers ?? {});
   }
 
   /** Gives a promise if the caller must catch up. A fixed response is its mock's own, and was not made for this call. */
   send(response: WrittenResponse, isFixed: boolean, more: boolean): Promise<void> | undefined {
-    const { channel, inbox, recorder, footprint, services } = this.exchange;
+    const { channel, inbox, logger, footprint, services } = this.exchange;
     const bytes = response.bytes(inbox.format);
     const congestion = channel.send(bytes, more);
     this.headersSent = true;
-    const logged = recorder.record.responses.hasRoom ? forLog(response.text, bytes.length, services.limits) : undefined;
-    if (isFixed) recorder.addFixedResponse(logged);
+    const logged = logger.record.responses.hasRoom ? forLog(response.text, bytes.length, services.limits) : undefined;
+    if (isFixed) logger.addFixedResponse(logged);
     else {
-      recorder.addMessage("response", logged);
+      logger.addMessage("response", logged);
       footprint.report();
     }
     return congestion;
@@ -48,10 +48,10 @@ export class Outbox {
   }
 
   end(status: Status, moreTrailers?: Metadata): void {
-    const { channel, recorder } = this.exchange;
+    const { channel, logger } = this.exchange;
     if (channel.status) return;
     const trailers = moreTrailers ? { ...this.trailers, ...moreTrailers } : this.trailers;
-    if (trailers) recorder.note({ trailers });
+    if (trailers) logger.note({ trailers });
     channel.end(status, trailers);
   }
 }

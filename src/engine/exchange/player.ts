@@ -12,7 +12,7 @@ import type { Playback } from "../replies/steps/step.js";
 import type { Exchange } from "./exchange.js";
 import type { Received } from "./inbox.js";
 
-/** Sending one above this counts towards the workspace's share of time. */
+/** Sending a response longer than this counts towards the workspace's share of time. */
 const LARGE_RESPONSE_LENGTH = 64 * 1024;
 
 /** A reply that is to be played, and where it came from. */
@@ -37,7 +37,7 @@ export type Forward = (
 /** Plays one reply into a call. It knows no step by name. */
 export class Player implements Playback {
   /** Whether the reply has asked to leave the call open. */
-  isHeld = false;
+  staysOpen = false;
 
   constructor(
     protected readonly exchange: Exchange,
@@ -54,7 +54,7 @@ export class Player implements Playback {
     for (let index = 0; index < reply.length; index++) {
       if (channel.status) throw CALL_ENDED;
       const next = reply[index + 1];
-      const more = next ? next.writesAtOnce === true : kind !== "bidi_stream" && !this.isHeld;
+      const more = next ? next.writesAtOnce === true : kind !== "bidi_stream" && !this.staysOpen;
       const waiting = reply[index]?.play(this, more);
       if (waiting) await waiting;
     }
@@ -82,12 +82,12 @@ export class Player implements Playback {
     return this.exchange.workspace.timeShare.run(() => this.sendNow(response, more));
   }
 
-  hold(): void {
-    this.isHeld = true;
+  keepOpen(): void {
+    this.staysOpen = true;
   }
 
   noteFault(fault: Fault): void {
-    this.exchange.recorder.note({ fault });
+    this.exchange.logger.note({ fault });
   }
 
   end(status: Status, moreTrailers?: Metadata): void {

@@ -1,10 +1,9 @@
 import { type Json, stringifyJson } from "../../base/json.js";
 import type { Limits } from "../../base/limits.js";
 import { heapBytesOf } from "../../base/memory.js";
-import type { Direction } from "../log/message-list.js";
-import { forLog, type LoggedMessage } from "../log/message-list.js";
+import { type Direction, forLog, type LoggedMessage } from "../log/message-list.js";
 import type { Catalog } from "../protocol/catalog.js";
-import type { DecodedRequest, MethodCodec, WireFormat } from "../protocol/codec.js";
+import { type DecodedRequest, forwarding, type MethodCodec, type WireFormat } from "../protocol/codec.js";
 
 export interface ReadJob {
   readonly method: string;
@@ -46,7 +45,7 @@ export function readMessage(
   const { json, format, method, ignoredFields }: DecodedRequest =
     job.direction === "request"
       ? codec.readRequest(bytes, limits, job.format)
-      : { json: codec.readResponse(bytes, limits), format: "protobuf" };
+      : { json: forwarding(codec).readResponse(bytes, limits), format: "protobuf" };
   const heapBytes = heapBytesOf(json);
   if (heapBytes > maxHeapBytes) return undefined;
   const logged = job.isForLog ? forLog(stringifyJson(json), bytes.length, limits) : undefined;

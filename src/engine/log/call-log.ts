@@ -39,7 +39,7 @@ export interface LogReading {
   dropped(): Promise<number>;
 }
 
-export interface RecordedCall {
+export interface LogSource {
   readonly record: CallRecord;
   /** Drops the messages that came before the log was cleared. */
   forgetFirst(requests: number, responses: number): void;
@@ -60,7 +60,7 @@ export interface CallLog {
    */
   claim(workspace: { readonly id: string; readonly version: number }): Promise<void> | undefined;
   /** Lists a call that has just begun. */
-  begin(call: RecordedCall): PlaceInLog;
+  begin(call: LogSource): PlaceInLog;
   count(workspaceId: string, mockId: string): void;
   read(workspaceId: string, filter: LogFilter): Promise<LogReading>;
   /** Hands over each entry when it is written or rewritten. Gives the function that stops it. */

@@ -4,7 +4,7 @@ import type { Fault } from "../protocol/faults.js";
 import type { Metadata } from "../protocol/metadata.js";
 import type { KeptMessages } from "./message-list.js";
 
-/** What the log knows of one call. It fills up as the call goes on, and only its {@link CallRecorder} writes it. */
+/** What the log knows of one call. It fills up as the call goes on, and only its {@link CallLogger} writes it. */
 export interface CallRecord {
   readonly id: string;
   readonly workspaceId: string;

@@ -5,6 +5,7 @@ import { getOwn, type Json, type JsonObject, mapValues, pointerTo } from "../../
 import { type Spelling, type Spellings, spellingAt } from "../../base/spellings.js";
 import type { Warn } from "../../base/warning.js";
 import { shorten } from "../../base/wording.js";
+import { OPERATORS } from "../conditions/operators.js";
 import type { Catalog } from "../protocol/catalog.js";
 import { METADATA_SHAPE } from "../protocol/metadata.js";
 import type { Shape } from "../protocol/shape.js";
@@ -75,7 +76,7 @@ const TEXT: Shape = { ...NOT_TEXT, scalar: "string" };
 
 const listOf = (element: Shape): Shape => ({ ...NOT_TEXT, element: () => element });
 
-/** Leads from a body's own keys, at any depth, to the types of what they hold. */
+/** A Shape for the body itself: `request` has the request's type, `metadata` is metadata, and so on. */
 function bodyShape(catalog: Catalog, method: Json | undefined): Shape {
   const path = attempt(() => catalog.resolve(String(method ?? ""), ""));
   const types = catalog.typesOf(path ?? "");
@@ -113,26 +114,22 @@ function conditionsOn(shape: Shape): Shape {
 }
 
 function operandShape(operator: string, shape: Shape, pointer: string): Shape {
-  switch (operator) {
-    case "$eq":
-    case "$ne":
+  switch (getOwn(OPERATORS, operator)?.takes) {
+    case "value":
       return shape;
-    case "$in":
-    case "$nin":
+    case "values":
       return listOf(shape);
-    case "$not":
+    case "condition":
       return conditionsOn(shape);
-    case "$and":
-    case "$or":
+    case "conditions":
       return listOf(conditionsOn(shape));
-    case "$contains":
+    case "part":
       return shape.scalar === "string" ? shape : conditionsOn(shape.element(pointer));
-    case "$all":
+    case "parts":
       return listOf(conditionsOn(shape.element(pointer)));
-    case "$regex":
+    case "text":
       return TEXT;
     default:
-      // A count, or a bound: as text, 10 would come before 9.
       return NOT_TEXT;
   }
 }

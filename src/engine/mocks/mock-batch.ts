@@ -5,6 +5,7 @@ import { enforce, type Limits } from "../../base/limits.js";
 import type { Room } from "../../base/memory.js";
 import type { Spellings } from "../../base/spellings.js";
 import type { Warn } from "../../base/warning.js";
+import { quote } from "../../base/wording.js";
 import type { CallKind } from "../protocol/call-kind.js";
 import type { Catalog } from "../protocol/catalog.js";
 import { isWildcard } from "../protocol/protocol.js";
@@ -85,7 +86,11 @@ export class MockBatch {
   private normalize(given: MockSpec): MockSpec {
     const { mock_id: _id, call_count: _count, created_at: _time, warnings: _warnings, ...spec } = given;
     if (spec.protocol !== undefined) spec.protocol = spec.protocol.toLowerCase();
-    return { ...spec, method: this.catalog.protocolNamed(spec.protocol, "/protocol").methodOfMock(spec, this.catalog) };
+    const protocol = this.catalog.protocolNamed(spec.protocol, "/protocol");
+    const method = protocol.methodOfMock(spec, this.catalog);
+    // From here on, the name alone says whose method it is.
+    if (this.catalog.protocolOf(method) === protocol) return { ...spec, method };
+    throw invalid(`${quote(method)} is not the name of a ${protocol.name} method`, "/method");
   }
 
   private compile(spec: MockSpec, { id, position, createdAt }: Identity, earlierKind?: CallKind): Mock {

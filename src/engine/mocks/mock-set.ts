@@ -1,8 +1,7 @@
 import { StubwireError } from "../../base/errors.js";
 import { quote } from "../../base/wording.js";
 import type { CallKind } from "../protocol/call-kind.js";
-import type { Protocol } from "../protocol/protocol.js";
-import { isWildcard } from "../protocol/protocol.js";
+import { isWildcard, type Protocol } from "../protocol/protocol.js";
 import { type Candidates, combine } from "./candidates.js";
 import type { Mock } from "./mock.js";
 import { MockIndex } from "./mock-index.js";

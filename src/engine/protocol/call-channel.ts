@@ -26,7 +26,7 @@ export class CallChannel implements CallListener {
   status: Status | undefined;
   private isHalfClosed = false;
   private incomingBytes = 0;
-  private keptBytes = 0;
+  private retainedBytes = 0;
   private holdingListener: (() => void) | undefined;
   /** The size of a message that the call was ended for. */
   refusedBytes = 0;
@@ -50,7 +50,7 @@ export class CallChannel implements CallListener {
   }
 
   get heldBytes(): number {
-    return this.incomingBytes + this.keptBytes;
+    return this.incomingBytes + this.retainedBytes;
   }
 
   /** Whether a sender waits for the caller to read. */
@@ -71,7 +71,7 @@ export class CallChannel implements CallListener {
     });
   }
 
-  /** Waits until the next `receive` will not have to. */
+  /** Waits for the next message without consuming it. */
   async peek(): Promise<void> {
     this.peeked = this.receive();
     await this.peeked;
@@ -115,13 +115,13 @@ export class CallChannel implements CallListener {
   }
 
   /** Calls `listener` when the call ends, before the caller can learn of it; at once if it has ended. */
-  onEnd(listener: (status: Status) => void): void {
+  whenEnded(listener: (status: Status) => void): void {
     if (this.status) listener(this.status);
     else this.endListeners.push(listener);
   }
 
   /** Calls `listener` now, and whenever {@link heldBytes} changes while the call is open. */
-  onHolding(listener: () => void): void {
+  whenHeldBytesChange(listener: () => void): void {
     this.holdingListener = listener;
     if (!this.status) listener();
   }
@@ -130,8 +130,7 @@ export class CallChannel implements CallListener {
     if (this.settle(status)) this.call.end(status, trailers);
   }
 
-  /** Ends the call for want of room. */
-  refuse(status: Status): void {
+  endForMemory(status: Status): void {
     this.onBroken(status, this.reader ? this.incomingBytes : 0);
   }
 
@@ -141,12 +140,12 @@ export class CallChannel implements CallListener {
 
   /** Rejects when the call ends, and does nothing else. */
   waitForEnd(): Promise<never> {
-    return new Promise((_resolve, reject) => this.onEnd(() => reject(CALL_ENDED)));
+    return new Promise((_resolve, reject) => this.whenEnded(() => reject(CALL_ENDED)));
   }
 
   /** Notes what the call keeps of the messages that it has received or made. That may end it. */
-  keep(bytes: number): void {
-    this.keptBytes = bytes;
+  setRetainedBytes(bytes: number): void {
+    this.retainedBytes = bytes;
     if (!this.status) this.holdingListener?.();
   }
 

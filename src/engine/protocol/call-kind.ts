@@ -1,6 +1,6 @@
 import { Type } from "@sinclair/typebox";
 
-export const CALL_KINDS = ["unary", "server_stream", "client_stream", "bidi_stream"] as const;
+const CALL_KINDS = ["unary", "server_stream", "client_stream", "bidi_stream"] as const;
 export type CallKind = (typeof CALL_KINDS)[number];
 
 export const streamsRequests = (kind: CallKind): boolean => kind === "client_stream" || kind === "bidi_stream";

@@ -3,8 +3,7 @@ import type { Room } from "../../base/memory.js";
 import { quote } from "../../base/wording.js";
 import type { MethodCodec } from "./codec.js";
 import type { Declarations, Methods, Protocol } from "./protocol.js";
-import type { Schema, SchemaFile, SchemaWarning } from "./schema.js";
-import { NO_SCHEMA } from "./schema.js";
+import { NO_SCHEMA, type Schema, type SchemaFile, type SchemaWarning } from "./schema.js";
 
 /** What a mock or a call needs to know of its method. */
 export interface MethodTypes {

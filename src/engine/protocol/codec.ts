@@ -1,3 +1,4 @@
+import { invalid } from "../../base/errors.js";
 import type { Json } from "../../base/json.js";
 import type { Limits } from "../../base/limits.js";
 import type { Random } from "../../base/random.js";
@@ -25,7 +26,7 @@ export interface WrittenResponse {
 
 /** Reads and writes the messages of one method. */
 export interface MethodCodec {
-  /** Set when a schema declares the method. */
+  /** Set when the method's kind is fixed, by a schema or by its protocol. */
   readonly kind?: CallKind;
   readonly requestShape: Shape;
   readonly responseShape: Shape;
@@ -38,9 +39,18 @@ export interface MethodCodec {
   /** Throws an error that tells the caller what to do. */
   readRequest(bytes: Uint8Array, limits: Limits, format?: WireFormat): DecodedRequest;
   writeResponse(json: Json, pointer: string): WrittenResponse;
-  /** The two directions that a proxy adds. `json` is a request that this codec has read. */
-  writeRequest(json: Json): Uint8Array;
-  readResponse(bytes: Uint8Array, limits: Limits): Json;
+  /** The two directions that a proxy adds, for methods that can be forwarded. `json` is a request that this codec has read. */
+  writeRequest?(json: Json): Uint8Array;
+  readResponse?(bytes: Uint8Array, limits: Limits): Json;
   /** Makes up a response, with `given` laid over it. Only a schema can. */
   readonly generate?: (random: Random, given?: Json) => Json;
+}
+
+/** Throws for a method that cannot be forwarded. */
+export function forwarding({
+  writeRequest,
+  readResponse,
+}: MethodCodec): Required<Pick<MethodCodec, "writeRequest" | "readResponse">> {
+  if (!writeRequest || !readResponse) throw invalid("The calls of this method cannot be forwarded");
+  return { writeRequest, readResponse };
 }

@@ -43,7 +43,7 @@ export function traceIdOf(metadata: Metadata): string | null {
 }
 
 /** A name that a user wrote, as it travels. */
-export function metadataName(key: string, pointer: string): string {
+function metadataName(key: string, pointer: string): string {
   const name = key.toLowerCase();
   if (!/^[0-9a-z_.-]+$/.test(name)) {
     throw invalid(`${quote(key)} is not a metadata name; use letters, digits, "_", "-" and "."`, pointer);
@@ -53,7 +53,7 @@ export function metadataName(key: string, pointer: string): string {
 }
 
 /** A value that a user wrote, as it travels. Metadata is text, so numbers and booleans stand for their spelling. */
-export function metadataValue(name: string, value: Json, pointer: string): string {
+function metadataValue(name: string, value: Json, pointer: string): string {
   if (typeof value === "object") throw invalid(`${name} must be text, but is ${quote(value)}`, pointer);
   const text = isBinaryName(name) ? canonicalBase64(String(value)) : String(value);
   if (text === undefined) throw invalid(`${name} ends in -bin, so ${quote(value)} must be base64`, pointer);

@@ -1,4 +1,5 @@
-// The seam for protocols. The engine knows a method only as a name, and asks its protocol all else.
+// The seam for protocols. The engine knows a method only as a name. Its statuses, metadata and faults are gRPC's, and
+// other protocols map theirs onto them.
 
 import { type Static, Type } from "@sinclair/typebox";
 import type { Json } from "../../base/json.js";
@@ -21,7 +22,7 @@ export interface Protocol<M extends Methods = Methods> {
   owns(method: string): boolean;
   /** The one spelling of a method that a user asks about. Throws if it is none. */
   normalize?(spelling: string, pointer: string): string;
-  /** The name under which a new mock is stored. Throws if the protocol cannot have such a mock. */
+  /** The name under which a new mock is stored, which it must own. Throws if the protocol cannot have such a mock. */
   methodOfMock(mock: { readonly method: string; readonly proxy?: object }, catalog: Catalog): string;
   /** The wildcards that cover a method. */
   wildcardsOver?(method: string): string[];
@@ -84,7 +85,7 @@ export interface Envelope {
   /** Completes "Mock it with … as the method". */
   readonly methodHint: string;
   /** Its service as a FileDescriptorProto, for reflection. */
-  descriptor(): Uint8Array;
+  descriptor?(): Uint8Array;
 }
 
 export const ErrorSpec = Closed({

@@ -3,6 +3,7 @@ import type { Exchange } from "../exchange/exchange.js";
 import type { Received } from "../exchange/inbox.js";
 import type { Forward } from "../exchange/player.js";
 import { CALL_ENDED } from "../protocol/call-channel.js";
+import { forwarding } from "../protocol/codec.js";
 import {
   isReservedReplyName,
   type Metadata,
@@ -16,13 +17,13 @@ import { Transcript } from "./transcript.js";
 
 export function forwarder(upstreams: Upstreams): Forward {
   return async (exchange, to, received, recordingFor) => {
-    const { channel, workspace, recorder, services } = exchange;
+    const { channel, workspace, logger, services } = exchange;
     const { call } = channel;
     const timeoutMs = call.timeoutMs === undefined ? undefined : call.timeoutMs - channel.elapsedMs;
     const upstream = upstreams.open(to, call.method, withoutWorkspace(call.metadata, workspace.id), timeoutMs);
     const transcript = recordingFor && new Transcript(services.limits);
-    channel.onEnd(() => upstream.cancel());
-    recorder.note({ upstream: to.upstream });
+    channel.whenEnded(() => upstream.cancel());
+    logger.note({ upstream: to.upstream });
 
     const sending = sendRequests(exchange, upstream, received, transcript);
     const receiving = relayResponses(exchange, upstream, transcript);
@@ -31,7 +32,7 @@ export function forwarder(upstreams: Upstreams): Forward {
     const { status, trailers: given } = await upstream.outcome;
     const trailers = sendable(given);
     if (recordingFor && transcript && !channel.status)
-      recorder.note({ notRecorded: await saveRecording(exchange, recordingFor, transcript, status, trailers) });
+      logger.note({ notRecorded: await saveRecording(exchange, recordingFor, transcript, status, trailers) });
     exchange.outbox.trailers = trailers;
     exchange.outbox.end(status);
     throw CALL_ENDED;
@@ -50,7 +51,7 @@ async function sendRequests(
     const { bytes, json, problem } = message;
     transcript?.addRequest(json, bytes.length);
     if (isJson && problem) throw problem;
-    await upstream.send(isJson ? exchange.codec.writeRequest(json ?? {}) : bytes);
+    await upstream.send(isJson ? forwarding(exchange.codec).writeRequest(json ?? {}) : bytes);
     if (!isRecording(transcript)) inbox.release([message]);
   }
   if ((isJson || transcript) && !received.at(-1)?.problem) await inbox.build(received);

@@ -3,10 +3,8 @@ import { checkPart, invalid } from "../../base/errors.js";
 import type { Json } from "../../base/json.js";
 import { hasExpression, TemplateCompiler } from "../cel/template.js";
 import type { Shape } from "../protocol/shape.js";
-import type { Reply } from "./reply.js";
-import { compileReply } from "./reply.js";
-import type { MakeReply } from "./reply-template.js";
-import { compileReplyTemplate, compileStandIn } from "./reply-template.js";
+import { compileReply, type Reply } from "./reply.js";
+import { compileReplyTemplate, compileStandIn, type MakeReply } from "./reply-template.js";
 import { ReplySpec, STEP_KINDS } from "./step-kinds.js";
 import { FORWARD } from "./steps/forward.js";
 import type { ReplyTarget } from "./steps/step.js";
@@ -32,7 +30,7 @@ export interface ReplyPlan {
   readonly usesCallCount: boolean;
   readonly usesChance: boolean;
   /** Whether it can answer a call whose messages it cannot read or write. */
-  readonly needsNoMessages: boolean;
+  readonly answersUnreadable: boolean;
   readonly readsRequest: boolean;
   /** Where it forwards calls. */
   readonly upstream: string | undefined;
@@ -61,7 +59,7 @@ export function planReplies(spec: RepliesSpec, target: ReplyTarget, requestShape
     const steps = computed ? compileStandIn(reply, target) : compileReply(reply, target);
     replies.push(steps);
     if (computed) return computed;
-    if (!steps.some(({ isMadeUp }) => isMadeUp)) return steps;
+    if (!steps.some(({ isGenerated }) => isGenerated)) return steps;
     return ({ random }, callTarget) => compileReply(reply, callTarget, random);
   }
   const sources = own.proxy
@@ -79,11 +77,11 @@ export function planReplies(spec: RepliesSpec, target: ReplyTarget, requestShape
     expressionLength: expressions.reduce((sum, { source }) => sum + source.length, 0),
     usesCallCount: expressions.some(({ usesCallCount }) => usesCallCount),
     usesChance:
-      expressions.some(({ usesChance }) => usesChance) || steps.some((step) => step.usesChance || step.isMadeUp),
-    needsNoMessages:
+      expressions.some(({ usesChance }) => usesChance) || steps.some((step) => step.usesChance || step.isGenerated),
+    answersUnreadable:
       !readsRequest &&
       !steps.some(({ response }) => response) &&
-      replies.every((reply) => reply.some(({ needsNoRequest }) => needsNoRequest)),
+      replies.every((reply) => reply.some(({ answersUnreadable }) => answersUnreadable)),
     upstream: steps.find(({ upstream }) => upstream !== undefined)?.upstream,
   };
 }

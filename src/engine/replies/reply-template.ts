@@ -3,8 +3,7 @@ import type { ExpressionInput } from "../cel/expression.js";
 import { hasExpression, type TemplateCompiler } from "../cel/template.js";
 import type { MethodCodec, WrittenResponse } from "../protocol/codec.js";
 import type { Shape } from "../protocol/shape.js";
-import type { Reply } from "./reply.js";
-import { compileReply, shapeUnder } from "./reply.js";
+import { compileReply, type Reply, shapeUnder } from "./reply.js";
 import { type ReplySpec, STEP_KINDS } from "./step-kinds.js";
 import type { ReplyTarget } from "./steps/step.js";
 
@@ -28,7 +27,7 @@ export function compileStandIn(spec: ReplySpec, target: ReplyTarget): Reply {
   return compileReply(standIn, { ...target, codec: { ...codec, writeResponse } });
 }
 
-/** Leads from a reply's own keys, at any depth, to the types of what they hold. */
+/** A Shape for the reply itself: `response` has the response's type, `headers` is metadata, and so on. */
 function replyShape(target: ReplyTarget): Shape {
   const frame: Shape = {
     literal: (value) => value,

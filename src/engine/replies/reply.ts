@@ -11,11 +11,11 @@ import type { ReplyDraft, ReplyTarget, Step } from "./steps/step.js";
 export type Reply = readonly Step[];
 
 export function compileReply(spec: ReplySpec, target: ReplyTarget, random: Random = Math.random): Reply {
-  const draft: ReplyDraft = { target, random, steps: [], metadataBytes: {} };
+  const draft: ReplyDraft = { target, random, steps: [], metadataBytes: [] };
   for (const kind of STEP_KINDS) kind.compile(spec, draft);
   checkOneEnding(draft.steps);
   checkMetadataSize(draft);
-  // A copy has no spare room, which would add up over many mocks.
+  // `slice` drops the list's spare capacity, which would add up over many mocks.
   return draft.steps.slice();
 }
 
@@ -29,14 +29,16 @@ export function shapeUnder(key: string, method: MethodTypes): Shape | undefined 
 }
 
 function checkOneEnding(steps: Reply): void {
-  const [first, second] = steps.filter(({ ending }) => ending);
-  if (first && second) throw invalid(`Give ${second.ending} or ${first.ending}, not both`, `/${second.ending}`);
+  let earlier: string | undefined;
+  for (const { ending } of steps) {
+    if (ending && earlier) throw invalid(`Give ${ending} or ${earlier}, not both`, `/${ending}`);
+    earlier ??= ending;
+  }
 }
 
-function checkMetadataSize({ metadataBytes, target }: ReplyDraft): void {
-  const largestFirst = Object.entries(metadataBytes).sort(([, left], [, right]) => right - left);
-  const total = largestFirst.reduce((sum, [, bytes]) => sum + bytes, 0);
-  enforce(target.limits, "maxReplyMetadataBytes", total, "On the wire, the status and metadata are", {
-    pointer: largestFirst[0]?.[0],
-  });
+function checkMetadataSize({ metadataBytes: parts, target }: ReplyDraft): void {
+  if (parts.length === 0) return;
+  const total = parts.reduce((sum, { bytes }) => sum + bytes, 0);
+  const { pointer } = parts.reduce((largest, part) => (part.bytes > largest.bytes ? part : largest));
+  enforce(target.limits, "maxReplyMetadataBytes", total, "On the wire, the status and metadata are", { pointer });
 }

@@ -19,7 +19,7 @@ export interface Occasion extends CallFacts {
 /** Whether a mock is of the sort that can answer at this moment, whatever its conditions. */
 export function isFor(mock: Mock, { moment }: Occasion): boolean {
   if ((mock.spec.on_open ?? false) !== (moment === "open")) return false;
-  return moment !== "unreadable" || (!mock.matcher.readsRequest && mock.replies.needsNoMessages);
+  return moment !== "unreadable" || (!mock.matcher.readsRequest && mock.replies.answersUnreadable);
 }
 
 /** Whether choosing this mock, or its reply, depends on earlier calls. */

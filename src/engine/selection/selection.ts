@@ -37,7 +37,7 @@ export function shortlist(index: Candidates, occasion: Occasion, budget: Budget)
  * Picks the first contender that the state allows, and moves the state on. If there is none, `onNone` sees the state
  * as it was.
  */
-export function claim(
+export function chooseStateful(
   contenders: readonly Mock[],
   occasion: Occasion,
   budget: Budget,

@@ -28,13 +28,15 @@ export const ERROR = stepKind({
       throw invalid("An error ends the call, so it cannot be kept open", "/keep_open");
     const { protocol, catalog, limits } = draft.target;
     const { status, trailers, messageBytes } = protocol.errors.compile(error, catalog, limits);
-    draft.metadataBytes["/error/message"] = messageBytes;
-    draft.metadataBytes["/error/details"] = metadataBytes(trailers);
+    draft.metadataBytes.push(
+      { pointer: "/error/message", bytes: messageBytes },
+      { pointer: "/error/details", bytes: metadataBytes(trailers) },
+    );
     draft.steps.push({
       tag: "end",
       ending: "error",
       writesAtOnce: true,
-      needsNoRequest: true,
+      answersUnreadable: true,
       // It sends no headers first: a client does not retry an error that comes after them.
       play: (call) => call.end(status, trailers),
     });

@@ -2,10 +2,8 @@ import { Type } from "@sinclair/typebox";
 import { invalid } from "../../../base/errors.js";
 import { OK } from "../../../base/status.js";
 import { suggest } from "../../../base/wording.js";
-import type { Fault } from "../../protocol/faults.js";
-import { FAULTS } from "../../protocol/faults.js";
-import type { Playback } from "./step.js";
-import { stepKind } from "./step.js";
+import { FAULTS, type Fault } from "../../protocol/faults.js";
+import { type Playback, stepKind } from "./step.js";
 
 /** A field tag that never ends: neither protobuf nor JSON. */
 const MALFORMED_MESSAGE = Uint8Array.of(0xff, 0xff, 0xff);
@@ -24,7 +22,7 @@ export const FAULT = stepKind({
     if (!fault) return;
     if (!protocol.faults.includes(fault))
       throw invalid(`${protocol.name} has no fault ${fault}; ${suggest(fault, protocol.faults)}`, "/fault");
-    steps.push({ tag: "fault", ending: "fault", needsNoRequest: true, play: (call) => misbehave(call, fault) });
+    steps.push({ tag: "fault", ending: "fault", answersUnreadable: true, play: (call) => misbehave(call, fault) });
   },
 });
 

@@ -26,7 +26,7 @@ export const FORWARD = stepKind({
       tag: "forward",
       ending: "proxy",
       upstream: proxy.upstream,
-      needsNoRequest: true,
+      answersUnreadable: true,
       play: (call) => call.forward(proxy, proxy.record ?? false),
     });
   },

@@ -1,6 +1,5 @@
 import { Type } from "@sinclair/typebox";
-import type { Step } from "./step.js";
-import { stepKind } from "./step.js";
+import { type Step, stepKind } from "./step.js";
 
 const HOLD_STEP: Step = {
   tag: "hold",
@@ -8,7 +7,7 @@ const HOLD_STEP: Step = {
   play(call) {
     // A client that waits for the stream to open needs headers.
     call.sendHeaders();
-    call.hold();
+    call.keepOpen();
   },
 };
 

@@ -1,13 +1,11 @@
 import { Type } from "@sinclair/typebox";
 import { invalid } from "../../../base/errors.js";
-import type { Json } from "../../../base/json.js";
-import { depthOf } from "../../../base/json.js";
+import { depthOf, type Json } from "../../../base/json.js";
 import { enforce } from "../../../base/limits.js";
 import { AnyJson, Closed } from "../../../base/validation.js";
 import { streamsResponses } from "../../protocol/call-kind.js";
 import type { WrittenResponse } from "../../protocol/codec.js";
-import type { Playback, ReplyTarget, Step } from "./step.js";
-import { stepKind } from "./step.js";
+import { type Playback, type ReplyTarget, type Step, stepKind } from "./step.js";
 import { addWait, DelaySpec } from "./wait.js";
 
 const GENERATED_STREAM_LENGTH = 3;
@@ -67,7 +65,7 @@ class Message implements Step {
   constructor(
     readonly tag: "response" | "stream",
     readonly response: WrittenResponse,
-    readonly isMadeUp: boolean,
+    readonly isGenerated: boolean,
   ) {}
 
   get writesAtOnce(): boolean {

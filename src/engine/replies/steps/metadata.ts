@@ -1,14 +1,17 @@
 import { Type } from "@sinclair/typebox";
 import { invalid } from "../../../base/errors.js";
-import type { Json, JsonObject } from "../../../base/json.js";
-import { mapValues, pointerTo } from "../../../base/json.js";
+import { type Json, type JsonObject, mapValues, pointerTo } from "../../../base/json.js";
 import { AnyObject } from "../../../base/validation.js";
 import { quote } from "../../../base/wording.js";
 import { hasExpression } from "../../cel/template.js";
-import type { Metadata } from "../../protocol/metadata.js";
-import { isReservedReplyName, METADATA_SHAPE, metadataBytes, valuesOf } from "../../protocol/metadata.js";
-import type { ReplyDraft } from "./step.js";
-import { stepKind } from "./step.js";
+import {
+  isReservedReplyName,
+  METADATA_SHAPE,
+  type Metadata,
+  metadataBytes,
+  valuesOf,
+} from "../../protocol/metadata.js";
+import { type ReplyDraft, stepKind } from "./step.js";
 
 export const METADATA = stepKind({
   keys: {
@@ -25,11 +28,11 @@ export const METADATA = stepKind({
   compile(spec, draft) {
     if (spec.headers) {
       const headers = compileMetadata(spec.headers, "/headers", draft);
-      draft.steps.push({ tag: "headers", play: (call) => call.sendHeaders(headers) });
+      draft.steps.push({ tag: "metadata", play: (call) => call.sendHeaders(headers) });
     }
     if (spec.trailers) {
       const trailers = compileMetadata(spec.trailers, "/trailers", draft);
-      draft.steps.push({ tag: "trailers", play: (call) => call.setTrailers(trailers) });
+      draft.steps.push({ tag: "metadata", play: (call) => call.setTrailers(trailers) });
     }
   },
 });
@@ -54,6 +57,6 @@ function compileMetadata(source: JsonObject, pointer: string, draft: ReplyDraft)
       );
     }
   }
-  draft.metadataBytes[pointer] = metadataBytes(metadata);
+  draft.metadataBytes.push({ pointer, bytes: metadataBytes(metadata) });
   return metadata;
 }

@@ -16,17 +16,17 @@ import type { UpstreamSpec } from "../../protocol/upstream.js";
 /** One thing that a reply does, checked and ready. Leave out the flags that do not hold. */
 export interface Step {
   /** Lets a later kind of step see what it follows. The player never looks at it. */
-  readonly tag: string;
+  readonly tag: "forward" | "wait" | "metadata" | "hold" | "response" | "stream" | "end" | "fault" | "other";
   /** The key by which it decides how the call ends. A reply has at most one such step. */
   readonly ending?: string;
   /** Whether it writes to the caller with no wait first, so that the message before it can share its packet. */
   readonly writesAtOnce?: boolean;
   /** Whether it can end a call whose messages could not be read. */
-  readonly needsNoRequest?: boolean;
+  readonly answersUnreadable?: boolean;
   /** Whether playing it draws random numbers. */
   readonly usesChance?: boolean;
   /** Whether compiling it drew random numbers, so that each call needs its own. */
-  readonly isMadeUp?: boolean;
+  readonly isGenerated?: boolean;
   /** The message that it sends. */
   readonly response?: WrittenResponse;
   /** The address that it dials. */
@@ -46,7 +46,7 @@ export interface Playback {
   /** Sends a message, and logs it. */
   send(response: WrittenResponse, more: boolean): Promise<void> | undefined;
   /** Leaves the call open when the reply is over. */
-  hold(): void;
+  keepOpen(): void;
   noteFault(fault: Fault): void;
   end(status: Status, moreTrailers?: Metadata): void;
   /** Hands the rest of the call to a real service. */
@@ -65,8 +65,8 @@ export interface ReplyDraft {
   readonly random: Random;
   /** Those of the kinds before this one. A kind adds its own. */
   readonly steps: Step[];
-  /** What the status and metadata take on the wire, by the pointer of the part that is to blame. */
-  readonly metadataBytes: Record<string, number>;
+  /** What the status and metadata take on the wire, for each part of the reply that adds to them. */
+  readonly metadataBytes: { pointer: string; bytes: number }[];
 }
 
 export type SpecOf<Keys extends TProperties> = Static<TObject<Keys>>;

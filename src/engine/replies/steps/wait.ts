@@ -1,11 +1,9 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { invalid } from "../../../base/errors.js";
-import type { Limits } from "../../../base/limits.js";
-import { enforce } from "../../../base/limits.js";
+import { enforce, type Limits } from "../../../base/limits.js";
 import type { Random } from "../../../base/random.js";
 import { Closed } from "../../../base/validation.js";
-import type { Playback, ReplyDraft, Step } from "./step.js";
-import { stepKind } from "./step.js";
+import { type Playback, type ReplyDraft, type Step, stepKind } from "./step.js";
 
 const Milliseconds = Type.Number({ minimum: 0 });
 const Positive = Type.Number({ exclusiveMinimum: 0 });

@@ -3,11 +3,9 @@ import type { Limits } from "../../base/limits.js";
 import type { Status } from "../../base/status.js";
 import type { CallChannel } from "../protocol/call-channel.js";
 import type { CallKind } from "../protocol/call-kind.js";
-import type { CallLog, PlaceInLog, RecordedCall } from "./call-log.js";
-import type { CallRecord } from "./call-record.js";
-import { textLengthOf } from "./call-record.js";
-import type { Direction, LoggedMessage } from "./message-list.js";
-import { MessageList, unread } from "./message-list.js";
+import type { CallLog, LogSource, PlaceInLog } from "./call-log.js";
+import { type CallRecord, textLengthOf } from "./call-record.js";
+import { type Direction, type LoggedMessage, MessageList, unread } from "./message-list.js";
 
 const MAX_MOCK_IDS_KEPT = 100;
 const MAX_IGNORED_FIELDS_KEPT = 20;
@@ -18,7 +16,7 @@ type Notable = "method" | "kind" | "headers" | "trailers" | "fault" | "upstream"
 type Draft = { -readonly [Key in keyof CallRecord]: CallRecord[Key] } & Record<"requests" | "responses", MessageList>;
 
 /** Writes the record of one call, and tells the log when it has changed. */
-export class CallRecorder implements RecordedCall {
+export class CallLogger implements LogSource {
   private readonly draft: Draft;
   private readonly place: PlaceInLog;
   /** Of the logged text that the call alone holds. */
@@ -49,7 +47,7 @@ export class CallRecorder implements RecordedCall {
       durationMs: null,
     };
     this.place = log.begin(this);
-    channel.onEnd((status) => this.end(status, channel));
+    channel.whenEnded((status) => this.end(status, channel));
   }
 
   get record(): CallRecord {

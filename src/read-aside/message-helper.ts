@@ -6,7 +6,7 @@ import type { Catalog } from "../engine/protocol/catalog.js";
 import type { SchemaFile } from "../engine/protocol/schema.js";
 import { answerAsHelper } from "../offload/answer-as-helper.js";
 import { toPieces } from "../offload/pieces.js";
-import { EMPTY_CATALOG } from "./registry.js";
+import { EMPTY_CATALOG } from "../protocols/registry.js";
 
 export interface Question {
   readonly job: ReadJob;
