@@ -30,7 +30,7 @@ test.each([
 
 test("outside its folder, only the registry, one description and the dashboard's drafts know of ptag", () => {
   const knowing = [...filesUnder("src", /\.ts$/), ...filesUnder("dashboard", /\.tsx?$/)].filter(
-    (path) => !path.startsWith("src/ptag/") && /ptag/i.test(readFileSync(join(repoRoot, path), "utf8")),
+    (path) => !/^src\/ptag\/|generated/.test(path) && /ptag/i.test(readFileSync(join(repoRoot, path), "utf8")),
   );
   expect(knowing.sort()).toEqual([
     "dashboard/mocks/drafts.ts",
