@@ -104,7 +104,7 @@ function CallBody({ call }: { call: LoggedCall }): JSX.Element {
 /** `row` is a new object each time the call changes, which is the cue to read it again. */
 export function CallDetail({ id, row }: { id: string; row?: CallRow }): JSX.Element {
   const { api } = useWorkspace();
-  const { value: call, error, reload } = useLoad(() => api.get<LoggedCall>(`/requests/${id}`), row);
+  const { value: call, error, reload } = useLoad(() => api.get<LoggedCall>(`/requests/${id}?text=true`), row);
   const title = call && (
     <>
       <MethodName method={call.method} />

@@ -4,7 +4,12 @@ import { stringifyJson } from "../json.js";
 import { linkTo } from "../state/route.js";
 import { Section } from "../ui/panel.js";
 
-function FailureRow({ path, operator, expected, actual, suggestion }: Failure): JSX.Element {
+function AsText({ text }: { text: unknown }): JSX.Element | null {
+  return text === undefined ? null : <i> as text, {stringifyJson(text)}</i>;
+}
+
+function FailureRow(failure: Failure): JSX.Element {
+  const { path, operator, expected, actual, suggestion } = failure;
   // Other operators, such as `times`, are a key of the mock and say more than their path does.
   const isCondition = operator.startsWith("$");
   return (
@@ -13,9 +18,11 @@ function FailureRow({ path, operator, expected, actual, suggestion }: Failure): 
       <td class="expected">
         {isCondition && operator !== "$eq" && <i>{operator} </i>}
         {expected !== undefined && stringifyJson(expected)}
+        <AsText text={failure.expected_text} />
       </td>
       <td class="actual">
         {actual === undefined ? <i>{isCondition ? "absent" : "–"}</i> : stringifyJson(actual)}
+        <AsText text={failure.actual_text} />
         {suggestion && <i>, but the call has {suggestion}</i>}
       </td>
     </tr>

@@ -39,7 +39,7 @@ export const isWhole = (message: unknown): boolean =>
 /** A condition that the value meets. Keys that begin with `$` would be taken for operators. */
 function conditionFor(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(conditionFor);
-  if (!isJsonObject(value)) return value;
+  if (!isJsonObject(value) || Object.keys(value).join() === "$text") return value;
   const { $unknown: _undeclaredFields, ...fields } = value;
   return Object.keys(fields).some((key) => key.startsWith("$")) ? { $eq: value } : mapValues(fields, conditionFor);
 }

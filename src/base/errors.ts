@@ -1,4 +1,5 @@
 import { Code, type Status } from "./status.js";
+import { warningWithin } from "./warn.js";
 import { shorten } from "./wording.js";
 
 /** Each kind of refusal, with its HTTP status and its gRPC code. */
@@ -62,10 +63,10 @@ export function invalid(message: string, pointer?: string): StubwireError {
   return new StubwireError("invalid_request", message, pointer);
 }
 
-/** Runs a check of one part of a document, and reports what it refuses under `code`, at that part's place. */
+/** Runs a check of one part of a document, and reports its warnings, and what it refuses under `code`, at that part's place. */
 export function checkPart<T>(code: ErrorCode, pointer: string, check: () => T): T {
   try {
-    return check();
+    return warningWithin(pointer, check);
   } catch (error) {
     if (!(error instanceof StubwireError)) throw error;
     const recoded = error.code === "invalid_request" ? code : error.code;

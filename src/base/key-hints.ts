@@ -16,7 +16,7 @@ const MEANT_BY: Record<string, RegExp> = {
   message: /^(msg|error|description|reason|text)$/,
   method: /^(path|url|urlpath|rpc|endpoint|service)$/,
   delay_ms: /^(delay|latency|sleep|wait|fixeddelaymilliseconds|delaydistribution)$/,
-  times: /^(count|limit|once|repeat)$/,
+  times: /^(count|limit|once)$/,
   count: /^(times|exactly|atleast|atmost)$/,
   scenario: /^(state|requiredscenariostate|newscenariostate)$/,
   name: /^(id|title|label|description)$/,

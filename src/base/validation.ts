@@ -103,12 +103,15 @@ function likeliest(variants: readonly TSchema[], value: unknown): number {
 /** How surely a value was meant as this variant of a union; 0 when it is of another type altogether. */
 function likenessOf(variant: TSchema, value: unknown): number {
   if (variant.anyOf) return Math.max(...variant.anyOf.map((inner: TSchema) => likenessOf(inner, value)));
-  if ("const" in variant) return 0;
+  if ("const" in variant || isNamedForm(variant)) return 0;
   if (Array.isArray(value)) return variant.type === "array" ? 1 : 0;
   if (!isJsonObject(value)) return (variant.type === "integer" ? "number" : variant.type) === typeof value ? 1 : 0;
   if (variant.type !== "object") return 0;
   return 1 + Object.keys(variant.properties ?? {}).filter((key) => Object.hasOwn(value, key)).length;
 }
+
+/** A string of some form, which its title describes. Other text was not meant as one. */
+const isNamedForm = ({ type, title }: TSchema): boolean => type === "string" && title !== undefined;
 
 /** Without those that are only taken so that a reply can be sent back. */
 function keysToSend({ properties }: TSchema): string[] {
@@ -133,6 +136,7 @@ function describe({ type, schema, path, value }: ValueError): string {
 
 function expectation(schema: TSchema): string {
   if (schema.anyOf) return [...new Set(schema.anyOf.map(expectation))].join(" or ");
+  if (isNamedForm(schema)) return schema.title as string;
   if ("const" in schema) return quote(schema.const);
   const bounds = Object.entries(BOUNDS).flatMap(([keyword, phrase]) =>
     keyword in schema ? [phrase.replace("#", schema[keyword])] : [],

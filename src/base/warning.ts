@@ -16,8 +16,6 @@ export const Warnings = Type.Optional(
   }),
 );
 
-export type Warn = (message: string, pointer: string) => void;
-
 const MAX_WARNINGS_IN_A_REPLY = 100;
 
 /** The `warnings` of a reply, which has the key only if there are any. */

@@ -24,6 +24,9 @@ export const LogPageView = Type.Object({
 });
 
 const RequestParams = Type.Object({ ...WorkspaceParams.properties, request_id: Type.String() });
+const EntryQuery = Closed({
+  text: Type.Optional(Type.Boolean({ description: 'Write bytes that are text as {"$text": …}.' })),
+});
 const tags = ["requests"];
 
 async function* pageOf({ entries, hasGap, dropped }: LogReading, limit: number): AsyncIterable<string | Uint8Array> {
@@ -64,8 +67,17 @@ export function requestRoutes(app: App, context: ControlContext): void {
 
   app.get(
     `${REQUESTS}/:request_id`,
-    { schema: { summary: "Read one call", tags, params: RequestParams, response: { 200: LogEntry } } },
-    async ({ params }, reply) => sendJson(reply, await readEntry(context, params.workspace_id, params.request_id)),
+    {
+      schema: {
+        summary: "Read one call",
+        tags,
+        params: RequestParams,
+        querystring: EntryQuery,
+        response: { 200: LogEntry },
+      },
+    },
+    async ({ params, query }, reply) =>
+      sendJson(reply, await readEntry(context, params.workspace_id, params.request_id, query.text ?? false)),
   );
 
   app.post(

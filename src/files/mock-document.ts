@@ -1,6 +1,7 @@
 // The one reader and writer of mock files and exports.
 
 import { type Static, type TSchema, Type } from "@sinclair/typebox";
+import { canonicalBase64 } from "../base/bytes.js";
 import { checkPart, StubwireError } from "../base/errors.js";
 import { isJsonObject, type Json, pointerTo } from "../base/json.js";
 import { mapInSlices } from "../base/scheduling.js";
@@ -8,7 +9,6 @@ import type { Spellings } from "../base/spellings.js";
 import { Closed, restoreText, Seed, validate } from "../base/validation.js";
 import { Warnings } from "../base/warning.js";
 import { MockSpec } from "../engine/mocks/mock-spec.js";
-import { canonicalBase64 } from "../engine/protocol/metadata.js";
 import type { SchemaWarning } from "../engine/protocol/schema.js";
 import type { Workspace } from "../engine/workspaces/workspace.js";
 import { compiledFile, sourceFile, type UploadedFile } from "../schema/sources/uploaded-file.js";

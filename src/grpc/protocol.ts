@@ -34,9 +34,8 @@ function serviceOf(path: string): string {
   return splitMethod(path).service;
 }
 
-function methodOfMock({ method, proxy }: { method: string; proxy?: object }, catalog: Catalog): string {
+function methodOfMock({ method }: { method: string }, catalog: Catalog): string {
   if (isWildcard(method)) {
-    if (!proxy) throw invalid("Only a proxy can have a wildcard for its method", "/method");
     return method === ANY_METHOD ? method : catalog.qualify(serviceWildcard(method));
   }
   const path = catalog.qualify(methodPath(method, "/method"));

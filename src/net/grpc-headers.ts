@@ -1,13 +1,7 @@
 import type { OutgoingHttpHeaders } from "node:http2";
+import { canonicalBase64 } from "../base/bytes.js";
 import type { Status } from "../base/status.js";
-import {
-  addMetadata,
-  canonicalBase64,
-  isBinaryName,
-  type Metadata,
-  TRANSPORT_HEADERS,
-  valuesOf,
-} from "../engine/protocol/metadata.js";
+import { addMetadata, isBinaryName, type Metadata, TRANSPORT_HEADERS, valuesOf } from "../engine/protocol/metadata.js";
 
 /** Node's HTTP/2 throws on a second value for these names, so their values travel joined. */
 const SINGLE_VALUED =

@@ -97,12 +97,14 @@ export class RemoteWorkspace implements Workspace {
   }
 }
 
+const shown = (value: unknown, text: unknown): string => quote(text === undefined ? value : { $text: text });
+
 function layOut({ message = "", near_misses = [] }: Verification): string {
   const calls = near_misses.flatMap(({ method, request_id, failures }) => [
     `  ${method} (${request_id})`,
-    ...failures.map(({ path, operator, expected, actual, suggestion }) => {
+    ...failures.map(({ path, operator, expected, actual, expected_text, actual_text, suggestion }) => {
       const hint = suggestion === undefined ? "" : ` (the call has ${quote(suggestion)})`;
-      return `    ${path}: expected ${operator === "$eq" ? "" : `${operator} `}${quote(expected)}, actual ${quote(actual)}${hint}`;
+      return `    ${path}: expected ${operator === "$eq" ? "" : `${operator} `}${shown(expected, expected_text)}, actual ${shown(actual, actual_text)}${hint}`;
     }),
   ]);
   return calls.length === 0 ? message : [message, "", "Nearest calls:", ...calls].join("\n");

@@ -20,7 +20,10 @@ export function requestType(mocks: readonly MockSpec[]): string {
 export function responseType(mocks: readonly MockSpec[]): string {
   const responses = mocks.flatMap((mock) =>
     [mock, ...(mock.sequence ?? [])]
-      .flatMap((reply) => [reply.response, ...(reply.stream ?? []).map(({ response }) => response)])
+      .flatMap((reply) => [
+        reply.response,
+        ...(Array.isArray(reply.stream) ? reply.stream : []).map(({ response }) => response),
+      ])
       .filter((response) => response !== undefined)
       .map((response) => (mock.template ? withoutExpressions(response) : response)),
   );

@@ -112,7 +112,7 @@ function impliedKinds(stubs: readonly Json[]): Map<string, CallKind> {
 
 /** Message i gets reply i, and the last one all that remain. */
 function shareOf(reply: ReplySpec, index: number, count: number): ReplySpec {
-  if (!reply.stream) return reply;
+  if (!Array.isArray(reply.stream)) return reply;
   const isLast = index === count - 1;
   return tidy({
     ...reply,

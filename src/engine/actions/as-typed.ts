@@ -1,4 +1,5 @@
 import type { Spellings } from "../../base/spellings.js";
+import { gatherWarnings, type Warn } from "../../base/warn.js";
 import { forReply, type Warning } from "../../base/warning.js";
 import { keepText } from "../mocks/keep-text.js";
 import type { Catalog } from "../protocol/catalog.js";
@@ -12,8 +13,7 @@ export async function withTextAsTyped<Body extends object, Result extends object
 ): Promise<Result> {
   if (!spellings) return action(body);
   const warnings: Warning[] = [];
-  const result = await action(
-    keepText(body, spellings, catalog, (message, pointer) => warnings.push({ message, pointer })),
-  );
+  const hear: Warn = (message, pointer) => warnings.push({ message, pointer });
+  const result = await action(gatherWarnings(hear, () => keepText(body, spellings, catalog)));
   return { ...result, warnings: forReply([...warnings, ...(result.warnings ?? [])]) };
 }

@@ -7,8 +7,9 @@ import { AnyObject, Closed } from "../../base/validation.js";
 import { Warnings } from "../../base/warning.js";
 import { missMessage } from "../calls/miss.js";
 import { compareRank, exactness } from "../mocks/mock.js";
+import type { CallKind } from "../protocol/call-kind.js";
+import type { MethodCodec } from "../protocol/codec.js";
 import { METADATA_SHAPE, type Metadata } from "../protocol/metadata.js";
-import type { Shape } from "../protocol/shape.js";
 import { isStateful, type Occasion, stateNeeds } from "../selection/eligibility.js";
 import { byCloseness, judge, showVerdict, type Verdict, VerdictView } from "../selection/near-misses.js";
 import type { Workspace } from "../workspaces/workspace.js";
@@ -18,7 +19,7 @@ export const ExplainSpec = Closed({
   method: Type.String(),
   request: Type.Optional(AnyObject("The request. The default is an empty one.")),
   requests: Type.Optional(
-    Type.Array(AnyObject("A request."), { description: "In its place, all the messages of a client stream." }),
+    Type.Array(AnyObject("A request."), { description: "In its place, all the messages of a stream so far." }),
   ),
   metadata: Type.Optional(AnyObject("The call's metadata.")),
 });
@@ -46,7 +47,7 @@ export async function explain(
 ): Promise<Explanation> {
   if (spec.request && spec.requests) throw invalid("Give request or requests, not both", "/requests");
   const method = workspace.catalog.resolve(spec.method, "/method");
-  const occasion = occasionOf(spec, workspace.catalog.codec(method).requestShape, workspace.record.seed);
+  const occasion = occasionOf(spec, workspace.catalog.codec(method), workspace.kindOf(method), workspace.record.seed);
   const mocks = [...(workspace.mocks.candidatesFor(method)?.all ?? [])];
   const state = await states.read(workspace.id, stateNeeds(mocks.filter((mock) => isStateful(mock, occasion.seed))));
   const budget = new Budget(limits, CALLS_WORTH_OF_STEPS);
@@ -64,7 +65,8 @@ export async function explain(
 
 function occasionOf(
   { request = {}, requests, metadata = {} }: ExplainSpec,
-  shape: Shape,
+  { requestShape: shape, generate }: MethodCodec,
+  kind: CallKind,
   seed: number | null,
 ): Occasion {
   const messages = requests
@@ -72,7 +74,12 @@ function occasionOf(
     : [shape.literal(request, "/request")];
   return {
     moment: "request",
-    requests: messages as Json[],
+    // On a bidirectional call, a mock is chosen for the last message alone.
+    requests: (kind === "bidi_stream" ? messages.slice(-1) : messages) as Json[],
+    history: messages as Json[],
+    messageIndex: Math.max(0, messages.length - 1),
+    deadlineMs: null,
+    canGenerate: generate !== undefined,
     metadata: METADATA_SHAPE.literal(metadata, "/metadata") as Metadata,
     seed,
     luck: Math.random(),

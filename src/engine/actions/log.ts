@@ -1,9 +1,11 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { invalid, StubwireError } from "../../base/errors.js";
+import { stringifyJson } from "../../base/json.js";
 import { CODE_NAMES, parseCode } from "../../base/status.js";
 import { Closed } from "../../base/validation.js";
 import { quote, suggest } from "../../base/wording.js";
-import type { LogFilter } from "../log/call-log.js";
+import { withBytesAsText } from "../log/bytes-as-text.js";
+import type { LogFilter, StoredEntry } from "../log/call-log.js";
 import type { Catalog } from "../protocol/catalog.js";
 import type { Engine } from "./engine.js";
 
@@ -38,15 +40,33 @@ export function filterOf(
   };
 }
 
-/** One call's entry, as JSON text in pieces. Throws if the log does not have it. */
-export async function readEntry(
+/** Throws if the log does not have the call. */
+export async function findEntry(
   { workspaces, log }: Pick<Engine, "workspaces" | "log">,
   workspaceId: string,
   requestId: string,
-): Promise<readonly Uint8Array[]> {
+): Promise<StoredEntry> {
   const { id } = await workspaces.get(workspaceId);
-  for await (const { json } of (await log.read(id, { requestId })).entries) return json;
+  for await (const entry of (await log.read(id, { requestId })).entries) return entry;
   throw new StubwireError("not_found", `The log has no call ${quote(requestId)}`);
+}
+
+/** Parsing a larger entry would hold the event loop. */
+const MAX_BYTES_SHOWN_AS_TEXT = 1024 * 1024;
+
+/** One call's entry, as JSON text in pieces. */
+export async function readEntry(
+  engine: Engine,
+  workspaceId: string,
+  requestId: string,
+  showsText: boolean,
+): Promise<readonly (string | Uint8Array)[]> {
+  const entry = await findEntry(engine, workspaceId, requestId);
+  const bytes = entry.json.reduce((sum, { length }) => sum + length, 0);
+  if (!showsText || bytes > MAX_BYTES_SHOWN_AS_TEXT) return entry.json;
+  const { catalog } = await engine.workspaces.get(workspaceId);
+  const parsed = await entry.parse();
+  return [stringifyJson(await withBytesAsText(parsed, catalog.codec(parsed.method)))];
 }
 
 function statusCodeOf(text: string): number {

@@ -1,6 +1,7 @@
 import { invalid } from "../../base/errors.js";
 import type { Spellings } from "../../base/spellings.js";
-import { forReply, type Warn, type Warning } from "../../base/warning.js";
+import type { Warn } from "../../base/warn.js";
+import { forReply, type Warning } from "../../base/warning.js";
 import { quote } from "../../base/wording.js";
 import { type Mock, showMock } from "../mocks/mock.js";
 import { MockBatch } from "../mocks/mock-batch.js";

@@ -5,7 +5,7 @@ import { ErrorSpec } from "../protocol/protocol.js";
 import type { Peers } from "../workspaces/peers.js";
 import type { InjectedReply } from "../workspaces/workspace.js";
 import type { Engine } from "./engine.js";
-import { readEntry } from "./log.js";
+import { findEntry } from "./log.js";
 
 export const SendSpec = Closed({
   response: Type.Optional(AnyJson("A message to send.")),
@@ -49,7 +49,7 @@ export function callSender(engine: Pick<Engine, "workspaces" | "log">, peers: Pe
     if (outcome === true) return;
     if (outcome) throw new StubwireError(outcome.code, outcome.message, outcome.pointer);
     // This throws if there never was such a call.
-    await readEntry(engine, workspaceId, requestId);
+    await findEntry(engine, workspaceId, requestId);
     throw new StubwireError("conflict", "The call has ended");
   };
 }

@@ -8,12 +8,11 @@ import type { Received } from "../exchange/inbox.js";
 import { Player } from "../exchange/player.js";
 import { chooseReply } from "./choose-reply.js";
 import { fallbackOf, fallbackReply } from "./fallback.js";
+import { HELD_MESSAGE_OVERHEAD_BYTES, History } from "./history.js";
 import { miss } from "./miss.js";
 
 /** How long a call to a method without mocks may take to send a message, so that the log can show it. */
 const FIRST_MESSAGE_WAIT_MS = 500;
-// What a held message costs beyond its bytes, so that a run of empty ones reaches the limit too.
-const HELD_MESSAGE_OVERHEAD_BYTES = 64;
 
 export function answer(exchange: Exchange): Promise<void> {
   if (isUnmocked(exchange)) return awaitMock(exchange);
@@ -27,6 +26,7 @@ export function answer(exchange: Exchange): Promise<void> {
   // With nothing to wait for, the call can go straight through, whatever its kind.
   if (candidates?.hasOnlyProxies && !candidates.readsRequests && !exchange.codec.isEnvelope)
     return replyAndEnd(exchange, []);
+  if (candidates && isKindUnknown(exchange)) return answerFirstMessage(exchange);
   if (exchange.kind === "bidi_stream") return answerEachMessage(exchange);
   return exchange.kind === "client_stream" ? answerAllMessages(exchange) : answerOneMessage(exchange);
 }
@@ -45,7 +45,7 @@ function isUnmocked(exchange: Exchange): boolean {
  */
 async function awaitMock(exchange: Exchange): Promise<void> {
   const { channel, workspace, logger, inbox } = exchange;
-  await Promise.race([channel.peek(), channel.sleep(FIRST_MESSAGE_WAIT_MS)]);
+  await awaitFirstMessage(exchange);
   await catchUp(exchange);
   if (!isUnmocked(exchange)) {
     logger.note({ kind: workspace.kindOf(exchange.method) });
@@ -55,6 +55,23 @@ async function awaitMock(exchange: Exchange): Promise<void> {
   const problem = first && (await inbox.take(first, false)).problem;
   if (problem && exchange.codec.kind) throw problem;
   miss(exchange, []);
+}
+
+/** True for a method that only wildcards cover, and no schema declares. */
+function isKindUnknown({ codec, workspace, method }: Exchange): boolean {
+  return !codec.kind && !workspace.mocks.forMethod(method);
+}
+
+/** For a call that may be of any kind, and so may never half-close, or even speak first. */
+async function answerFirstMessage(exchange: Exchange): Promise<void> {
+  const { channel } = exchange;
+  await awaitFirstMessage(exchange);
+  const first = channel.hasPeeked ? await channel.receive() : undefined;
+  await replyAndEnd(exchange, first ? [await take(exchange, first)] : []);
+}
+
+function awaitFirstMessage({ channel }: Exchange): Promise<void> {
+  return Promise.race([channel.peek(), channel.sleep(FIRST_MESSAGE_WAIT_MS)]);
 }
 
 /** A call that lasts must see what other servers have changed meanwhile, a reset included. */
@@ -70,7 +87,9 @@ function take({ inbox, workspace, method, codec }: Exchange, bytes: Uint8Array):
 }
 
 async function replyAndEnd(exchange: Exchange, received: Received[]): Promise<void> {
-  if (!(await replyTo(exchange, received)).staysOpen) exchange.outbox.end(OK);
+  const { staysOpen } = await replyTo(exchange, received);
+  exchange.inbox.release(received);
+  if (!staysOpen) exchange.outbox.end(OK);
 }
 
 async function answerOneMessage(exchange: Exchange): Promise<void> {
@@ -112,6 +131,7 @@ async function answerAllMessages(exchange: Exchange): Promise<void> {
 }
 
 async function answerEachMessage(exchange: Exchange): Promise<void> {
+  const history = new History(exchange);
   const opening = await chooseReply(exchange, "open", []);
   let staysOpen = false;
   if ("reply" in opening) {
@@ -125,7 +145,9 @@ async function answerEachMessage(exchange: Exchange): Promise<void> {
     if (!bytes) return false;
     await catchUp(exchange);
     const message = await take(exchange, bytes);
-    staysOpen = (await replyTo(exchange, [message])).staysOpen || staysOpen;
+    const isKept = history.add(message);
+    staysOpen = (await replyTo(exchange, [message], history)).staysOpen || staysOpen;
+    if (!isKept) exchange.inbox.release([message]);
     return true;
   }
   while (await answerNext());
@@ -134,9 +156,9 @@ async function answerEachMessage(exchange: Exchange): Promise<void> {
 }
 
 /** Plays the reply to these messages. If there is none, it ends the call and throws. */
-async function replyTo(exchange: Exchange, received: readonly Received[]): Promise<Player> {
+async function replyTo(exchange: Exchange, received: readonly Received[], history?: History): Promise<Player> {
   const problem = received.at(-1)?.problem;
-  let outcome = await chooseReply(exchange, problem ? "unreadable" : "request", problem ? [] : received);
+  let outcome = await chooseReply(exchange, problem ? "unreadable" : "request", problem ? [] : received, history);
   if ("nearMisses" in outcome) {
     exchange.logger.missed();
     if (problem) throw problem;
@@ -144,6 +166,5 @@ async function replyTo(exchange: Exchange, received: readonly Received[]): Promi
   }
   const player = new Player(exchange, outcome, received);
   await player.play();
-  exchange.inbox.release(received);
   return player;
 }

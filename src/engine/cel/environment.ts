@@ -14,6 +14,9 @@ export const RANDOM_FUNCTIONS = new Set(["uuid", "random", "random_int", "random
 const VARIABLES = {
   request: "dyn",
   requests: "list",
+  history: "list",
+  message_index: "int",
+  deadline_ms: "dyn",
   metadata: "map",
   call_count: "int",
   now: "google.protobuf.Timestamp",

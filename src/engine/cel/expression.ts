@@ -9,10 +9,21 @@ import { celEnvironments, RANDOM_FUNCTIONS, running } from "./environment.js";
 import { type Metered, meter } from "./meter.js";
 import { fromCel, spendOn, toCel, WHOLE } from "./values.js";
 
-/** What an expression can see. */
-export interface ExpressionInput {
-  readonly requests: readonly Json[];
+/** What conditions and expressions know of a call. */
+export interface CallFacts {
   readonly metadata: Metadata;
+  /** All the messages of a client stream; for any other call, the one that is to be answered. */
+  readonly requests: Json[];
+  /** All the messages so far. Undefined if the earlier ones were not kept, since no mock read them then. */
+  readonly history: Json[] | undefined;
+  /** The place of the last request in its call. In the template of a server stream, that of the response. */
+  readonly messageIndex: number;
+  /** The time that the caller allowed. */
+  readonly deadlineMs: number | null;
+}
+
+/** What an expression can see. */
+export interface ExpressionInput extends CallFacts {
   readonly callCount: number;
   readonly budget: Budget;
   readonly random: Random;
@@ -49,6 +60,7 @@ export class Expression {
     const shapes = new Map([
       ["request", requestShape],
       ["requests", requests],
+      ["history", requests],
     ]);
     this.type = type;
     this.metered = checkPart("invalid_request", pointer, () => meter(users.parse(source).ast, source, shapes));
@@ -64,11 +76,22 @@ export class Expression {
   }
 
   get readsRequest(): boolean {
-    return this.metered.names.has("request") || this.metered.names.has("requests");
+    return this.metered.names.has("request") || this.metered.names.has("requests") || this.readsHistory;
+  }
+
+  get readsHistory(): boolean {
+    return this.metered.names.has("history");
+  }
+
+  get usesDeadline(): boolean {
+    return this.metered.names.has("deadline_ms");
   }
 
   /** Throws an {@link ExpressionError}, or the budget's refusal. */
-  evaluate({ requests, metadata, callCount, budget, random }: ExpressionInput): Json {
+  evaluate(input: ExpressionInput): Json {
+    const { requests, history, metadata, callCount, budget, random } = input;
+    if (this.readsHistory && !history)
+      throw new ExpressionError("history lacks the messages that came before a mock read it");
     const { names, steps, usage } = this.metered;
     const read = (request: Json | undefined): unknown => toCel(request ?? {}, this.requestShape, usage, budget);
     budget.spend(steps);
@@ -80,6 +103,9 @@ export class Expression {
         request: names.has("request") ? read(requests.at(-1)) : null,
         requests: names.has("requests") ? requests.map(read) : [],
         metadata: names.has("metadata") ? toCel(metadata, undefined, WHOLE, budget) : {},
+        history: history && names.has("history") ? history.map(read) : [],
+        message_index: BigInt(input.messageIndex),
+        deadline_ms: input.deadlineMs === null ? null : BigInt(input.deadlineMs),
         call_count: BigInt(callCount),
         now: new Date(),
       });

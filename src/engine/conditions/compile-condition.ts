@@ -1,11 +1,20 @@
 import { invalid } from "../../base/errors.js";
 import { getOwn, isJsonObject, type Json, type JsonObject, pointerTo } from "../../base/json.js";
+import { isWarningWanted } from "../../base/warn.js";
 import { quote, suggest } from "../../base/wording.js";
-import { All, type Condition, Elements, Equals, type FieldCondition, Fields } from "./condition.js";
+import { All, type Condition, Elements, Equals, type FieldCondition, Fields, OnBytes } from "./condition.js";
+import { OneofCheck, warnOfEmptyRange } from "./never-holds.js";
 import { OPERATORS } from "./operators.js";
 import { about, type Place } from "./place.js";
 
 export function compileCondition(source: Json, place: Place): Condition {
+  const condition = compileSource(source, place);
+  const { shape, pointer } = place;
+  const holdsBytes = shape.isBytes || (Array.isArray(shape.zero) && shape.element(pointer).isBytes);
+  return holdsBytes ? new OnBytes(condition) : condition;
+}
+
+function compileSource(source: Json, place: Place): Condition {
   const { shape, path, pointer } = place;
   if (isJsonObject(source)) return compileObject(source, place);
   if (!Array.isArray(source)) return about("one", place, new Equals(path, shape.literal(source, pointer)));
@@ -23,6 +32,7 @@ function compileObject(source: JsonObject, place: Place): Condition {
     .filter((key) => key.startsWith("$"))
     .map((name) => compileOperator(name, source[name] as Json, place));
   if (operators.length === 0) return compileFields(keys, source, place);
+  if (isWarningWanted()) warnOfEmptyRange(source, place);
   const fieldKeys = keys.filter((key) => !key.startsWith("$"));
   const conditions = fieldKeys.length === 0 ? operators : [compileFields(fieldKeys, source, place), ...operators];
   return conditions.length === 1 ? (conditions[0] as Condition) : new All(conditions);
@@ -38,14 +48,17 @@ function compileOperator(name: string, operand: Json, { shape, path, pointer: pa
 
 function compileFields(keys: readonly string[], source: JsonObject, place: Place): Condition {
   const keyByName = new Map<string, string>();
+  const oneofs = new OneofCheck();
   const fields = keys.map((key): FieldCondition => {
     const pointer = pointerTo(place.pointer, key);
-    const { name, shape } = place.shape.field(key, pointer, source);
+    const { name, shape, oneof } = place.shape.field(key, pointer, source);
     const twin = keyByName.get(name);
     if (twin !== undefined) throw invalid(`${quote(twin)} and ${quote(key)} name the same field`, pointer);
     keyByName.set(name, key);
     const path = place.path === "" ? name : `${place.path}.${name}`;
-    return { name, zero: shape.zero, condition: compileCondition(source[key] as Json, { shape, path, pointer }) };
+    const condition = compileCondition(source[key] as Json, { shape, path, pointer });
+    if (oneof && isWarningWanted()) oneofs.add(oneof, key, condition, pointer);
+    return { name, zero: shape.zero, condition };
   });
   return new Fields(place.path, fields);
 }

@@ -1,4 +1,5 @@
 import type { Budget } from "../../base/budget.js";
+import { TEXT_KEY } from "../../base/bytes.js";
 import { getOwn, isJsonObject, type Json, type JsonObject, jsonEquals, sizeOf } from "../../base/json.js";
 
 /** One condition that did not hold. */
@@ -8,6 +9,8 @@ export interface Failure {
   readonly expected: Json | undefined;
   /** Undefined when the value is absent. */
   readonly actual: Json | undefined;
+  /** Whether the two sides are bytes in base64, or lists of them. */
+  readonly isBytes?: boolean;
   /** For an absent field: its name and the object that lacks it, in which a misspelling may be found. */
   readonly absentFrom?: { readonly name: string; readonly object: JsonObject };
 }
@@ -164,5 +167,23 @@ export class Repeatable implements Condition {
     if (this.about === "list") return this.inner.holds(typeof value === "string" ? [value] : value, evaluation);
     if (Array.isArray(value) && value.some((item) => this.inner.holds(item, evaluation.quietly()))) return true;
     return this.inner.holds(value, evaluation);
+  }
+}
+
+/** Marks the failures of a condition on bytes, so that they can be shown as text too. */
+export class OnBytes implements Condition {
+  readonly weight: number;
+
+  constructor(readonly inner: Condition) {
+    this.weight = inner.weight;
+  }
+
+  holds(value: Json | undefined, evaluation: Evaluation): boolean {
+    const { failures } = evaluation;
+    const before = failures?.length ?? 0;
+    if (this.inner.holds(value, evaluation)) return true;
+    for (const failure of failures?.splice(before) ?? [])
+      failures?.push({ ...failure, isBytes: !failure.path.endsWith(TEXT_KEY) });
+    return false;
   }
 }

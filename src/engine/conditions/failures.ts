@@ -1,6 +1,7 @@
 // Failures as people read them.
 
 import { type Static, Type } from "@sinclair/typebox";
+import { readableText } from "../../base/bytes.js";
 import { getOwn, type Json, keysOf, startOf, stringifyJson } from "../../base/json.js";
 import { AnyJson } from "../../base/validation.js";
 import { likelyName, quote, shorten } from "../../base/wording.js";
@@ -9,6 +10,7 @@ import { gapOf } from "./gap.js";
 import { OPERATORS } from "./operators.js";
 
 const MAX_FAILURES_SHOWN = 10;
+const MAX_TEXTS_SHOWN = 20;
 const MAX_SHOWN_VALUE_LENGTH = 1000;
 
 /** The reasons that are not an operator's. */
@@ -19,6 +21,7 @@ const REASONS: Record<string, (failure: Failure) => string> = {
     `it needs the scenario ${quote(path)} in the state ${quote(expected)}, not ${quote(actual)}`,
   probability: ({ expected }) => `chance passed it over (probability: ${expected})`,
   outranked: ({ actual }) => `it matches, but is outranked by ${actual}`,
+  generate: () => "it generates its reply, and the method has no schema",
   on_open: () => "it replies only when the call opens",
   deleted: () => "it was just deleted",
 };
@@ -29,7 +32,28 @@ export function describeFailure(failure: Failure): string {
   if (reason) return reason(failure);
   const misspelling = misspellingOf(failure);
   const hint = misspelling === undefined ? "" : `; the call has ${quote(misspelling)}`;
-  return `${shorten(path, 250) || "the request"} should ${OPERATORS[operator]?.expects(expected)}, but is ${quote(actual)}${hint}`;
+  const { expected_text, actual_text } = textsOf(failure);
+  const asText = (text: Json | undefined): string => (text === undefined ? "" : ` (as text, ${quote(text)})`);
+  return `${shorten(path, 250) || "the request"} should ${OPERATORS[operator]?.expects(expected)}${asText(expected_text)}, but is ${quote(actual)}${asText(actual_text)}${hint}`;
+}
+
+/** Longer bytes are not decoded for a miss. */
+const SHOWN_BASE64_LENGTH = 16 * MAX_SHOWN_VALUE_LENGTH;
+
+/** The two sides of a failure on bytes, where they are text. */
+function textsOf({ isBytes, operator, expected, actual }: Failure): Pick<FailureView, "expected_text" | "actual_text"> {
+  if (!isBytes) return {};
+  // Any other operand is as the user wrote it.
+  return {
+    expected_text: operator === "$eq" ? showValue(textOf(expected)) : undefined,
+    actual_text: showValue(textOf(actual)),
+  };
+}
+
+function textOf(value: Json | undefined): Json | undefined {
+  if (typeof value === "string") return value.length > SHOWN_BASE64_LENGTH ? undefined : readableText(value);
+  const texts = Array.isArray(value) ? value.slice(0, MAX_TEXTS_SHOWN).map(textOf) : [];
+  return texts.length > 0 && !texts.includes(undefined) ? (texts as Json[]) : undefined;
 }
 
 function misspellingOf({ absentFrom }: Failure): string | undefined {
@@ -41,6 +65,8 @@ export const FailureView = Type.Object({
   operator: Type.String(),
   expected: Type.Optional(AnyJson("What the mock asks for.")),
   actual: Type.Optional(AnyJson("What the call had. Left out when it had nothing there.")),
+  expected_text: Type.Optional(AnyJson("For bytes that are text: expected, as text.")),
+  actual_text: Type.Optional(AnyJson("For bytes that are text: actual, as text.")),
   suggestion: Type.Optional(
     Type.String({ description: "A key of the call that may be a misspelling of the absent one." }),
   ),
@@ -54,6 +80,7 @@ export function showFailures(failures: readonly Failure[]): FailureView[] {
     operator: failure.operator,
     expected: showValue(failure.expected),
     actual: showValue(failure.actual),
+    ...textsOf(failure),
     suggestion: misspellingOf(failure),
   }));
 }

@@ -1,7 +1,9 @@
+import { decodeUtf8 } from "../../base/bytes.js";
 import { invalid } from "../../base/errors.js";
 import { isJsonObject, type Json, jsonEquals, keysOf, pointerTo, sizeOf } from "../../base/json.js";
+import { warn } from "../../base/warn.js";
 import { quote } from "../../base/wording.js";
-import type { Shape } from "../protocol/shape.js";
+import { type Shape, TEXT_SHAPE } from "../protocol/shape.js";
 import { All, type Condition, comparisonSteps, Equals, type Evaluation } from "./condition.js";
 import { explainedByElements } from "./nearest-element.js";
 import { type Rank, rankingFor } from "./ordering.js";
@@ -17,7 +19,8 @@ export interface Use extends Place {
 }
 
 /** What an operand is: values or conditions of the same type as the value that is tested, or of its elements. */
-export type OperandKind = "value" | "values" | "condition" | "conditions" | "part" | "parts" | "text" | "other";
+export type OperandKind =
+  "value" | "values" | "condition" | "conditions" | "part" | "parts" | "text" | "condition on text" | "other";
 
 export interface Operator {
   /** Decides whether `1.10` in its operand is text or a number. */
@@ -64,6 +67,7 @@ function equality(use: Use): Condition {
 
 function membership(use: Use): Condition {
   const options = listOperand(use).map((option, index) => use.shape.literal(option, pointerTo(use.pointer, index)));
+  if (use.name === "$in" && options.length === 0) warn("$in has no values, so this never matches", use.pointer);
   const scalars = new Set(options);
   const compounds = options.filter((option) => typeof option === "object" && option !== null);
   const isOption: Test = (value, { budget }) =>
@@ -163,6 +167,11 @@ export const OPERATORS: Record<string, Operator> = {
       if (typeof pattern !== "string") throw invalid(`$regex takes a string, not ${quote(pattern)}`, pointer);
       if (shape.zero !== undefined && typeof shape.zero !== "string")
         throw invalid("$regex needs a field that is text", pointer);
+      if (shape.isBytes)
+        warn(
+          `This pattern sees the bytes in base64; for their text, write {"$text": {"$regex": ${quote(pattern)}}}`,
+          pointer,
+        );
       const compiled = compilePattern(pattern, pointer);
       return about(
         "one",
@@ -177,6 +186,8 @@ export const OPERATORS: Record<string, Operator> = {
     expects: (operand) => `contain ${quote(operand)}`,
     compile(use) {
       const { operand, shape, pointer } = use;
+      if (shape.isBytes && !shape.repeats)
+        throw invalid(`To look inside bytes, write {"$text": {"$contains": ${quote(operand)}}}`, pointer);
       if (shape.scalar === "string")
         return about("one", use, whole(use, hasSubstring(String(shape.literal(operand, pointer)))));
       const element = use.compile(operand, elementsOf(use));
@@ -213,6 +224,26 @@ export const OPERATORS: Record<string, Operator> = {
         return count !== undefined && size.holds(count, evaluation);
       };
       return about("list", use, whole(use, hasSize));
+    },
+  },
+
+  $text: {
+    takes: "condition on text",
+    expects: (operand) => `be text that matches ${quote(operand)}`,
+    compile(use) {
+      const { operand, shape, path, pointer } = use;
+      if (!shape.isBytes) throw invalid("$text needs a bytes field of a schema, or -bin metadata", pointer);
+      // As an equality, it can be indexed.
+      if (typeof operand === "string") return equality({ ...use, operand: { $text: operand } });
+      const inner = use.compile(operand, { shape: TEXT_SHAPE, path: `${path}.$text`, pointer });
+      return about("one", use, {
+        weight: inner.weight,
+        holds(value, evaluation) {
+          evaluation.budget.spend(sizeOf(value));
+          const text = typeof value === "string" ? decodeUtf8(value) : undefined;
+          return text === undefined ? evaluation.fail(path, "$text", operand, value) : inner.holds(text, evaluation);
+        },
+      });
     },
   },
 

@@ -25,6 +25,7 @@ const MAX_INLINE_HEAP_BYTES = 4 * 1024 * 1024;
 export class Inbox {
   /** How the caller writes its messages. */
   format: WireFormat;
+  requestCount = 0;
 
   constructor(private readonly exchange: Exchange) {
     this.format = exchange.channel.call.format ?? "protobuf";
@@ -36,6 +37,7 @@ export class Inbox {
     const message: Received = { bytes, direction, json: undefined, heapBytes: 0, problem: undefined };
     const list = direction === "request" ? logger.record.requests : logger.record.responses;
     const isForLog = list.hasRoom;
+    if (direction === "request") this.requestCount++;
     footprint.addMessage(bytes.length);
     let standIn: LoggedMessage | undefined;
     let isLogged = false;

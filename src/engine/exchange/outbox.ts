@@ -10,6 +10,8 @@ import type { Received } from "./inbox.js";
 export class Outbox {
   /** They go out with the status. */
   trailers: Metadata | undefined;
+  /** Of the messages of replies. */
+  sentCount = 0;
   private headersSent = false;
 
   constructor(private readonly exchange: Exchange) {}
@@ -27,6 +29,7 @@ export class Outbox {
     const { channel, inbox, logger, footprint, services } = this.exchange;
     const bytes = response.bytes(inbox.format);
     const congestion = channel.send(bytes, more);
+    this.sentCount++;
     this.headersSent = true;
     const logged = logger.record.responses.hasRoom ? forLog(response.text, bytes.length, services.limits) : undefined;
     if (isFixed) logger.addFixedResponse(logged);

@@ -8,7 +8,7 @@ import type { Fault } from "../protocol/faults.js";
 import type { Metadata } from "../protocol/metadata.js";
 import type { UpstreamSpec } from "../protocol/upstream.js";
 import type { Reply } from "../replies/reply.js";
-import type { Playback } from "../replies/steps/step.js";
+import type { Playback, Step } from "../replies/steps/step.js";
 import type { Exchange } from "./exchange.js";
 import type { Received } from "./inbox.js";
 
@@ -23,6 +23,8 @@ export interface ChosenReply {
   readonly isFixed: boolean;
   /** Undefined for the server's own reply, and for one that the control API sends. */
   readonly mock: Mock | undefined;
+  /** For a reply that is not fixed: makes it anew, with a new budget. */
+  readonly makeAgain?: () => Reply;
 }
 
 /** Hands the rest of a call to a real service, and ends it as that does. */
@@ -47,14 +49,30 @@ export class Player implements Playback {
   ) {}
 
   /** A step may end the call. If none does, that is left to whoever plays it. */
-  async play(): Promise<void> {
-    const { channel, footprint, kind } = this.exchange;
-    const { reply, isFixed } = this.chosen;
+  play(): Promise<void> {
+    return this.playSteps(this.chosen.reply, this.exchange.kind !== "bidi_stream");
+  }
+
+  async playAgain(isWanted: (step: Step) => boolean): Promise<number> {
+    const { channel, workspace } = this.exchange;
+    let count = 0;
+    await workspace.timeShare.run(() => {
+      if (channel.status) throw CALL_ENDED;
+      const steps = (this.chosen.makeAgain?.() ?? this.chosen.reply).filter(isWanted);
+      count = steps.length;
+      return this.playSteps(steps, false);
+    });
+    return count;
+  }
+
+  private async playSteps(reply: Reply, endFollows: boolean): Promise<void> {
+    const { channel, footprint } = this.exchange;
+    const { isFixed } = this.chosen;
     if (!isFixed) footprint.holdReply(reply);
     for (let index = 0; index < reply.length; index++) {
       if (channel.status) throw CALL_ENDED;
       const next = reply[index + 1];
-      const more = next ? next.writesAtOnce === true : kind !== "bidi_stream" && !this.staysOpen;
+      const more = next ? next.writesAtOnce === true : endFollows && !this.staysOpen;
       const waiting = reply[index]?.play(this, more);
       if (waiting) await waiting;
     }

@@ -7,6 +7,8 @@ export interface Candidates {
   readonly all: Iterable<Mock>;
   /** Whether any of them looks at the messages of a call. */
   readonly readsRequests: boolean;
+  /** Whether any of them looks at the earlier messages of a bidirectional call. */
+  readonly readsHistory: boolean;
   /** Whether any of them is a proxy; and whether all are. */
   readonly hasProxy: boolean;
   readonly hasOnlyProxies: boolean;
@@ -23,6 +25,7 @@ export function combine(parts: readonly Candidates[]): Candidates {
       return parts.flatMap(({ all }) => [...all]);
     },
     readsRequests: parts.some(({ readsRequests }) => readsRequests),
+    readsHistory: parts.some(({ readsHistory }) => readsHistory),
     hasProxy: parts.some(({ hasProxy }) => hasProxy),
     hasOnlyProxies: parts.every(({ hasOnlyProxies }) => hasOnlyProxies),
     best: (requests, budget, accepts) =>

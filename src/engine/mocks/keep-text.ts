@@ -3,7 +3,7 @@
 import { invalid, StubwireError } from "../../base/errors.js";
 import { getOwn, type Json, type JsonObject, mapValues, pointerTo } from "../../base/json.js";
 import { type Spelling, type Spellings, spellingAt } from "../../base/spellings.js";
-import type { Warn } from "../../base/warning.js";
+import { gatherWarnings, warn } from "../../base/warn.js";
 import { shorten } from "../../base/wording.js";
 import { OPERATORS } from "../conditions/operators.js";
 import type { Catalog } from "../protocol/catalog.js";
@@ -15,7 +15,7 @@ import { shapeUnder } from "../replies/reply.js";
  * A copy of a mock, or of another body that speaks of a method's messages, with the text as typed wherever text is
  * wanted. What does not fit its type is left for the checks that follow.
  */
-export function keepText<T extends object>(body: T, spellings: Spellings, catalog: Catalog, warn: Warn): T {
+export function keepText<T extends object>(body: T, spellings: Spellings, catalog: Catalog): T {
   function copy(parent: JsonObject | Json[], shape: Shape, pointer: string): Json {
     function member(value: Json, key: string | number): Json {
       const isLeaf = typeof value !== "object" || value === null;
@@ -25,7 +25,7 @@ export function keepText<T extends object>(body: T, spellings: Spellings, catalo
       const inner = attempt(() =>
         typeof key === "number" ? shape.element(pointer) : shape.field(key, at, parent as JsonObject).shape,
       );
-      return spelling ? settle(value, spelling, inner, at, warn) : copy(value as JsonObject, inner ?? NOT_TEXT, at);
+      return spelling ? settle(value, spelling, inner, at) : copy(value as JsonObject, inner ?? NOT_TEXT, at);
     }
     return Array.isArray(parent) ? parent.map(member) : mapValues(parent, member);
   }
@@ -33,7 +33,7 @@ export function keepText<T extends object>(body: T, spellings: Spellings, catalo
 }
 
 /** `shape` is undefined for a place that the type does not have. */
-function settle(value: Json, spelling: Spelling, shape: Shape | undefined, pointer: string, warn: Warn): Json {
+function settle(value: Json, spelling: Spelling, shape: Shape | undefined, pointer: string): Json {
   const takes = (json: Json): boolean => attempt(() => [shape?.literal(json, pointer)]) !== undefined;
   const { text = "", onlyText, slip } = spelling;
   if (slip) {
@@ -59,7 +59,8 @@ function looksLikeText(text: string, pointer: string): boolean {
 
 function attempt<T>(read: () => T): T | undefined {
   try {
-    return read();
+    // Only a trial, so what it would warn of is not meant.
+    return gatherWarnings(() => {}, read);
   } catch (error) {
     if (error instanceof StubwireError) return undefined;
     throw error;
@@ -129,6 +130,8 @@ function operandShape(operator: string, shape: Shape, pointer: string): Shape {
       return listOf(conditionsOn(shape.element(pointer)));
     case "text":
       return TEXT;
+    case "condition on text":
+      return conditionsOn(TEXT);
     default:
       return NOT_TEXT;
   }

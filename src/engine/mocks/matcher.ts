@@ -1,15 +1,17 @@
 import { type Static, Type } from "@sinclair/typebox";
+import type { Budget } from "../../base/budget.js";
 import { invalid } from "../../base/errors.js";
 import { depthOf, type Json, type JsonObject, pointerTo } from "../../base/json.js";
 import { enforce, type Limits } from "../../base/limits.js";
+import type { Random } from "../../base/random.js";
 import { AnyObject } from "../../base/validation.js";
 import { quote } from "../../base/wording.js";
-import { Expression, ExpressionError } from "../cel/expression.js";
+import { type CallFacts, Expression, ExpressionError, type ExpressionInput } from "../cel/expression.js";
 import { compileCondition } from "../conditions/compile-condition.js";
 import { type Condition, Evaluation, type Failure, totalWeight } from "../conditions/condition.js";
 import type { CallKind } from "../protocol/call-kind.js";
 import type { MethodTypes } from "../protocol/catalog.js";
-import { METADATA_SHAPE, type Metadata } from "../protocol/metadata.js";
+import { METADATA_SHAPE } from "../protocol/metadata.js";
 import type { NamedArguments } from "../protocol/protocol.js";
 import type { Shape } from "../protocol/shape.js";
 
@@ -28,17 +30,10 @@ export const MatchSpec = Type.Object({
     ),
   ),
   match_expr: Type.Optional(
-    Type.String({ description: "A CEL expression over request, requests, metadata, call_count and now." }),
+    Type.String({ description: "A CEL expression that must be true, such as request.age >= 18." }),
   ),
 });
 export type MatchSpec = Static<typeof MatchSpec>;
-
-/** What a mock is matched against. */
-export interface CallFacts {
-  readonly metadata: Metadata;
-  /** All the messages of a client stream; for any other call, the one that is to be answered. */
-  readonly requests: Json[];
-}
 
 /** The method that conditions are for. */
 export interface MatchTarget extends MethodTypes {
@@ -89,6 +84,14 @@ export class Matcher {
     return this.body !== undefined || this.stream !== undefined || this.expression?.readsRequest === true;
   }
 
+  get readsHistory(): boolean {
+    return this.expression?.readsHistory === true;
+  }
+
+  get usesDeadline(): boolean {
+    return this.expression?.usesDeadline === true;
+  }
+
   get usesCallCount(): boolean {
     return this.expression?.usesCallCount === true;
   }
@@ -98,8 +101,23 @@ export class Matcher {
     return this.namedArguments ? undefined : this.body;
   }
 
-  /** The requests as this mock's conditions and templates see them. */
-  view(requests: Json[]): Json[] {
+  /** What this mock's expressions see of a call. */
+  inputFor(call: CallFacts, callCount: number, budget: Budget, random: Random): ExpressionInput {
+    const { metadata, messageIndex, deadlineMs } = call;
+    const history = call.history && this.view(call.history);
+    return {
+      requests: this.view(call.requests),
+      history,
+      metadata,
+      messageIndex,
+      deadlineMs,
+      callCount,
+      budget,
+      random,
+    };
+  }
+
+  private view(requests: Json[]): Json[] {
     return this.namedArguments ? requests.map(this.namedArguments.apply) : requests;
   }
 
@@ -125,18 +143,12 @@ export class Matcher {
     return !this.usesCallCount || this.expressionHolds(call, callCount, evaluation);
   }
 
-  private expressionHolds({ requests, metadata }: CallFacts, callCount: number, evaluation: Evaluation): boolean {
+  private expressionHolds(call: CallFacts, callCount: number, evaluation: Evaluation): boolean {
     const { expression } = this;
     if (!expression) return true;
     let result: Json;
     try {
-      result = expression.evaluate({
-        requests: this.view(requests),
-        metadata,
-        callCount,
-        budget: evaluation.budget,
-        random: Math.random,
-      });
+      result = expression.evaluate(this.inputFor(call, callCount, evaluation.budget, Math.random));
       if (typeof result !== "boolean") result = `it gives ${quote(result)}, not true or false`;
     } catch (error) {
       if (!(error instanceof ExpressionError)) throw error;

@@ -4,7 +4,7 @@ import { stringifyJson } from "../../base/json.js";
 import { enforce, type Limits } from "../../base/limits.js";
 import type { Room } from "../../base/memory.js";
 import type { Spellings } from "../../base/spellings.js";
-import type { Warn } from "../../base/warning.js";
+import { gatherWarnings, type Warn } from "../../base/warn.js";
 import { quote } from "../../base/wording.js";
 import type { CallKind } from "../protocol/call-kind.js";
 import type { Catalog } from "../protocol/catalog.js";
@@ -52,13 +52,13 @@ export class MockBatch {
   /** `pointer` is the mock's place in the user's document. */
   add(given: MockSpec, pointer: string, origin: Origin = {}): Mock {
     const identity = { id: newMockId(), position: ++this.lastPosition, createdAt: this.createdAt };
-    return this.admit(pointer, () => this.compile(this.read(given, pointer, origin), identity));
+    return this.admit(pointer, () => this.compile(this.read(given, origin), identity), origin);
   }
 
   replace(replaced: Mock, given: MockSpec, origin: Origin = {}): Mock {
     this.count--;
     this.bytes -= replaced.bytes;
-    return this.admit("", () => this.compile(this.read(given, "", origin), replaced));
+    return this.admit("", () => this.compile(this.read(given, origin), replaced), origin);
   }
 
   /** Takes a mock that was made for another schema. It keeps its kind, unless this schema has a say. */
@@ -66,8 +66,8 @@ export class MockBatch {
     return this.admit("", () => this.compile(mock.spec, mock, mock.kind));
   }
 
-  private admit(pointer: string, compile: () => Mock): Mock {
-    const mock = checkPart("invalid_mock", pointer, compile);
+  private admit(pointer: string, compile: () => Mock, origin?: Origin): Mock {
+    const mock = gatherWarnings(origin?.warn, () => checkPart("invalid_mock", pointer, compile));
     this.count++;
     this.bytes += mock.bytes;
     enforce(this.limits, "maxMocks", this.count, "The workspace would hold", { code: "limit_exceeded" });
@@ -77,10 +77,9 @@ export class MockBatch {
     return mock;
   }
 
-  /** What a user wrote, as it is stored. Warnings about a mock are given here. */
-  private read(given: MockSpec, pointer: string, { spellings, warn: warnOfDocument }: Origin): MockSpec {
-    const warn: Warn = (message, at) => warnOfDocument?.(message, pointer + at);
-    return this.normalize(spellings ? keepText(given, spellings, this.catalog, warn) : given);
+  /** What a user wrote, as it is stored. */
+  private read(given: MockSpec, { spellings }: Origin): MockSpec {
+    return this.normalize(spellings ? keepText(given, spellings, this.catalog) : given);
   }
 
   private normalize(given: MockSpec): MockSpec {
@@ -108,6 +107,8 @@ export class MockBatch {
   }
 
   private kindOf(spec: MockSpec, id: string, earlierKind: CallKind | undefined): CallKind {
+    // The methods that a wildcard covers have kinds of their own.
+    if (isWildcard(spec.method)) return spec.kind ?? impliedKind(spec);
     const declared = this.catalog.codec(spec.method).kind;
     const shared = declared ?? earlierKind ?? this.kinds.get(spec.method) ?? this.existing.kindOf(spec.method, id);
     const kind = spec.kind ?? shared ?? impliedKind(spec);

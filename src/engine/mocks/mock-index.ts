@@ -1,6 +1,6 @@
 import type { Budget } from "../../base/budget.js";
 import type { Json } from "../../base/json.js";
-import { All, type Condition, Equals, type FieldStep, Fields, readField } from "../conditions/condition.js";
+import { All, type Condition, Equals, type FieldStep, Fields, OnBytes, readField } from "../conditions/condition.js";
 import type { Candidates } from "./candidates.js";
 import { compareRank, type Mock } from "./mock.js";
 
@@ -42,6 +42,7 @@ function equalitiesOf(condition: Condition | undefined, steps: readonly FieldSte
   if (condition instanceof Fields) {
     return condition.fields.flatMap(({ name, zero, condition }) => equalitiesOf(condition, [...steps, { name, zero }]));
   }
+  if (condition instanceof OnBytes) return equalitiesOf(condition.inner, steps);
   if (condition instanceof All) return condition.conditions.flatMap((each) => equalitiesOf(each, steps));
   if (!(condition instanceof Equals)) return [];
   const value = condition.expected;
@@ -81,6 +82,7 @@ export class MockIndex implements Candidates {
 
   private requestReaders = 0;
 
+  private historyReaders = 0;
   private proxies = 0;
 
   get hasProxy(): boolean {
@@ -95,10 +97,13 @@ export class MockIndex implements Candidates {
     return this.requestReaders > 0;
   }
 
+  get readsHistory(): boolean {
+    return this.historyReaders > 0;
+  }
+
   add(mock: Mock): void {
     this.all.add(mock);
-    if (mock.replies.upstream !== undefined) this.proxies++;
-    if (mock.matcher.readsRequest || mock.replies.readsRequest) this.requestReaders++;
+    this.count(mock, 1);
     const equalities = indexedEqualities(mock);
     if (equalities.length === 0) return this.unindexed.add(mock);
     const tableKey = equalities.map(({ key }) => key).join();
@@ -114,8 +119,7 @@ export class MockIndex implements Candidates {
 
   remove(mock: Mock): void {
     this.all.delete(mock);
-    if (mock.replies.upstream !== undefined) this.proxies--;
-    if (mock.matcher.readsRequest || mock.replies.readsRequest) this.requestReaders--;
+    this.count(mock, -1);
     const equalities = indexedEqualities(mock);
     if (equalities.length === 0) return this.unindexed.remove(mock);
     const tableKey = equalities.map(({ key }) => key).join();
@@ -127,6 +131,12 @@ export class MockIndex implements Candidates {
       if (list.size === 0) byValue.delete(value);
     });
     if (columns[0]?.byValue.size === 0) this.tables.delete(tableKey);
+  }
+
+  private count({ matcher, replies }: Mock, step: 1 | -1): void {
+    if (replies.upstream !== undefined) this.proxies += step;
+    if (matcher.readsRequest || replies.readsRequest) this.requestReaders += step;
+    if (matcher.readsHistory || replies.readsHistory) this.historyReaders += step;
   }
 
   best(requests: readonly Json[], budget: Budget, accepts: (mock: Mock) => boolean): Mock | undefined {

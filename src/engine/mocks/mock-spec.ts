@@ -13,7 +13,10 @@ export const START_STATE = "start";
 /** A mock as users write it. */
 export const MockSpec = Closed({
   protocol: Type.Optional(Type.String({ description: "grpc, the default, or ptag." })),
-  method: Type.String({ description: "/package.Service/Method, also without the first slash or with a dot." }),
+  method: Type.String({
+    description:
+      "/package.Service/Method, also without the first slash or with a dot; or a wildcard, /package.Service/* or *.",
+  }),
   name: Type.Optional(Label("A label for logs.")),
   kind: Type.Optional(Kind),
   ...MatchSpec.properties,

@@ -1,6 +1,7 @@
 import { invalid } from "../../base/errors.js";
 import { childrenOf, type Json } from "../../base/json.js";
 import type { Limits } from "../../base/limits.js";
+import { isWarningWanted } from "../../base/warn.js";
 import { quote } from "../../base/wording.js";
 import { gatherPatterns, type Pattern } from "../conditions/pattern.js";
 import type { CallKind } from "../protocol/call-kind.js";
@@ -9,6 +10,8 @@ import { ANY_METHOD, isWildcard, type Protocol } from "../protocol/protocol.js";
 import { planReplies, type ReplyPlan } from "../replies/reply-plan.js";
 import { Matcher } from "./matcher.js";
 import type { MockSpec, StoredMock } from "./mock-spec.js";
+import { warnOfStrayTemplates } from "./stray-templates.js";
+import { wildcardTarget } from "./wildcard.js";
 
 export const DEFAULT_PRIORITY = 1;
 
@@ -51,9 +54,10 @@ function compile(record: MockRecord, catalog: Catalog, limits: Limits, patterns:
     throw invalid(`on_open is for bidi_stream methods, and this one is ${kind}`, "/on_open");
   if (spec.on_open && matcher.readsRequest)
     throw invalid("on_open replies before any message, so it can match only metadata", "/on_open");
-  if (isWildcard(spec.method) && matcher.readsRequest)
-    throw invalid("A wildcard covers messages of any type, so it can match only metadata", "/method");
-  const replies = planReplies(spec, target, matcher.requestShape);
+  const isForAnyType = isWildcard(spec.method);
+  const replyTarget = isForAnyType ? wildcardTarget(spec, matcher, target) : target;
+  const replies = planReplies(spec, replyTarget, matcher.requestShape, isForAnyType);
+  if (isWarningWanted()) warnOfStrayTemplates(spec);
   if (replies.upstream !== undefined && spec.on_open !== undefined)
     throw invalid("A proxy's reply is the upstream's, so it cannot have on_open", "/on_open");
   return {
@@ -76,7 +80,10 @@ function compile(record: MockRecord, catalog: Catalog, limits: Limits, patterns:
 function estimateMemory({ spec, bytes }: MockRecord, expressionLength: number): number {
   const conditions = [spec.match_conditions, spec.match_metadata, spec.match_stream];
   const conditionCount = conditions.reduce((sum: number, source) => sum + countValues(source), 0);
-  const replyCount = (spec.sequence ?? [spec]).reduce((sum, { stream }) => sum + 1 + (stream?.length ?? 0), 0);
+  const replyCount = (spec.sequence ?? [spec]).reduce(
+    (sum, { stream }) => sum + 1 + (Array.isArray(stream) ? stream.length : 0),
+    0,
+  );
   const parts = 200 * conditionCount + 600 * replyCount + 400 * expressionLength;
   return 800 + 4 * bytes + 80 * countValues(spec as Json) + parts;
 }

@@ -73,7 +73,7 @@ export class CallChannel implements CallListener {
 
   /** Waits for the next message without consuming it. */
   async peek(): Promise<void> {
-    this.peeked = this.receive();
+    this.peeked ??= this.receive();
     await this.peeked;
   }
 

@@ -1,7 +1,8 @@
+import { base64OfText, canonicalBase64, TEXT_KEY } from "../../base/bytes.js";
 import { invalid } from "../../base/errors.js";
 import { getOwn, isJsonObject, type Json, pointerTo, setOwn } from "../../base/json.js";
 import { quote } from "../../base/wording.js";
-import type { Shape } from "./shape.js";
+import { type Shape, TEXT_SHAPE } from "./shape.js";
 
 /** Lower-case names; a list where a name repeats; `-bin` values in padded base64. */
 export type Metadata = Record<string, string | string[]>;
@@ -29,13 +30,6 @@ export function addMetadata(metadata: Metadata, name: string, value: string): vo
   setOwn(metadata, name, earlier === undefined ? value : [...valuesOf(earlier), value]);
 }
 
-/** Padded standard base64 from either alphabet, padded or not; undefined for other text. */
-export function canonicalBase64(text: string): string | undefined {
-  const unpadded = text.replace(/={1,2}$/, "");
-  if (/[^\w+/-]/.test(unpadded) || unpadded.length % 4 === 1) return undefined;
-  return Buffer.from(unpadded, "base64").toString("base64");
-}
-
 export function traceIdOf(metadata: Metadata): string | null {
   const [traceparent] = valuesOf(metadata.traceparent);
   const fromTraceparent = traceparent && /^[\da-f]{2}-([\da-f]{32})-/i.exec(traceparent)?.[1];
@@ -54,6 +48,8 @@ function metadataName(key: string, pointer: string): string {
 
 /** A value that a user wrote, as it travels. Metadata is text, so numbers and booleans stand for their spelling. */
 function metadataValue(name: string, value: Json, pointer: string): string {
+  const fromText = isBinaryName(name) ? base64OfText(value, pointer) : undefined;
+  if (fromText !== undefined) return fromText;
   if (typeof value === "object") throw invalid(`${name} must be text, but is ${quote(value)}`, pointer);
   const text = isBinaryName(name) ? canonicalBase64(String(value)) : String(value);
   if (text === undefined) throw invalid(`${name} ends in -bin, so ${quote(value)} must be base64`, pointer);
@@ -66,7 +62,9 @@ function valueShape(name: string): Shape {
   };
   const text: Shape = {
     scalar: "string",
-    field: (_key, pointer) => refuse(pointer),
+    isBytes: isBinaryName(name),
+    field: (key, pointer) =>
+      key === TEXT_KEY && isBinaryName(name) ? { name: key, shape: TEXT_SHAPE } : refuse(pointer),
     element: refuse,
     literal: (value, pointer) => metadataValue(name, value, pointer),
   };

@@ -1,4 +1,6 @@
+import { invalid } from "../../base/errors.js";
 import type { Json, JsonObject } from "../../base/json.js";
+import { quote } from "../../base/wording.js";
 
 /**
  * What conditions must know about a value's type. Its methods run when a mock is created, and throw, with the
@@ -9,6 +11,8 @@ export interface Shape {
   readonly zero?: Json;
   /** Set when the value is known to be a single one. `other` has no order: a bool, bytes, an enum. */
   readonly scalar?: "integer" | "number" | "string" | "timestamp" | "duration" | "other";
+  /** Set for bytes, which are base64 in JSON. Their one field is `$text`. */
+  readonly isBytes?: boolean;
   /** Set for an Any, whose fields depend on the type that it holds. */
   readonly isAny?: boolean;
   /** For a typed message: its fields without presence. */
@@ -16,7 +20,7 @@ export interface Shape {
   /** Set for metadata, whose value is one text or, when the name repeats, a list of them. */
   readonly repeats?: boolean;
   /** The field that `key` means, under the name that decoded messages give it. An Any reads its type from `siblings`. */
-  field(key: string, pointer: string, siblings: JsonObject): { name: string; shape: Shape };
+  field(key: string, pointer: string, siblings: JsonObject): { name: string; shape: Shape; oneof?: string };
   element(pointer: string): Shape;
   /** A user's value in the form that decoded messages have; undefined when it means "absent". */
   literal(value: Json, pointer: string): Json | undefined;
@@ -27,4 +31,19 @@ export const ANY_SHAPE: Shape = {
   field: (name) => ({ name, shape: ANY_SHAPE }),
   element: () => ANY_SHAPE,
   literal: (value) => value,
+};
+
+const refuseParts = (pointer: string): never => {
+  throw invalid("Text has no parts", pointer);
+};
+
+/** The text that bytes hold. */
+export const TEXT_SHAPE: Shape = {
+  scalar: "string",
+  field: (_key, pointer) => refuseParts(pointer),
+  element: refuseParts,
+  literal(value, pointer) {
+    if (typeof value === "string") return value;
+    throw invalid(`This must be text, but is ${quote(value)}`, pointer);
+  },
 };

@@ -32,6 +32,9 @@ export interface ReplyPlan {
   /** Whether it can answer a call whose messages it cannot read or write. */
   readonly answersUnreadable: boolean;
   readonly readsRequest: boolean;
+  readonly readsHistory: boolean;
+  /** Whether it makes up messages from a schema. */
+  readonly isGenerated: boolean;
   /** Where it forwards calls. */
   readonly upstream: string | undefined;
   /** The length of all its expressions together. */
@@ -43,7 +46,13 @@ const UNSHARED_KEYS = Object.keys(ReplySpec.properties).filter(
   (key) => !STEP_KINDS.some(({ keys, isShared }) => isShared && key in keys),
 );
 
-export function planReplies(spec: RepliesSpec, target: ReplyTarget, requestShape: Shape): ReplyPlan {
+/** `isForAnyType` is for a wildcard: each call compiles the reply for its own method. */
+export function planReplies(
+  spec: RepliesSpec,
+  target: ReplyTarget,
+  requestShape: Shape,
+  isForAnyType = false,
+): ReplyPlan {
   const own: RepliesSpec = Object.fromEntries(
     PLAN_KEYS.filter((key) => spec[key] !== undefined).map((key) => [key, spec[key]]),
   );
@@ -59,7 +68,7 @@ export function planReplies(spec: RepliesSpec, target: ReplyTarget, requestShape
     const steps = computed ? compileStandIn(reply, target) : compileReply(reply, target);
     replies.push(steps);
     if (computed) return computed;
-    if (!steps.some(({ isGenerated }) => isGenerated)) return steps;
+    if (own.proxy || !(isForAnyType || steps.some(({ isGenerated }) => isGenerated))) return steps;
     return ({ random }, callTarget) => compileReply(reply, callTarget, random);
   }
   const sources = own.proxy
@@ -70,20 +79,24 @@ export function planReplies(spec: RepliesSpec, target: ReplyTarget, requestShape
 
   const { expressions } = templates;
   const steps = replies.flat();
+  const isGenerated = steps.some((step) => step.isGenerated);
   const readsRequest = expressions.some((expression) => expression.readsRequest);
   return {
     sources,
     readsRequest,
+    readsHistory: expressions.some(({ readsHistory }) => readsHistory),
+    isGenerated,
     expressionLength: expressions.reduce((sum, { source }) => sum + source.length, 0),
     usesCallCount: expressions.some(({ usesCallCount }) => usesCallCount),
     usesChance:
-      expressions.some(({ usesChance }) => usesChance) || steps.some((step) => step.usesChance || step.isGenerated),
-    answersUnreadable:
-      !readsRequest &&
-      !steps.some(({ response }) => response) &&
-      replies.every((reply) => reply.some(({ answersUnreadable }) => answersUnreadable)),
+      expressions.some(({ usesChance }) => usesChance) || isGenerated || steps.some((step) => step.usesChance),
+    answersUnreadable: !readsRequest && (isForAnyType ? !isGenerated : replies.every(needsNoMessages)),
     upstream: steps.find(({ upstream }) => upstream !== undefined)?.upstream,
   };
+}
+
+function needsNoMessages(reply: Reply): boolean {
+  return reply.some(({ answersUnreadable }) => answersUnreadable) && !reply.some(({ response }) => response);
 }
 
 /** Whether its replies show that a method without a schema streams its responses. */

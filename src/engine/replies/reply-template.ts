@@ -1,11 +1,11 @@
-import type { JsonObject } from "../../base/json.js";
+import { getOwn, type JsonObject, mapValues } from "../../base/json.js";
 import type { ExpressionInput } from "../cel/expression.js";
-import { hasExpression, type TemplateCompiler } from "../cel/template.js";
+import { hasExpression, type Render, type TemplateCompiler } from "../cel/template.js";
 import type { MethodCodec, WrittenResponse } from "../protocol/codec.js";
 import type { Shape } from "../protocol/shape.js";
 import { compileReply, type Reply, shapeUnder } from "./reply.js";
 import { type ReplySpec, STEP_KINDS } from "./step-kinds.js";
-import type { ReplyTarget } from "./steps/step.js";
+import type { CompileTemplate, ReplyTarget } from "./steps/step.js";
 
 const TEXT_KEYS = STEP_KINDS.flatMap(({ textKeys = [] }) => textKeys);
 const UNWRITTEN: WrittenResponse = { text: "", bytes: () => new Uint8Array() };
@@ -14,8 +14,18 @@ export type MakeReply = (input: ExpressionInput, target: ReplyTarget) => Reply;
 
 /** A reply whose strings hold expressions. What they give is checked at each call like any other reply. */
 export function compileReplyTemplate(spec: ReplySpec, target: ReplyTarget, templates: TemplateCompiler): MakeReply {
-  const render = templates.compile(spec as JsonObject, replyShape(target), "");
-  return (input, callTarget) => compileReply(render(input) as ReplySpec, callTarget, input.random);
+  const frame = replyShape(target);
+  const compile: CompileTemplate = (value, pointer, shape = frame) => templates.compile(value, shape, pointer);
+  const special: Record<string, Render> = Object.assign(
+    {},
+    ...STEP_KINDS.map((kind) => kind.templates?.(spec, compile, target)),
+  );
+  const renders = mapValues(
+    spec as JsonObject,
+    (value, key) => getOwn(special, key) ?? compile(value, `/${key}`, frame.field(key, `/${key}`, {}).shape),
+  );
+  return (input, callTarget) =>
+    compileReply(mapValues(renders, (render) => render(input)) as ReplySpec, callTarget, input.random);
 }
 
 /** Runs a template's own checks, with harmless values in place of those that only a call can give. */

@@ -1,8 +1,8 @@
 // Whether one mock may answer one call. Selection, near misses and explain all ask here, so they cannot disagree.
 
 import { seededRandom } from "../../base/random.js";
+import type { CallFacts } from "../cel/expression.js";
 import type { Evaluation } from "../conditions/condition.js";
-import type { CallFacts } from "../mocks/matcher.js";
 import type { Mock } from "../mocks/mock.js";
 import { START_STATE } from "../mocks/mock-spec.js";
 import type { State, StateNeeds } from "./state.js";
@@ -11,6 +11,8 @@ import type { State, StateNeeds } from "./state.js";
 export interface Occasion extends CallFacts {
   /** `open`: a bidirectional call has begun. `unreadable`: what came could not be decoded. */
   readonly moment: "open" | "request" | "unreadable";
+  /** Whether the method has a schema to make up replies from. */
+  readonly canGenerate: boolean;
   readonly seed: number | null;
   /** Without a seed, chance is drawn from this, so that asking twice about one occasion gives one answer. */
   readonly luck: number;
@@ -35,6 +37,8 @@ export function stateNeeds(mocks: readonly Mock[]): StateNeeds {
 
 /** All that the call alone decides. */
 export function matchesCall(mock: Mock, occasion: Occasion, evaluation: Evaluation): boolean {
+  if (mock.replies.isGenerated && !occasion.canGenerate)
+    return evaluation.fail("generate", "generate", true, undefined);
   if (!mock.matcher.holds(occasion, evaluation)) return false;
   return occasion.seed !== null || isLucky(mock, occasion.luck, 0, evaluation);
 }

@@ -28,6 +28,7 @@ export class CallCheck {
     const types = catalog.typesOf(this.method);
     this.isTyped = types.codec.kind !== undefined;
     this.matcher = new Matcher(pattern, { ...types, kind: "client_stream", limits });
+    if (this.matcher.usesDeadline) throw invalid("The log does not keep deadline_ms", "/match_expr");
     if (this.matcher.usesCallCount) throw invalid("call_count belongs to a mock; here, use count", "/match_expr");
   }
 
@@ -40,7 +41,8 @@ export class CallCheck {
   judge(entry: LogEntry, hasGap: boolean, budget: Budget, failures?: Failure[]): boolean | Unknown {
     const evaluation = new Evaluation(budget, failures);
     const { requests, unknown, isMalformed } = this.requestsOf(entry, hasGap);
-    const call = { metadata: entry.metadata, requests };
+    const messageIndex = Math.max(0, (entry.request_count ?? 1) - 1);
+    const call = { metadata: entry.metadata, requests, history: requests, messageIndex, deadlineMs: null };
     if (!this.matcher.readsRequest) return this.matcher.holds(call, evaluation);
     if (unknown) return this.matcher.holdsInPart(call, evaluation) ?? unknown;
     // No mock that reads the request could have taken such a call either.

@@ -1,6 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { checkPart, invalid } from "../../base/errors.js";
 import { enforce, type Limits } from "../../base/limits.js";
+import { gatherWarnings } from "../../base/warn.js";
+import { forReply, type Warning } from "../../base/warning.js";
 import { likelyName } from "../../base/wording.js";
 import type { CallLog } from "../log/call-log.js";
 import type { Workspace } from "../workspaces/workspace.js";
@@ -43,19 +45,24 @@ export async function verify(
   const { timeout_ms: timeoutMs = 0 } = spec;
   enforce(limits, "maxDelayMs", timeoutMs, "timeout_ms is", { pointer: "/timeout_ms" });
   const placeOf = (step: number): string => ("in_order" in spec ? `/in_order/${step}` : "");
-  const checks = ("in_order" in spec ? spec.in_order : [spec]).map((pattern, step) =>
-    checkPart("invalid_request", placeOf(step), () => new CallCheck(pattern, workspace.catalog, limits)),
+  const patternWarnings: Warning[] = [];
+  const checks = gatherWarnings(
+    (message, pointer) => patternWarnings.push({ message, pointer }),
+    () =>
+      ("in_order" in spec ? spec.in_order : [spec]).map((pattern, step) =>
+        checkPart("invalid_request", placeOf(step), () => new CallCheck(pattern, workspace.catalog, limits)),
+      ),
   );
   const judge = "in_order" in spec ? inOrder(checks) : counted(checks[0] as CallCheck, spec.count);
   const searcher = new LogSearch(workspace.id, log, limits);
   const deadline = performance.now() + timeoutMs;
   for (let waitMs = FIRST_WAIT_MS; ; waitMs = Math.min(waitMs * 1.5, LONGEST_WAIT_MS)) {
     const search = await searcher.find(checks);
-    const warnings = checks.flatMap(({ method }, step) =>
+    const misspellings = checks.flatMap(({ method }, step) =>
       search.matches[step]?.hasCalls ? [] : checkSpelling(method, workspace, `${placeOf(step)}/method`),
     );
     const { count, failure } = judge(search);
-    const found = { count, ...(warnings.length > 0 && { warnings }) };
+    const found = { count, warnings: forReply([...patternWarnings, ...misspellings]) };
     if (!failure) return { ok: true, ...found };
     const { message, mayHold, wanted } = failure;
     const leftMs = deadline - performance.now();

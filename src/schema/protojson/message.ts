@@ -96,8 +96,8 @@ export function messageValue(type: protobuf.Type, listFields: () => MessageField
       fields().flatMap(({ name, value }) => (value.zero === undefined ? [] : { name, shape: value })),
     field(key, pointer) {
       if (key === UNKNOWN_FIELDS) return { name: key, shape: BYTES };
-      const { name, value } = fieldFor(key, pointer);
-      return { name, shape: nullMeansAbsent(value) };
+      const { name, value, oneof } = fieldFor(key, pointer);
+      return { name, shape: nullMeansAbsent(value), oneof };
     },
   });
 }

@@ -1,7 +1,9 @@
 import type protobuf from "protobufjs";
+import { base64OfText, canonicalBase64, TEXT_KEY, warnIfMeantAsText } from "../../base/bytes.js";
+import { invalid } from "../../base/errors.js";
 import { getOwn, type Json } from "../../base/json.js";
-import { suggest } from "../../base/wording.js";
-import { canonicalBase64 } from "../../engine/protocol/metadata.js";
+import { quote, suggest } from "../../base/wording.js";
+import { TEXT_SHAPE } from "../../engine/protocol/shape.js";
 import { isIgnored } from "./ignored-fields.js";
 import { mismatch, type ProtoValue, protoValue } from "./proto-value.js";
 
@@ -87,9 +89,22 @@ function primitive(typeName: string, zero: string | boolean, expected: string): 
 export const BYTES = protoValue("bytes", {
   zero: "",
   scalar: "other",
+  isBytes: true,
+  field(key, pointer) {
+    if (key === TEXT_KEY) return { name: key, shape: TEXT_SHAPE };
+    throw invalid(`bytes has no field ${quote(key)} in its JSON form; for text, write {"${TEXT_KEY}": "…"}`, pointer);
+  },
   toWire(json, pointer) {
+    const fromText = base64OfText(json, pointer);
+    if (fromText !== undefined) return Buffer.from(fromText, "base64");
     if (typeof json !== "string" || canonicalBase64(json) === undefined)
-      throw mismatch("bytes in base64", json, pointer);
+      throw mismatch(
+        "bytes in base64",
+        json,
+        pointer,
+        `for text, write {"${TEXT_KEY}": ${typeof json === "string" ? quote(json) : '"…"'}}`,
+      );
+    warnIfMeantAsText(json, pointer);
     return Buffer.from(json, "base64");
   },
   fromWire: (wire) => Buffer.from(wire as Uint8Array).toString("base64"),

@@ -12,7 +12,7 @@ export const FORWARD = stepKind({
           ...UpstreamSpec.properties,
           record: Type.Optional(Type.Boolean({ description: "Save each distinct exchange as a mock." })),
         },
-        { description: "Forward the call to a real service. Only with this may method be /package.Service/* or *." },
+        { description: "Forward the call to a real service." },
       ),
     ),
   },

@@ -1,31 +1,55 @@
-import { Type } from "@sinclair/typebox";
+import { type Static, Type } from "@sinclair/typebox";
 import { invalid } from "../../../base/errors.js";
-import { depthOf, type Json } from "../../../base/json.js";
+import { depthOf, type Json, type JsonObject } from "../../../base/json.js";
 import { enforce } from "../../../base/limits.js";
 import { AnyJson, Closed } from "../../../base/validation.js";
-import { streamsResponses } from "../../protocol/call-kind.js";
+import { quote } from "../../../base/wording.js";
+import { hasExpression, type Render } from "../../cel/template.js";
+import { type CallKind, streamsResponses } from "../../protocol/call-kind.js";
 import type { WrittenResponse } from "../../protocol/codec.js";
-import { type Playback, type ReplyTarget, type Step, stepKind } from "./step.js";
-import { addWait, DelaySpec } from "./wait.js";
+import { Computed, compileComputed, refuseComputed } from "./computed.js";
+import { type CompileTemplate, type Playback, type ReplyTarget, type Step, stepKind } from "./step.js";
+import { addWait, DelaySpec, delayStandIn, delayTemplate } from "./wait.js";
 
 const GENERATED_STREAM_LENGTH = 3;
+
+/** Each is checked and encoded before the first is sent. */
+const STEPS_PER_COMPUTED_MESSAGE = 200;
 
 const StreamItem = Closed({ response: AnyJson("One message."), delay_ms: Type.Optional(DelaySpec) });
 
 export const MESSAGES = stepKind({
   keys: {
     response: Type.Optional(AnyJson("The message to answer with.")),
-    stream: Type.Optional(Type.Array(StreamItem, { description: "Several messages, which an error may follow." })),
+    stream: Type.Optional(
+      Type.Union([Type.Array(StreamItem), Computed], {
+        description: "Several messages, which an error may follow; or an expression that gives their list.",
+      }),
+    ),
     generate: Type.Optional(
       Type.Boolean({ description: "Make up the messages from the schema, with response laid over them." }),
     ),
   },
   holds: { response: ({ codec }) => codec.responseShape },
+  typedKeys: ["response", "stream"],
+  templates: ({ stream }, compile, { kind }): Record<string, Render> => {
+    if (stream === undefined || !hasExpression(stream as Json)) return {};
+    return {
+      stream: typeof stream === "string" ? listTemplate(stream, compile) : itemsTemplate(stream, compile, kind),
+    };
+  },
+  standIn: ({ stream }) => ({
+    stream:
+      typeof stream === "string"
+        ? [{ response: stream }]
+        : stream?.map((item) => ({ ...item, delay_ms: delayStandIn(item.delay_ms) })),
+  }),
   impliesStream: ({ stream }) => stream !== undefined,
 
   compile({ response, stream, generate = false }, draft) {
     const { steps, target, random } = draft;
     const { kind, codec } = target;
+    if (typeof stream === "string") refuseComputed("stream", "/stream");
     if (stream && response !== undefined) throw invalid("Give response or stream, not both", "/stream");
     if (stream && !streamsResponses(kind))
       throw invalid(`A ${kind} method answers with one message: give response, not stream`, "/stream");
@@ -51,6 +75,29 @@ export const MESSAGES = stepKind({
     }
   },
 });
+
+/** For an expression that gives the messages themselves. */
+function listTemplate(text: string, compile: CompileTemplate): Render {
+  const render = compileComputed(text, "/stream", compile);
+  return (input) => {
+    const messages = render(input);
+    if (!Array.isArray(messages))
+      throw invalid(`stream must be a list of messages, but its expression gives ${quote(messages)}`, "/stream");
+    input.budget.spend(messages.length * STEPS_PER_COMPUTED_MESSAGE);
+    return messages.map((response) => ({ response }));
+  };
+}
+
+function itemsTemplate(items: Static<typeof StreamItem>[], compile: CompileTemplate, kind: CallKind): Render {
+  const renders = items.map(({ delay_ms, ...rest }, index): Render => {
+    const pointer = `/stream/${index}`;
+    if (typeof delay_ms !== "string") return compile(items[index] as Json, pointer);
+    const [message, delay] = [compile(rest, pointer), delayTemplate(delay_ms, `${pointer}/delay_ms`, compile)];
+    return (input) => ({ ...(message(input) as JsonObject), delay_ms: delay(input) });
+  });
+  if (kind !== "server_stream") return (input) => renders.map((render) => render(input));
+  return (input) => renders.map((render, index) => render({ ...input, messageIndex: input.messageIndex + index }));
+}
 
 /** A call that takes one response gets an empty one, unless its reply has a message or ends it some other way. */
 export const EMPTY_RESPONSE = stepKind({

@@ -1,9 +1,11 @@
 // A reply is a list of steps. Each kind of step has a file here with its keys, its checks and its playing.
 
 import type { Static, TObject, TProperties } from "@sinclair/typebox";
+import type { Json } from "../../../base/json.js";
 import type { Limits } from "../../../base/limits.js";
 import type { Random } from "../../../base/random.js";
 import type { Status } from "../../../base/status.js";
+import type { Render } from "../../cel/template.js";
 import type { CallChannel } from "../../protocol/call-channel.js";
 import type { CallKind } from "../../protocol/call-kind.js";
 import type { MethodTypes } from "../../protocol/catalog.js";
@@ -45,6 +47,8 @@ export interface Playback {
   setTrailers(trailers: Metadata): void;
   /** Sends a message, and logs it. */
   send(response: WrittenResponse, more: boolean): Promise<void> | undefined;
+  /** Plays some of the reply's steps again, made anew if they are not fixed, and gives their number. Others run first. */
+  playAgain(isWanted: (step: Step) => boolean): Promise<number>;
   /** Leaves the call open when the reply is over. */
   keepOpen(): void;
   noteFault(fault: Fault): void;
@@ -69,6 +73,9 @@ export interface ReplyDraft {
   readonly metadataBytes: { pointer: string; bytes: number }[];
 }
 
+/** Compiles a part of a reply. Its type is that of its place, unless one is given. */
+export type CompileTemplate = (value: Json, pointer: string, shape?: Shape) => Render;
+
 export type SpecOf<Keys extends TProperties> = Static<TObject<Keys>>;
 
 /** Some keys of a reply, and the steps that they become. */
@@ -79,12 +86,16 @@ export interface StepKind<Keys extends TProperties = TProperties> {
   compile(spec: SpecOf<Keys>, draft: ReplyDraft): void;
   /** Whether its keys may stand beside a `sequence`, for each reply that does not set its own. */
   readonly isShared?: boolean;
+  /** Those of its keys that hold messages, which a wildcard mock cannot have. */
+  readonly typedKeys?: readonly string[];
   /** Whether its keys show that a method without a schema streams its responses. */
   impliesStream?(spec: SpecOf<Keys>): boolean;
   /** The types of the messages and metadata under its keys, by the name of the key that holds each, at any depth. */
   readonly holds?: Record<string, (method: MethodTypes) => Shape>;
   /** Keys, at any depth, under which a template gives text. */
   readonly textKeys?: readonly string[];
+  /** For keys whose templates are more than expressions in strings. The other keys are rendered as they are. */
+  templates?(spec: SpecOf<Keys>, compile: CompileTemplate, target: ReplyTarget): Record<string, Render>;
   /** For checking a template: its keys, with harmless values in the place of expressions. */
   standIn?(spec: SpecOf<Keys>, target: ReplyTarget): SpecOf<Keys>;
 }
