@@ -53,6 +53,22 @@ async function holdOpen(workspace, count, messages) {
   return Promise.all(calls.map(({ done }) => done));
 }
 
+/** Reads endless streams for three seconds, as fast as they come. */
+const endless = (count, mock) => async (workspace) => {
+  await workspace.mock({ method: M, repeat: "forever", ...mock });
+  const calls = listOf(count, () => workspace.open(M, raw));
+  for (const call of calls) {
+    // Nothing keeps the messages.
+    call.stream.removeAllListeners("data").resume();
+    call.send([]);
+    call.end();
+  }
+  await sleep(3000);
+  const outcomes = calls.map(({ done }) => Promise.race([done, { code: 0 }]));
+  for (const call of calls) call.cancel();
+  return Promise.all(outcomes);
+};
+
 const fieldLines = listOf(40, (n) => `string field_${n} = ${n + 1};`).join("\n");
 const schemaFile = (file) =>
   `syntax = "proto3"; package p${file}; ${listOf(10, (n) => `message M${n} { ${fieldLines} }`).join("\n")}
@@ -77,7 +93,12 @@ export const USES = {
     big.pairs(30_000),
   ),
   "300 calls of 60 KB of int64": unary({ match_expr: "request.longs[0] == 7" }, big.longs(60_000), 300),
-  "a stream of 2.6 million messages within four": typed(
+  "200 endless streams with no delay": endless(200, { stream: [{ response: { n: 1 } }] }),
+  "200 endless streams from a template": endless(200, {
+    template: true,
+    stream: listOf(10, () => ({ response: { n: "{{ message_index }}", id: "{{ uuid() }}" } })),
+  }),
+  "a stream of 2.6 million nested messages, in four requests": typed(
     { method: MANY, match_expr: "size(requests) > 0" },
     async (workspace) => [
       await workspace.stream(

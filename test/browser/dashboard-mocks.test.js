@@ -122,6 +122,23 @@ test("a missed typed call becomes a mock that takes it, whatever its fields", as
   expect((await server.post(GET, request, headers)).status).toBe(200);
 });
 
+test("bytes that are text show as text in a miss, and in the mock made from it", async () => {
+  const method = "/shop.Shop/Get";
+  const workspace = await shopWorkspace(server, [{ method, match_conditions: { blob: { $text: "/user/1" } } }]);
+  const headers = { "workspace-id": workspace.id, "content-type": "application/json" };
+  const ask = () => server.post(method, { blob: Buffer.from("/user/2").toString("base64") }, headers);
+  await ask();
+  const page = await open(urlOf(workspace));
+  await rows(page).click();
+  await expectText(page.locator("td.expected")).toContain('as text, "/user/1"');
+  await expectText(page.locator("td.actual")).toContain('as text, "/user/2"');
+  await button(page, "Make a mock from this call").click();
+  await button(page, "Create mock").click();
+  await expectCount(rows(page)).toBe(2);
+  expect((await workspace.get("/mocks")).body.mocks[1].match_conditions).toEqual({ blob: { $text: "/user/2" } });
+  expect((await ask()).status).toBe(200);
+});
+
 test("many pages of mocks keep the DOM small, and are all searched and kept current", async () => {
   const mocks = Array.from({ length: 5500 }, (_, n) => ({ match_conditions: { n } }));
   const workspace = await workspaceWithMocks(server, GET, mocks);

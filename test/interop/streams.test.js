@@ -34,6 +34,14 @@ describe.each(grpcurlVersions)("grpcurl %s, with Struct messages", (version) => 
     expect(await call([])).toMatchObject({ code: status.OK, responses: [{ sum: 0 }] });
   });
 
+  test("reads a computed stream that repeats, and a conversation that remembers", async () => {
+    const feed = await methodWith("server_stream", { template: true, stream: "{{ request.list }}", repeat: 2 });
+    const chat = await methodWith("bidi_stream", { template: true, stream: "{{ history }}" });
+
+    expect(await feed([{ list: numbers(1, 2) }])).toMatchObject({ code: status.OK, responses: numbers(1, 2, 1, 2) });
+    expect(await chat(numbers(1, 2))).toMatchObject({ code: status.OK, responses: numbers(1, 1, 2) });
+  });
+
   test("converses on a bidirectional stream", async () => {
     const call = await methodWith(
       "bidi_stream",

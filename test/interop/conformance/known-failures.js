@@ -2,21 +2,6 @@
 // of them, and docs/reference/calling.md repeats each `reason`.
 export const KNOWN_FAILURES = [
   {
-    reason: "A reply on a bidirectional call sees only the message that it answers, so it cannot echo earlier ones",
-    symptom: /expecting 2 request messages to be described but instead got 1/,
-    cases: [
-      "Basic/**/half-duplex/success",
-      "Duplicate Metadata/**/half-duplex/*",
-      "Errors/**/half-duplex/error-with-responses",
-      "Errors/**/half-duplex/error-with-no-responses",
-    ],
-  },
-  {
-    reason: "Deadlines are enforced, but a template cannot read one to echo it",
-    symptom: /server did not echo back a timeout/,
-    cases: ["Deadline Propagation/**"],
-  },
-  {
     reason: "--max-message-bytes bounds replies too, so a request of exactly that size is taken but cannot be echoed",
     symptom: /The response is \d+ bytes, over the limit/,
     cases: [

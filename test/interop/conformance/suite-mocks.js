@@ -14,7 +14,7 @@ const ECHOED_HEADERS = `{{ metadata.map(name, {
 }) }}`;
 
 /** CEL cannot add "@type" to a message, so the fields are copied one by one. */
-const echoedRequests = (method) => `{{ requests.map(r, {
+const echoedRequests = (method, messages) => `{{ ${messages}.map(r, {
   "@type": "${PACKAGE}.${method}Request",
   ${method === "BidiStream" ? '"full_duplex": r.full_duplex,' : ""}
   "response_definition": has(r.response_definition) ? r.response_definition : null,
@@ -60,7 +60,9 @@ function bidiReplies(messages, definition, echo) {
 }
 
 function repliesOf(method, messages, definition) {
-  const echo = { request_headers: ECHOED_HEADERS, requests: echoedRequests(method) };
+  // In full duplex, each response echoes only the message that it answers.
+  const requests = echoedRequests(method, messages[0].fullDuplex ? "requests" : "history");
+  const echo = { request_headers: ECHOED_HEADERS, timeout_ms: "{{ deadline_ms }}", requests };
   if (method === "BidiStream") return bidiReplies(messages, definition, echo);
   return [method === "ServerStream" ? streamReply(definition, echo) : singleReply(definition, echo)];
 }

@@ -1,7 +1,6 @@
 import { Type } from "@sinclair/typebox";
 import { invalid } from "../../../base/errors.js";
 import { warn } from "../../../base/warn.js";
-import { streamsResponses } from "../../protocol/call-kind.js";
 import { type Step, stepKind } from "./step.js";
 
 export const REPEAT = stepKind({
@@ -14,15 +13,16 @@ export const REPEAT = stepKind({
   },
   impliesStream: ({ repeat }) => repeat !== undefined,
 
-  compile({ repeat }, { steps, target }) {
+  compile(spec, { steps }) {
+    const { repeat } = spec;
     if (repeat === undefined) return;
-    const hasNoStream = steps.some(({ tag }) => tag === "response") || !streamsResponses(target.kind);
-    if (hasNoStream)
+    const hasMessages = steps.some(({ tag }) => tag === "stream");
+    if (!hasMessages && (spec as { stream?: unknown }).stream === undefined)
       throw invalid(
         "repeat plays a stream again, so it needs stream; to answer only so many calls, use times",
         "/repeat",
       );
-    if (!steps.some(({ tag }) => tag === "stream")) warn("There is no message in stream to repeat", "/repeat");
+    if (!hasMessages) warn("There is no message in stream to repeat", "/repeat");
     const isEndless = repeat === "forever";
     steps.push({
       tag: "other",
