@@ -172,6 +172,7 @@ export class MessageReader {
   }
 }
 
+const MAX_HELD_MESSAGES = 500;
 const SEND_WINDOW_BYTES = 64 * 1024;
 
 /** Frames messages onto a stream. Those that follow each other at once share one write. */
@@ -191,8 +192,9 @@ export class MessageWriter {
     if (message.length >= SEND_WINDOW_BYTES) return this.sendLarge(message);
     this.held.push(message);
     this.heldBytes += PREFIX_BYTES + message.length;
-    const hasRoom = this.unsentBytes + this.heldBytes < SEND_WINDOW_BYTES;
-    if (!more || !hasRoom) this.flush();
+    const hasRoom = this.unsentBytes + this.heldBytes < SEND_WINDOW_BYTES && this.held.length < MAX_HELD_MESSAGES;
+    // Behind a write that is under way, messages gather into one: a write costs far more than a small message.
+    if (!hasRoom || (!more && this.unsentBytes === 0)) this.flush();
     return hasRoom;
   }
 
@@ -215,7 +217,9 @@ export class MessageWriter {
     this.unsentBytes += bytes.length;
     this.write(bytes, () => {
       this.unsentBytes -= bytes.length;
-      if (this.unsentBytes === 0) this.onDrain();
+      if (this.unsentBytes > 0) return;
+      this.flush();
+      this.onDrain();
     });
   }
 
