@@ -12,7 +12,8 @@ const STORE_SUITE = [
   "test/schemas/schemas.test.js",
   "test/server/{upgrade,workspaces}.test.js",
 ];
-const MAIN_SUITE = "test/{calling,checking,files,mocking,schemas,server,structure,switching,tooling}/*.test.js";
+const MAIN_SUITE =
+  "test/{calling,checking,expressions,files,mocking,schemas,server,structure,switching,tooling}/*.test.js";
 const WITH_POSTGRES = { globalSetup: "test/hosting/global-setup.js" };
 
 function project(name, include, timeoutMs, settings) {

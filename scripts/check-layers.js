@@ -12,6 +12,8 @@ const ORDER = [
   // The engine, which imports no transport, codec or database
   "engine/protocol",
   "engine/conditions",
+  "engine/cel/values",
+  "engine/cel/functions",
   "engine/cel",
   "engine/replies/steps",
   "engine/replies",

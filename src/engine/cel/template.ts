@@ -86,9 +86,14 @@ function endOfExpression(text: string, start: number): number {
     const character = text[i];
     if (openQuote) {
       if (character === "\\") i++;
-      else if (character === openQuote) openQuote = "";
-    } else if (character === '"' || character === "'") openQuote = character;
-    else if (depth === 0 && text.startsWith("}}", i)) return i;
+      else if (text.startsWith(openQuote, i)) {
+        i += openQuote.length - 1;
+        openQuote = "";
+      }
+    } else if (character === '"' || character === "'") {
+      openQuote = text.startsWith(character.repeat(3), i) ? character.repeat(3) : character;
+      i += openQuote.length - 1;
+    } else if (depth === 0 && text.startsWith("}}", i)) return i;
     else if (character === "{") depth++;
     else if (character === "}") depth--;
   }

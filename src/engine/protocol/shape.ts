@@ -9,6 +9,10 @@ import { quote } from "../../base/wording.js";
 export interface Shape {
   /** What an absent value reads as: set for a field without presence. */
   readonly zero?: Json;
+  /** What an expression reads for a field that has presence and is absent: its declared default, or null. */
+  readonly unset?: Json;
+  /** What a schema declares, where `scalar` does not say it all. */
+  readonly declared?: Declared;
   /** Set when the value is known to be a single one. `other` has no order: a bool, bytes, an enum. */
   readonly scalar?: "integer" | "number" | "string" | "timestamp" | "duration" | "other";
   /** Set for bytes, which are base64 in JSON. Their one field is `$text`. */
@@ -25,6 +29,22 @@ export interface Shape {
   /** A user's value in the form that decoded messages have; undefined when it means "absent". */
   literal(value: Json, pointer: string): Json | undefined;
 }
+
+interface Declarations {
+  bool: object;
+  enum: { readonly name: string; readonly numbers: Readonly<Record<string, number>> };
+  list: { readonly element: Shape };
+  map: { readonly keys: "string" | "int" | "bool"; readonly value: Shape };
+  /** `field` takes either spelling of a name. */
+  message: { field(key: string): { name: string; shape: Shape } | undefined };
+  /** `typeIn` is undefined for a type that no schema declares. A well-known one lies under the key `value`. */
+  any: { typeIn(json: JsonObject): { shape: Shape; isWellKnown: boolean } | undefined };
+}
+
+/** A type for expressions to read by. Unlike a shape's methods, its own run during calls, and never throw. */
+export type Declared<Kind extends keyof Declarations = keyof Declarations> = {
+  [Each in Kind]: { readonly kind: Each } & Declarations[Each];
+}[Kind];
 
 /** For a value of no known type, which stands as it is. */
 export const ANY_SHAPE: Shape = {

@@ -1,10 +1,11 @@
 import type protobuf from "protobufjs";
 import { invalid } from "../../base/errors.js";
 import { getOwn, isJsonObject, type Json, type JsonObject, setOwn } from "../../base/json.js";
+import { pick, plausibleTime } from "../../base/plausible-texts.js";
 import { type Random, randomInteger } from "../../base/random.js";
 import { jsonNameOf } from "../protojson/root.js";
 import { scalarValue } from "../protojson/scalars.js";
-import { pick, plausibleEnum, plausibleScalar, plausibleTime, snakeCase } from "./plausible-values.js";
+import { plausibleEnum, plausibleScalar, snakeCase } from "./plausible-values.js";
 import { UNSET, valueForSuccess } from "./success.js";
 
 // Past either bound, only required fields get a message; a type is also never put inside itself.

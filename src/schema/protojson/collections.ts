@@ -7,13 +7,14 @@ import { scalarValue } from "./scalars.js";
 
 /** A value that is there whatever it holds: an element, a map's value or a field with presence. */
 export function withPresence(value: ProtoValue): ProtoValue {
-  return { ...value, zero: undefined };
+  return { ...value, zero: undefined, unset: value.zero ?? value.unset };
 }
 
 export function listValue(element: ProtoValue): ProtoValue {
   const elementShape = withPresence(element);
   return protoValue("A list", {
     zero: [],
+    declared: { kind: "list", element: elementShape },
     element: () => elementShape,
     toWire(json, pointer) {
       if (!Array.isArray(json)) throw mismatch("a list", json, pointer);
@@ -43,6 +44,7 @@ export function mapValue(keyType: string, value: ProtoValue): ProtoValue {
 
   return protoValue("a map", {
     zero: {},
+    declared: { kind: "map", keys: keyType === "string" || keyType === "bool" ? keyType : "int", value: valueShape },
     field: (key, pointer) => ({ name: canonicalKey(key, pointer), shape: valueShape }),
     toWire(json, pointer) {
       if (!isJsonObject(json)) throw mismatch("an object", json, pointer);

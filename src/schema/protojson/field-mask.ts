@@ -38,6 +38,7 @@ export function fieldMaskValue(names: () => FieldNames): ProtoValue {
   }
   return protoValue("google.protobuf.FieldMask", {
     scalar: "string",
+    unset: "",
     toWire(json, pointer) {
       if (typeof json !== "string") throw mismatch('a field mask such as "name,address.city"', json, pointer);
       return { paths: json === "" ? [] : json.split(",").map((path) => respell(path.trim(), wireName)) };

@@ -27,6 +27,7 @@ type Wire = Record<string, unknown> & { $unknowns?: Uint8Array[] };
 export function messageValue(type: protobuf.Type, listFields: () => MessageField[]): ProtoValue {
   const typeName = type.fullName.slice(1);
   let listed: MessageField[] | undefined;
+  let withZero: { name: string; shape: Shape }[] | undefined;
   let byKey: Map<string, MessageField> | undefined;
 
   function fields(): MessageField[] {
@@ -92,8 +93,18 @@ export function messageValue(type: protobuf.Type, listFields: () => MessageField
   return protoValue(typeName, {
     toWire,
     fromWire,
-    fieldsWithZero: () =>
-      fields().flatMap(({ name, value }) => (value.zero === undefined ? [] : { name, shape: value })),
+    unset: {},
+    declared: {
+      kind: "message",
+      field(key) {
+        const field = findField(key);
+        return field && { name: field.name, shape: field.value };
+      },
+    },
+    fieldsWithZero() {
+      withZero ??= fields().flatMap(({ name, value }) => (value.zero === undefined ? [] : { name, shape: value }));
+      return withZero;
+    },
     field(key, pointer) {
       if (key === UNKNOWN_FIELDS) return { name: key, shape: BYTES };
       const { name, value, oneof } = fieldFor(key, pointer);

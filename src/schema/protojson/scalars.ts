@@ -116,7 +116,7 @@ const SCALARS: Record<string, ProtoValue> = {
   ...Object.fromEntries(INTEGER_TYPES.map((typeName) => [typeName, integer(typeName)])),
   float: floating("float"),
   double: floating("double"),
-  bool: primitive("bool", false, "true or false"),
+  bool: { ...primitive("bool", false, "true or false"), declared: { kind: "bool" } },
   string: primitive("string", "", "a string"),
   bytes: BYTES,
 };
@@ -141,6 +141,7 @@ export function enumValue(type: protobuf.Enum): ProtoValue {
     zero: fromWire(0),
     scalar: "other",
     holdsNull: isNullValue,
+    declared: isNullValue ? undefined : { kind: "enum", name: typeName, numbers },
     toWire(json, pointer) {
       if (json === null && isNullValue) return 0;
       const number = typeof json === "string" ? getOwn(numbers, json) : json;

@@ -107,6 +107,7 @@ export class TypeRegistry {
         : enumValue(type);
     if (field instanceof MapField) return mapValue(field.keyType, single);
     if (field.repeated) return listValue(single);
-    return field.hasPresence ? withPresence(single) : single;
+    if (!field.hasPresence) return single;
+    return type instanceof Type ? single : { ...withPresence(single), unset: single.fromWire(field.typeDefault) };
   }
 }

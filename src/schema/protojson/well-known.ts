@@ -30,13 +30,17 @@ export function wellKnownValue(
   const [, name] = /^\.google\.protobuf\.(\w+)$/.exec(type.fullName) ?? [];
   switch (name) {
     case "Timestamp":
-      return { ...viaLibrary(type, 'a timestamp such as "2030-01-31T12:00:00Z"'), scalar: "timestamp" };
+      return {
+        ...viaLibrary(type, 'a timestamp such as "2030-01-31T12:00:00Z"'),
+        scalar: "timestamp",
+        unset: "1970-01-01T00:00:00Z",
+      };
     case "Duration":
-      return { ...viaLibrary(type, 'a duration in seconds, such as "1.5s"'), scalar: "duration" };
+      return { ...viaLibrary(type, 'a duration in seconds, such as "1.5s"'), scalar: "duration", unset: "0s" };
     case "Struct":
-      return { ...viaLibrary(type, "an object"), field: STRUCT_SHAPE.field };
+      return { ...viaLibrary(type, "an object"), field: STRUCT_SHAPE.field, unset: {} };
     case "ListValue":
-      return { ...viaLibrary(type, "a list"), element: STRUCT_SHAPE.element };
+      return { ...viaLibrary(type, "a list"), element: STRUCT_SHAPE.element, unset: [] };
     case "Value":
       return { ...viaLibrary(type, "JSON"), ...STRUCT_SHAPE, holdsNull: true };
     case "FieldMask":
@@ -68,6 +72,7 @@ function wrapperValue(type: protobuf.Type): ProtoValue {
   return {
     ...scalar,
     zero: undefined,
+    unset: null,
     toWire: (json, pointer) => ({ value: scalar.toWire(json, pointer) }),
     fromWire: (wire) => scalar.fromWire((wire as { value: unknown }).value),
   };
@@ -76,6 +81,9 @@ function wrapperValue(type: protobuf.Type): ProtoValue {
 const TYPE_KEY = "@type";
 /** Holds, in base64, a packed message whose type no schema declares. */
 const BYTES_KEY = "@value";
+
+/** An expression may look a type up many times, which must stay quick. */
+const MAX_URL_LENGTH = 512;
 
 interface AnyWire {
   typeUrl?: string;
@@ -123,6 +131,13 @@ function anyValue(findType: FindType): ProtoValue {
 
   return protoValue("google.protobuf.Any", {
     isAny: true,
+    declared: {
+      kind: "any",
+      typeIn({ [TYPE_KEY]: url }) {
+        const type = typeof url === "string" && url.length <= MAX_URL_LENGTH ? typeOf(url) : undefined;
+        return type && { shape: type.value, isWellKnown: type.isWellKnown };
+      },
+    },
     toWire,
     fromWire,
     field(key, pointer, siblings) {
