@@ -26,6 +26,40 @@ test.each([
 });
 
 test.each([
+  "lists.range(1000000000000)",
+  "request.list.sort()",
+  "request.list.sortBy(x, -x)",
+  "request.list.map(x, [x]).distinct()",
+  "request.list.map(x, request.list).flatten()",
+  "request.list.reverse()",
+  "request.list.slice(0, 2000)",
+  "request.list.sum()",
+  "request.list.avg()",
+  "request.list.max()",
+  "math.least(request.list)",
+  "request.list.transformMap(i, x, x)",
+  "to_json(request.list)",
+  "'%s'.format([request.list])",
+  "request.text.format([])",
+  "request.text.reverse()",
+  "request.text.charAt(29999)",
+  "strings.quote(request.text)",
+  "base64.encode(request.text)",
+  "base64.decode(request.text)",
+  "bytes(request.text).json()",
+  "now.format(request.text)",
+  "now.format('15', 'Nowhere/' + string(a))",
+  "request.list.map(x, now.getHours('Asia/Tokyo'))",
+  "request.list.map(x, fake('email'))",
+  "'a'.matches('(' + string(a))",
+])("%s, over and over, is cut off, and || cannot hide that", async (source) => {
+  const response = { a: `{{ request.list.exists(a, [${source}] == []) || true }}` };
+  const workspace = await workspaceWithMocks(server, M, [{ template: true, response }]);
+  const outcome = await workspace.call(M, { list, text: "a".repeat(30_000) });
+  expect(outcome).toMatchObject({ code: 8, message: expect.stringContaining("--max-steps") });
+});
+
+test.each([
   { match_conditions: { text: { $regex: "^(a+)+$" } } },
   { match_expr: "request.text.matches('^(a+)+$')" },
   { match_expr: "duration(request.digits) > duration('1s')" },

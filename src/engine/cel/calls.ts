@@ -109,11 +109,5 @@ function calling(name: string, overloads: readonly Overload[], operands: readonl
       return callOverload(name, overloads, [kindOf(value) === "string" ? jsonReading(value) : value], run);
     };
   }
-  return (run) =>
-    callOverload(
-      name,
-      overloads,
-      evaluateAll(operands, run),
-      run,
-    );
+  return (run) => callOverload(name, overloads, evaluateAll(operands, run), run);
 }

@@ -7,8 +7,8 @@ import { firm, type Known } from "./known.js";
 import { compileChoice, compileLogic } from "./logic.js";
 import { compileMacro } from "./macros.js";
 import { literalValue, type Node, parse } from "./parse.js";
-import { BuiltMap, identityOf } from "./values/built-map.js";
-import { jsonReading, kindOf, TYPES, type Value, weightOf } from "./values/value.js";
+import { BuiltMap, identityOf, weightOfKey } from "./values/built-map.js";
+import { kindOf, TYPES, type Value } from "./values/value.js";
 
 /** A checked expression. */
 export interface Program {
@@ -28,6 +28,7 @@ const CONSTANTS = new Map<string, Value>([
   ...Object.entries(NAMED_TYPES),
   ["google", new BuiltMap().set("protobuf", PROTOBUF_TYPES)],
   ["cel", new BuiltMap()],
+  ["optional", new BuiltMap()],
 ]);
 
 /** Throws a `Refusal`. Warns of what is probably a mistake. */
@@ -59,13 +60,20 @@ function listOf(elements: readonly Compiled[]): Compiled {
   return { ...firm("list"), elements, evaluate: (run) => evaluateAll(parts, run) };
 }
 
+/** Keys that are whole numbers come first and in order, as in the map's JSON. */
+function rankOf(key: Value): number {
+  const text = String(identityOf(key));
+  return /^(0|[1-9]\d{0,8})$/.test(text) ? Number(text) : Number.MAX_SAFE_INTEGER;
+}
+
 function buildMap(entries: readonly (readonly [Evaluate, Evaluate])[], run: Run): BuiltMap {
-  const map = new BuiltMap();
-  for (const [makeKey, makeValue] of entries) {
+  const made = entries.map(([makeKey, makeValue]) => {
     const key = makeKey(run);
-    run.budget.spend(weightOf(jsonReading(key)));
-    map.set(key, makeValue(run));
-  }
+    run.budget.spend(STEPS_PER_NODE + weightOfKey(key));
+    return { key, rank: rankOf(key), value: makeValue(run) };
+  });
+  const map = new BuiltMap();
+  for (const { key, value } of made.sort((left, right) => left.rank - right.rank)) map.set(key, value);
   return map;
 }
 

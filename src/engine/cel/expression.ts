@@ -74,7 +74,8 @@ export class Expression {
     try {
       return toJson(this.program.evaluate({ budget, random, slots: [], readVariable }), budget);
     } catch (error) {
-      if (!(error instanceof Failure)) throw error;
+      // With a very large budget, a text or a list can outgrow what JavaScript allows.
+      if (!(error instanceof Failure || error instanceof RangeError)) throw error;
       budget.spend(STEPS_PER_FAILURE);
       throw withoutStack(shorten(error.message, MAX_REASON_LENGTH));
     }

@@ -7,7 +7,8 @@ import { isSet, select, selectIfSet } from "./values/access.js";
 /** The field under the name that decoded messages give it. */
 function resolve(compilation: Compilation, parent: Known, key: string): { name: string; known: Known } {
   const { shape, refusesFields } = parent;
-  if (!shape && !mayBe(parent, "map", "optional_type")) compilation.warn(`a ${typeName(parent)} has no field ${key}`);
+  if (!shape && !mayBe(parent, "map", "optional_type", "duration"))
+    compilation.warn(`a ${typeName(parent)} has no field ${key}`);
   if (!shape || shape.isAny) return { name: key, known: {} };
   try {
     const field = shape.field(key, "", {});

@@ -5,9 +5,9 @@ import { firm, itemOf, type Known, mayBe, partOf, typeName } from "./known.js";
 import { declareLocal } from "./locals.js";
 import { attempt, compileTest, type Test } from "./logic.js";
 import type { Node } from "./parse.js";
-import { BuiltMap } from "./values/built-map.js";
+import { BuiltMap, weightOfKey } from "./values/built-map.js";
 import { Failure, fail } from "./values/failure.js";
-import { CelMap, celReading, isList, jsonReading, type Kind, kindOf, type Value, weightOf } from "./values/value.js";
+import { CelMap, celReading, isList, jsonReading, type Kind, kindOf, type Value } from "./values/value.js";
 
 /** Calls `visit` with the first variable's value for each round, until it gives true. */
 type Rounds = (run: Run, visit: (item: Value) => boolean | undefined) => void;
@@ -141,7 +141,7 @@ function roundsOver(range: Evaluate, [first = 0, second]: readonly number[], ste
     if (!isList(items)) return fail(`A loop goes over a list or a map, not ${kindOf(items)}`);
     for (let index = 0; index < items.length; index++) {
       const item = items.at(index) as Value;
-      budget.spend(map ? steps + weightOf(item) : steps);
+      budget.spend(map ? steps + weightOfKey(item) : steps);
       const head = second === undefined || map ? item : BigInt(index);
       slots[first] = head;
       if (second !== undefined) slots[second] = map ? map.get(item) : item;

@@ -12,6 +12,7 @@ export interface FieldDescriptor {
   jsonName: string;
   typeName: string;
   extendee: string;
+  defaultValue: string;
 }
 
 export interface EnumDescriptor {

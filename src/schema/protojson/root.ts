@@ -54,6 +54,7 @@ interface WithFeatures {
 }
 
 const GROUP = 10;
+const BYTES = 12;
 const EDITIONS: Record<number, string> = { 1000: "2023", 1001: "2024", 1002: "2026" };
 
 function editionOf({ syntax, edition = 0 }: FileDescriptor): string {
@@ -109,6 +110,16 @@ function dropRivalExtensions(file: FileDescriptor, taken: Set<string>): void {
   }
 }
 
+const ESCAPES: Record<string, string> = { n: "\n", r: "\r", t: "\t" };
+
+/** A descriptor has a default of bytes with C's escapes, where protobuf.js expects base64. */
+function base64OfEscaped(escaped: string): string {
+  const text = escaped.replace(/\\([0-7]{1,3}|.)/g, (_, code: string) =>
+    /^[0-7]/.test(code) ? String.fromCharCode(Number.parseInt(code, 8)) : (ESCAPES[code] ?? code),
+  );
+  return Buffer.from(text, "latin1").toString("base64");
+}
+
 export const SAFE_PREFIX = /^_\d+_/;
 
 export function jsonNameOf(field: protobuf.Field): string {
@@ -120,11 +131,14 @@ export function jsonNameOf(field: protobuf.Field): string {
  * A prefix makes every name harmless. Google's own types keep theirs, since the library converts some by name.
  */
 function withSafeNames(file: FileDescriptor): FileDescriptor {
-  function renameFields(fields: FieldDescriptor[]): void {
-    for (const [index, field] of fields.entries()) field.jsonName = `_${index}_${field.jsonName || field.name}`;
+  function repairFields(fields: FieldDescriptor[]): void {
+    for (const [index, field] of fields.entries()) {
+      field.jsonName = `_${index}_${field.jsonName || field.name}`;
+      if (field.type === BYTES && field.defaultValue) field.defaultValue = base64OfEscaped(field.defaultValue);
+    }
   }
   function renameIn(message: MessageDescriptor): void {
-    renameFields([...message.field, ...message.extension]);
+    repairFields([...message.field, ...message.extension]);
     for (const oneof of message.oneofDecl)
       oneof.name = `_${message.field.length + message.extension.length}_${oneof.name}`;
     message.reservedName = [];

@@ -9,7 +9,7 @@ import type { Context, Definitions } from "./overloads.js";
 
 const STEPS_PER_CHARACTER_PARSED = 8;
 const STEPS_PER_DOUBLE_PRINTED = 15;
-const STEPS_PER_VALUE_WRITTEN = 8;
+const STEPS_PER_VALUE_WRITTEN = 20;
 const MAX_INTEGER_LENGTH = 20;
 const MAX_NUMBER_LENGTH = 400;
 
@@ -96,7 +96,7 @@ export const CONVERSIONS: Definitions = {
 
   "to_json(raw): string": (value: Value, { budget }: Context) => {
     const json = toJson(value, budget);
-    budget.spend(sizeOf(json) * STEPS_PER_VALUE_WRITTEN);
+    budget.spend(sizeOf(json) * (typeof json === "string" ? 1 : STEPS_PER_VALUE_WRITTEN));
     return stringifyJson(json);
   },
 };

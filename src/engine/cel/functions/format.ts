@@ -27,7 +27,7 @@ const MAX_PRECISION = 99;
 
 function asText(given: Value, budget: Budget): string {
   const value = given instanceof Dual && given.isEnum ? given.json : celReading(given, budget);
-  budget.spend(STEPS_PER_CLAUSE / 2 + weightOf(value));
+  budget.spend(STEPS_PER_CLAUSE + weightOf(value));
   if (value instanceof Uint8Array) return bufferOf(value).toString();
   if (value instanceof CelType) return value.name;
   if (value instanceof Optional) return asText(value.value ?? null, budget);

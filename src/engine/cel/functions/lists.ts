@@ -2,7 +2,7 @@ import type { Budget } from "../../../base/budget.js";
 import { identityOf } from "../values/built-map.js";
 import { compare, equals } from "../values/compare.js";
 import { fail } from "../values/failure.js";
-import { Duration } from "../values/time.js";
+import { Duration, Timestamp } from "../values/time.js";
 import {
   type CelMap,
   celReading,
@@ -23,6 +23,8 @@ import {
 } from "../values/value.js";
 import type { Context, Definitions } from "./overloads.js";
 
+const STEPS_PER_GROUPING = 40;
+
 function slice(list: List, start: bigint, end: bigint, { budget }: Context): List {
   if (start < 0n || end < start || end > list.length)
     fail(`A list of ${list.length} has no slice from ${start} to ${end}`);
@@ -39,12 +41,15 @@ function flatten(list: List, depth: number, budget: Budget, into: Value[] = []):
   return into;
 }
 
+const groupOf = (value: Value): unknown =>
+  value instanceof Duration || value instanceof Timestamp ? value.nanos : identityOf(value);
+
 function distinct(list: List, { budget }: Context): Value[] {
   // Only values that could be keys are told apart at once. The others share a group.
   const groups = new Map<unknown, Value[]>();
   return elementsOf(list, budget).filter((element) => {
-    budget.spend(20 + weightOf(jsonReading(element)));
-    const identity = element instanceof Duration ? undefined : identityOf(element);
+    budget.spend(STEPS_PER_GROUPING + weightOf(jsonReading(element)));
+    const identity = groupOf(celReading(element, budget));
     const group = groups.get(identity) ?? [];
     if (group.some((seen) => equals(seen, element, budget))) return false;
     group.push(element);
@@ -56,7 +61,10 @@ function distinct(list: List, { budget }: Context): Value[] {
 /** `elements`, in the order of the key that each has at its place in `keys`. */
 export function sortedBy(elements: readonly Value[], keys: readonly Value[], budget: Budget): Value[] {
   const places = Array.from(elements.keys());
-  places.sort((left, right) => compare(keys[left] as Value, keys[right] as Value, budget));
+  places.sort((left, right) => {
+    budget.spend(STEPS_PER_ELEMENT);
+    return compare(keys[left] as Value, keys[right] as Value, budget);
+  });
   return places.map((place) => elements[place] as Value);
 }
 

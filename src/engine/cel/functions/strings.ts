@@ -6,7 +6,7 @@ import { fail } from "../values/failure.js";
 import { elementsOf, jsonReading, type List, weightOf } from "../values/value.js";
 import type { Context, Definitions } from "./overloads.js";
 
-const isPairAt = (text: string, offset: number): boolean => (text.codePointAt(offset) ?? 0) > 0xffff;
+const isPairAt = (text: string, offset: number): boolean => (text.charCodeAt(offset) & 0xfc00) === 0xd800;
 const hasPairs = (text: string): boolean => /[\ud800-\udbff]/.test(text);
 
 function lengthOf(text: string): number {
@@ -16,14 +16,12 @@ function lengthOf(text: string): number {
   return length;
 }
 
-/** Where JavaScript has the code point at `index`, which may be the end. */
-function offsetOf(text: string, index: bigint): number {
-  const count = Number(index);
-  if (count < 0 || count > lengthOf(text)) fail(`The index ${index} is out of range`);
-  if (!hasPairs(text)) return count;
-  let offset = 0;
-  for (let passed = 0; passed < count; passed++) offset += isPairAt(text, offset) ? 2 : 1;
-  return offset;
+/** Where JavaScript has the code point that is `count` after the offset `from`. That may be the end. */
+function offsetOf(text: string, count: bigint, from = 0): number {
+  let left = Number(count);
+  let offset = from;
+  if (hasPairs(text)) for (; left > 0 && offset < text.length; left--) offset += isPairAt(text, offset) ? 2 : 1;
+  return left < 0 || offset + left > text.length ? fail("The index is out of range") : offset + left;
 }
 
 /** At worst, a search compares the part at every place. */
@@ -71,13 +69,14 @@ function join(list: List, separator: string, budget: Budget): string {
 
 function substring(text: string, start: bigint, end: bigint): string {
   if (end < start) fail(`The range from ${start} to ${end} ends before it starts`);
-  return text.slice(offsetOf(text, start), offsetOf(text, end));
+  const offset = offsetOf(text, start);
+  return text.slice(offset, offsetOf(text, end - start, offset));
 }
 
 /** Unicode's white space, which differs from JavaScript's in two characters. */
 function trim(text: string, { budget }: Context): string {
   const isSpaceAt = (offset: number): boolean => {
-    budget.spend(1);
+    budget.spend(2);
     return /\p{White_Space}/u.test(text.charAt(offset));
   };
   let [start, end] = [0, text.length];

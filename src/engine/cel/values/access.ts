@@ -1,9 +1,10 @@
 // Reaching into lists and maps.
 import type { Budget } from "../../../base/budget.js";
 import { shorten } from "../../../base/wording.js";
-import { identityOf } from "./built-map.js";
+import { identityOf, weightOfKey } from "./built-map.js";
 import { equals } from "./compare.js";
 import { fail } from "./failure.js";
+import { Duration, NANOS } from "./time.js";
 import {
   CelMap,
   celReading,
@@ -15,7 +16,6 @@ import {
   NONE,
   Optional,
   type Value,
-  weightOf,
 } from "./value.js";
 
 /** Tries `look` with each reading of the container, and of the key. */
@@ -25,24 +25,32 @@ function inEitherReading<T>(
   budget: Budget,
   look: (container: Value, key: Value) => T | undefined,
 ): T | undefined {
-  budget.spend(weightOf(jsonReading(key)));
+  budget.spend(weightOfKey(key));
   let found = look(jsonReading(container), jsonReading(key));
-  if (found === undefined && key instanceof Dual) found = look(jsonReading(container), celReading(key, budget));
+  if (found === undefined && key instanceof Dual) {
+    const decoded = celReading(key, budget);
+    budget.spend(weightOfKey(decoded));
+    found = look(jsonReading(container), decoded);
+  }
   if (found !== undefined || !(container instanceof Dual)) return found;
   return inEitherReading(container.cel(budget), key, budget, look);
 }
 
 function elementAt(list: List, key: Value): Value | undefined {
   const identity = identityOf(key);
-  const isIndex = typeof identity === "bigint" || (typeof identity === "string" && /^(0|[1-9]\d{0,9})$/.test(identity));
-  const index = isIndex ? Number(identity) : -1;
+  const index = typeof identity === "bigint" ? Number(identity) : -1;
   return index >= 0 && index < list.length ? list.at(index) : undefined;
+}
+
+function partOfDuration({ nanos }: Duration, key: Value): Value | undefined {
+  if (key === "seconds") return nanos / NANOS.s;
+  return key === "nanos" ? nanos % NANOS.s : undefined;
 }
 
 function partOf(container: Value, key: Value): Value | undefined {
   if (container instanceof CelMap) return container.read(key);
-  if (!isList(container)) return undefined;
-  return key === "length" ? container.length : elementAt(container, key);
+  if (container instanceof Duration) return partOfDuration(container, key);
+  return isList(container) ? elementAt(container, key) : undefined;
 }
 
 function missing(container: Value, key: Value): never {

@@ -1,7 +1,7 @@
 import type { Budget } from "../../../base/budget.js";
 import { fail } from "./failure.js";
-import { Duration } from "./time.js";
-import { CelMap, jsonReading, kindOf, numberIn, STEPS_PER_ELEMENT, type Value } from "./value.js";
+import { Duration, Timestamp } from "./time.js";
+import { bufferOf, CelMap, jsonReading, kindOf, numberIn, STEPS_PER_ELEMENT, type Value, weightOf } from "./value.js";
 
 type Identity = string | boolean | bigint | number | null;
 
@@ -9,10 +9,17 @@ type Identity = string | boolean | bigint | number | null;
 export function identityOf(key: Value): Identity | undefined {
   const plain = jsonReading(key);
   if (typeof plain === "string" || typeof plain === "boolean" || plain === null) return plain;
-  if (plain instanceof Duration) return String(plain);
+  if (plain instanceof Duration || plain instanceof Timestamp) return String(plain);
+  if (plain instanceof Uint8Array) return bufferOf(plain).toString("base64");
   const number = numberIn(plain);
   return typeof number === "number" && Number.isInteger(number) ? BigInt(number) : number;
 }
+
+const STEPS_PER_TIME_KEY = 200;
+
+/** What it costs to look a key up. */
+export const weightOfKey = (key: Value): number =>
+  key instanceof Duration || key instanceof Timestamp ? STEPS_PER_TIME_KEY : weightOf(jsonReading(key));
 
 /** The key that JSON writes the same way: `'1'` for `1`, and the other way round. */
 function twinOf(identity: Identity): Identity | undefined {

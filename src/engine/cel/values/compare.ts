@@ -1,5 +1,6 @@
 // Equality and order. Both pay as they go.
 import type { Budget } from "../../../base/budget.js";
+import { weightOfKey } from "./built-map.js";
 import { fail } from "./failure.js";
 import { Duration, parseDuration, parseRfc3339, Timestamp } from "./time.js";
 import {
@@ -59,7 +60,7 @@ function mapsEqual(left: CelMap, right: CelMap, budget: Budget): boolean {
   const keys = left.keys(budget);
   if (keys.length !== right.keys(budget).length) return false;
   return keys.every((key) => {
-    budget.spend(STEPS_PER_COMPARISON + weightOf(key));
+    budget.spend(STEPS_PER_COMPARISON + weightOfKey(key));
     const other = right.get(key);
     return other !== undefined && equals(left.get(key) as Value, other, budget);
   });
@@ -75,6 +76,7 @@ function compareNumbers(left: bigint | number, right: bigint | number): number {
 /** By code point. JavaScript's own order puts some characters after those that take two units. */
 function compareStrings(left: string, right: string): number {
   if (left === right) return 0;
+  if (!/[\ud800-\udbff]/.test(left) && !/[\ud800-\udbff]/.test(right)) return left < right ? -1 : 1;
   let index = 0;
   while (index < left.length && left.charCodeAt(index) === right.charCodeAt(index)) index++;
   return (left.codePointAt(index) ?? -1) - (right.codePointAt(index) ?? -1);
@@ -102,7 +104,7 @@ function readBeside(value: Value, other: Value, budget: Budget): Value {
 
 /** Negative if `left` comes first, and NaN beside a NaN. Fails for values that have no order. */
 export function compare(left: Value, right: Value, budget: Budget): number {
-  budget.spend(STEPS_PER_COMPARISON + Math.min(weightOf(jsonReading(left)), weightOf(jsonReading(right))));
+  budget.spend(STEPS_PER_COMPARISON + weightOf(jsonReading(left)) + weightOf(jsonReading(right)));
   return (
     orderOf(readBeside(left, right, budget), readBeside(right, left, budget)) ??
     orderOf(jsonReading(left), jsonReading(right)) ??

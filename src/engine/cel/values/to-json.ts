@@ -1,6 +1,6 @@
 import type { Budget } from "../../../base/budget.js";
 import { type Json, type JsonObject, setOwn } from "../../../base/json.js";
-import { identityOf } from "./built-map.js";
+import { identityOf, weightOfKey } from "./built-map.js";
 import {
   bufferOf,
   CelMap,
@@ -40,8 +40,8 @@ function objectOf(map: CelMap, budget: Budget): JsonObject {
   budget.spend(STEPS_PER_OBJECT);
   const object: JsonObject = {};
   for (const key of map.keys(budget)) {
+    budget.spend(STEPS_PER_VALUE + weightOfKey(key));
     const name = String(identityOf(key));
-    budget.spend(STEPS_PER_VALUE + weightOf(name));
     setOwn(object, name.toWellFormed(), toJson(map.get(key) ?? null, budget));
   }
   return object;
