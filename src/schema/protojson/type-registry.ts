@@ -6,6 +6,7 @@ import type { FilePool } from "../descriptors/file-pool.js";
 import { listValue, mapValue, withPresence } from "./collections.js";
 import type { FieldNames } from "./field-mask.js";
 import { type MessageField, messageValue } from "./message.js";
+import { Options } from "./options.js";
 import type { ProtoValue } from "./proto-value.js";
 import { fillRoot, jsonNameOf, rootOf, SAFE_PREFIX } from "./root.js";
 import { enumValue, scalarValue } from "./scalars.js";
@@ -20,20 +21,24 @@ export class TypeRegistry {
   private readonly protobuf = loadProtobuf();
   private readonly messages = new Map<protobuf.Type, MessageType>();
   private names: FieldNames | undefined;
+  readonly options: Options;
 
   private constructor(
+    readonly pool: FilePool,
     private readonly root: protobuf.Root,
     private readonly parent?: () => TypeRegistry,
-  ) {}
+  ) {
+    this.options = new Options(pool, (name) => this.find(name));
+  }
 
   static of(pool: FilePool, parent?: () => TypeRegistry): TypeRegistry {
-    return new TypeRegistry(rootOf(filesOf(pool)), parent);
+    return new TypeRegistry(pool, rootOf(filesOf(pool)), parent);
   }
 
   static async inSlices(pool: FilePool, parent: () => TypeRegistry): Promise<TypeRegistry> {
     const root = new (loadProtobuf().Root)();
     await mapInSlices(fillRoot(root, filesOf(pool)), () => {});
-    return new TypeRegistry(root, parent);
+    return new TypeRegistry(pool, root, parent);
   }
 
   find(fullName: string): MessageType | undefined {

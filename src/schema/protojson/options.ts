@@ -1,0 +1,113 @@
+// protobuf.js drops custom options, such as `google.api.resource`. They are read here, from the descriptors' bytes.
+import type protobuf from "protobufjs";
+import type { JsonObject } from "../../base/json.js";
+import { type ProtoFile, qualify } from "../descriptors/descriptors.js";
+import type { FilePool } from "../descriptors/file-pool.js";
+import { splitMethod } from "../descriptors/method-name.js";
+import { contentsOf } from "../descriptors/wire-fields.js";
+import { SAFE_PREFIX } from "./root.js";
+import type { MessageType } from "./well-known.js";
+
+type Kind = "File" | "Message" | "Field" | "Oneof" | "Service" | "Method";
+
+/** From descriptor.proto: the number of each kind's `options`, and of the fields that hold its parts. */
+const LAYOUT: Record<Kind, { options: number; parts?: Partial<Record<Kind, number>> }> = {
+  File: { options: 8, parts: { Message: 4, Service: 6 } },
+  Message: { options: 7, parts: { Field: 2, Message: 3, Oneof: 8 } },
+  Field: { options: 8 },
+  Oneof: { options: 2 },
+  Service: { options: 3, parts: { Method: 2 } },
+  Method: { options: 4 },
+};
+const NAME = 1;
+const PACKAGE = 2;
+const NO_OPTIONS: JsonObject = Object.freeze({});
+
+const textIn = (bytes: Uint8Array, field: number): string => Buffer.from(contentsOf(bytes, field)[0] ?? []).toString();
+
+/** One declaration. Its parts are found on first use, so that a large file costs only what is asked of it. */
+class Declaration {
+  options: JsonObject | undefined;
+  private parts: Map<string, Declaration> | undefined;
+
+  constructor(
+    readonly kind: Kind,
+    readonly bytes: Uint8Array,
+  ) {}
+
+  part(name: string): Declaration | undefined {
+    this.parts ??= new Map(
+      Object.entries(LAYOUT[this.kind].parts ?? {}).flatMap(([kind, field]) =>
+        contentsOf(this.bytes, field).map((bytes) => [textIn(bytes, NAME), new Declaration(kind as Kind, bytes)]),
+      ),
+    );
+    return this.parts.get(name);
+  }
+}
+
+/** Options as ProtoJSON, where a custom one has a key such as `[google.api.resource]`. None gives `{}`. */
+export class Options {
+  private readonly files = new Map<ProtoFile, { scope: string; declaration: Declaration }>();
+
+  constructor(
+    private readonly pool: FilePool,
+    private readonly findType: (name: string) => MessageType | undefined,
+  ) {}
+
+  ofFile(file: ProtoFile): JsonObject {
+    return this.read(this.open(file).declaration);
+  }
+
+  ofMessage(type: protobuf.Type): JsonObject {
+    return this.ofSymbol(type.fullName.slice(1));
+  }
+
+  /** An extension has none here. */
+  ofField(field: protobuf.Field): JsonObject {
+    return field.declaringField ? NO_OPTIONS : this.ofSymbol(`${field.parent?.fullName.slice(1)}.${field.protoName}`);
+  }
+
+  ofOneof(oneof: protobuf.OneOf): JsonObject {
+    return this.ofSymbol(`${oneof.parent?.fullName.slice(1)}.${oneof.name.replace(SAFE_PREFIX, "")}`);
+  }
+
+  ofMethod(path: string): JsonObject {
+    const { service, name } = splitMethod(path);
+    return this.ofSymbol(qualify(service, name));
+  }
+
+  private ofSymbol(symbol: string): JsonObject {
+    const file = this.pool.fileWithSymbol(symbol);
+    if (!file) return NO_OPTIONS;
+    const { scope, declaration } = this.open(file);
+    const names = (scope ? symbol.slice(scope.length + 1) : symbol).split(".");
+    return this.read(names.reduce((outer: Declaration | undefined, name) => outer?.part(name), declaration));
+  }
+
+  private open(file: ProtoFile): { scope: string; declaration: Declaration } {
+    const opened = this.files.get(file) ?? {
+      scope: textIn(file.bytes, PACKAGE),
+      declaration: new Declaration("File", file.bytes),
+    };
+    this.files.set(file, opened);
+    return opened;
+  }
+
+  private read(declaration: Declaration | undefined): JsonObject {
+    if (!declaration) return NO_OPTIONS;
+    declaration.options ??= this.decode(declaration);
+    return declaration.options;
+  }
+
+  private decode({ kind, bytes }: Declaration): JsonObject {
+    const encoded = contentsOf(bytes, LAYOUT[kind].options);
+    if (encoded.length === 0) return NO_OPTIONS;
+    const type = this.findType(`google.protobuf.${kind}Options`) as MessageType;
+    try {
+      return type.value.fromWire(type.decode(Buffer.concat(encoded))) as JsonObject;
+    } catch {
+      // Unrelated files may give one number to two options of different types.
+      return NO_OPTIONS;
+    }
+  }
+}
