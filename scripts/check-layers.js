@@ -10,6 +10,7 @@ const ORDER = [
   "offload",
   "text",
   // The engine, which imports no transport, codec or database
+  "engine/data",
   "engine/protocol",
   "engine/conditions",
   "engine/cel/values",
@@ -17,6 +18,7 @@ const ORDER = [
   "engine/cel",
   "engine/replies/steps",
   "engine/replies",
+  "engine/effects",
   "engine/mocks",
   "engine/selection",
   "engine/log",
@@ -33,6 +35,7 @@ const ORDER = [
   "schema/struct",
   "schema/protojson",
   "schema/generate",
+  "schema/emulate",
   "schema",
   "schema/imports",
   "schema/sources",

@@ -7,6 +7,7 @@ import { buildControlApp } from "./control/app.js";
 import type { App, ControlOptions } from "./control/context.js";
 import { Metrics } from "./control/metrics.js";
 import { callSender } from "./engine/actions/send-into-call.js";
+import { broadcaster } from "./engine/calls/broadcast.js";
 import { CallServer } from "./engine/calls/call-server.js";
 import type { CallRecord } from "./engine/log/call-record.js";
 import { forwarder } from "./engine/proxy/forward.js";
@@ -45,6 +46,8 @@ export interface ServerOptions extends Partial<Limits>, ControlOptions, FileOpti
   readonly allowUpstream?: readonly string[];
   /** Make up a reply for every method that has a schema and no mocks. */
   readonly generate?: boolean;
+  /** Answer Create, Get, List, Update and Delete from data, for every service with a schema. */
+  readonly emulate?: boolean;
   /** Where dedicated ports come from. The default is any free port. */
   readonly workspacePorts?: PortRange;
   /** How long a stopping server waits for open calls. */
@@ -69,7 +72,7 @@ export async function launchServer(
   onLoad: LoadListener = () => {},
   onUnmatched?: (record: CallRecord) => void,
 ): Promise<RunningServer> {
-  const { host } = options;
+  const { host, emulate: emulates = false } = options;
   const limits = resolveLimits(options);
   const credentials = tlsCredentials(options);
   const hasFiles = (options.mocks ?? options.proto ?? options.protoPath) !== undefined;
@@ -109,6 +112,8 @@ export async function launchServer(
     readAside: async (...job) => (await import("./read-aside/read-aside.js")).readAside(...job),
     onUnmatched,
     generatesReplies: options.generate ?? false,
+    emulates,
+    broadcast: broadcaster(workspaces, peers, limits),
     workspaces,
     log,
     states,
@@ -153,6 +158,7 @@ export async function launchServer(
       log,
       states,
       limits,
+      emulates,
       metrics,
       gate,
       report,
@@ -167,7 +173,12 @@ export async function launchServer(
     });
     await storage.join();
     if (hasFiles) {
-      const files = new (await import("./files/default-workspace.js")).DefaultWorkspace(options, workspaces, limits);
+      const files = new (await import("./files/default-workspace.js")).DefaultWorkspace(
+        options,
+        workspaces,
+        states,
+        limits,
+      );
       onLoad(await files.load());
       if (options.watch) watching = files.watch(stopping.signal, onLoad);
     }

@@ -103,12 +103,13 @@ async function onOwnServer(options: RunOptions): Promise<Stage> {
 }
 
 async function onSharedServer(url: string, options: RunOptions): Promise<Stage> {
-  const [{ loadFiles }, { writeMockDocument }] = await Promise.all([
+  const [{ loadFiles }, { hasFormat2Mock, writeMockDocument }, { writeSeedData }] = await Promise.all([
     import("../files/load-files.js"),
     import("../files/mock-document.js"),
+    import("../files/seed-data.js"),
   ]);
   // Checked here first, where an error can name its file and line.
-  const { bundle, warnings } = await loadFiles(options, resolveLimits(options));
+  const { bundle, change, data, warnings } = await loadFiles(options, resolveLimits(options));
   printWarnings(warnings);
   const control = new ControlClient(url, options.adminToken);
   const workspace = await control.send<WorkspaceInfo>("POST", "/api/v1/workspaces", {
@@ -118,7 +119,8 @@ async function onSharedServer(url: string, options: RunOptions): Promise<Stage> 
   const path = workspacePath(workspace.workspace_id);
   const close = (): Promise<void> => control.send("DELETE", path);
   try {
-    await control.send("POST", `${path}/import`, writeMockDocument(bundle));
+    const document = writeMockDocument(bundle, data.size > 0 || hasFormat2Mock(change.added));
+    await control.send("POST", `${path}/import`, { ...document, data: writeSeedData(data) });
     return { control, workspace, finishCounting: await followMisses(control, workspace.workspace_id), close };
   } catch (error) {
     await close();

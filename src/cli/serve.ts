@@ -6,6 +6,7 @@ import type { LoadListener } from "../files/default-workspace.js";
 import { printLoad } from "../files/warnings.js";
 import { tlsModeOf } from "../net/tls.js";
 import { launchServer, type RunningServer, type ServerOptions } from "../server.js";
+import { describeEmulation, reportsOf } from "./emulation-report.js";
 
 /** Runs a server until a signal stops it. */
 export async function serve(options: ServerOptions): Promise<void> {
@@ -21,8 +22,11 @@ export async function serve(options: ServerOptions): Promise<void> {
       else logger.error(outcome, "not reloaded; the last good files stay");
       return;
     }
-    const { isFirst, mocks, warnings } = outcome;
+    const { isFirst, mocks, warnings, emulated } = outcome;
     if (!forPeople) for (const { message, file } of warnings) logger.warn({ file }, message);
+    const reports = isFirst ? reportsOf(emulated) : [];
+    if (!forPeople) for (const report of reports) logger.info(report, "emulation");
+    else if (reports.length > 0) console.log(printableLines(describeEmulation(reports)));
     if (isFirst) return;
     if (forPeople) console.log(`Reloaded: ${mocks} mocks.`);
     else logger.info({ mocks }, "reloaded");

@@ -7,15 +7,16 @@ import { protoSchemaOf } from "../grpc/protocol.js";
 
 /** Gives the code to exit with: 1 if a file was left out. */
 export async function validateFiles(paths: readonly string[], options: FileOptions & Partial<Limits>): Promise<number> {
-  const { change, schema, warnings } = await loadFiles(
+  const { change, schema, data, warnings } = await loadFiles(
     { ...options, mocks: [...(options.mocks ?? []), ...paths] },
     resolveLimits(options),
   );
   printWarnings(warnings, warnings.length);
   const [mocks, schemaFiles] = [change.added.length, protoSchemaOf(change.rebuilt.catalog).fileNames().length];
-  if (mocks + schemaFiles === 0)
+  const records = [...data.values()].reduce((sum, { size }) => sum + size, 0);
+  if (mocks + schemaFiles + records === 0)
     throw new StubwireError("invalid_request", "There is nothing to check: give mock files, or --proto");
-  const loaded = `${counted(mocks, "mock")}, ${counted(schemaFiles, "schema file")}`;
+  const loaded = `${counted(mocks, "mock")}, ${counted(schemaFiles, "schema file")}${records > 0 ? `, ${counted(records, "record")}` : ""}`;
   console.log(
     schema.lost.length === 0 ? `OK: ${loaded}` : `${counted(schema.lost.length, "file")} left out. Loaded: ${loaded}`,
   );

@@ -5,6 +5,7 @@ import { stringifyJson } from "../base/json.js";
 import { keepBodiesAsTyped } from "./as-typed.js";
 import type { App, ControlContext } from "./context.js";
 import { dashboardRoutes } from "./dashboard-routes.js";
+import { dataRoutes } from "./data-routes.js";
 import { diagnosisRoutes } from "./diagnosis-routes.js";
 import { docsRoutes } from "./docs-routes.js";
 import { guard } from "./guard.js";
@@ -31,6 +32,7 @@ const API_ROUTES = [
   liveLogRoute,
   diagnosisRoutes,
   stateRoutes,
+  dataRoutes,
   transferRoutes,
   healthRoutes,
 ];

@@ -1,8 +1,8 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { Closed } from "../base/validation.js";
 import { Warnings } from "../base/warning.js";
+import { EmulationView, emulatedMethods } from "../engine/actions/emulated-methods.js";
 import { Kind } from "../engine/protocol/call-kind.js";
-import type { Catalog } from "../engine/protocol/catalog.js";
 import { addSchemaFiles, deleteSchemaFiles } from "../files/import-actions.js";
 import { protoSchemaOf } from "../grpc/protocol.js";
 import { splitMethod } from "../schema/descriptors/method-name.js";
@@ -21,6 +21,7 @@ export const MethodView = Type.Object({
   kind: Kind,
   request_type: Type.String(),
   response_type: Type.String(),
+  ...EmulationView.properties,
 });
 
 export const SchemaView = Type.Object({
@@ -30,7 +31,10 @@ export const SchemaView = Type.Object({
 });
 export type SchemaView = Static<typeof SchemaView>;
 
-function showSchema(catalog: Catalog): SchemaView {
+async function showSchema({ workspaces, emulates }: ControlContext, workspaceId: string): Promise<SchemaView> {
+  const workspace = await workspaces.get(workspaceId);
+  const { catalog } = workspace;
+  const emulated = await emulatedMethods(workspace, emulates);
   const schema = protoSchemaOf(catalog);
   const services = new Map([...schema.services()].sort().map((name) => [name, [] as Static<typeof MethodView>[]]));
   for (const method of schema.methods()) {
@@ -41,6 +45,7 @@ function showSchema(catalog: Catalog): SchemaView {
       kind: kindOf(declared),
       request_type: declared.inputType.slice(1),
       response_type: declared.outputType.slice(1),
+      ...emulated.get(method),
     });
   }
   return {
@@ -73,15 +78,15 @@ export function schemaRoutes(app: App, context: ControlContext): void {
     async (request, reply) => {
       await workspaces.get(request.params.workspace_id);
       const upload = await readUpload(request, (request.body as unknown as Buffer) ?? Buffer.alloc(0), context);
-      const catalog = await addSchemaFiles(context, request.params.workspace_id, upload, request.query.partial);
-      return reply.code(201).send(showSchema(catalog));
+      await addSchemaFiles(context, request.params.workspace_id, upload, request.query.partial);
+      return reply.code(201).send(await showSchema(context, request.params.workspace_id));
     },
   );
 
   app.get(
     SCHEMAS,
     { schema: { summary: "List the uploaded files and their services", tags, params, response: { 200: SchemaView } } },
-    async (request) => showSchema((await workspaces.get(request.params.workspace_id)).catalog),
+    (request) => showSchema(context, request.params.workspace_id),
   );
 
   app.delete(

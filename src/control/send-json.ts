@@ -29,6 +29,22 @@ export function* piecesOf(value: unknown): Iterable<string> {
   } else yield stringifyJson(value);
 }
 
+/** Adds a member, whose JSON text comes in pieces, to what {@link piecesOf} gives for an object that has others. */
+export async function* withLastMember(
+  object: Iterable<string>,
+  key: string,
+  value: AsyncIterable<string>,
+): AsyncIterable<string> {
+  let held = "";
+  for (const piece of object) {
+    yield held;
+    held = piece;
+  }
+  yield `,${JSON.stringify(key)}:`;
+  yield* value;
+  yield held;
+}
+
 async function* inChunks(pieces: Pieces): AsyncIterable<Buffer> {
   const pacer = new Pacer();
   let gathered: Uint8Array[] = [];

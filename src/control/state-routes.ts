@@ -39,7 +39,7 @@ export function stateRoutes(app: App, context: ControlContext): void {
     `${WORKSPACE}/reset`,
     {
       schema: {
-        summary: "Clear the log, the counters and the scenario states; keep the mocks",
+        summary: "Clear the log, the counters, the scenario states and the data; keep the mocks",
         tags,
         params,
         body: Closed({}),

@@ -3,12 +3,13 @@ import { Closed } from "../base/validation.js";
 import { Warnings } from "../base/warning.js";
 import { importStubs, loadDialect, StubWarning } from "../convert/convert.js";
 import { FOREIGN_FORMATS } from "../convert/formats.js";
+import { exportData, importWithData } from "../engine/actions/data.js";
 import { StoredMock } from "../engine/mocks/mock-spec.js";
-import { importBundle } from "../files/import-actions.js";
-import { bundleOf, ExportDocument, MockDocument, readMockDocument, writeMockDocument } from "../files/mock-document.js";
+import { importDocument } from "../files/import-actions.js";
+import { bundleOf, ExportDocument, hasFormat2Mock, MockDocument, writeMockDocument } from "../files/mock-document.js";
 import type { App, ControlContext } from "./context.js";
 import { leaveBodyUnchecked, readBody } from "./input.js";
-import { piecesOf, sendJson } from "./send-json.js";
+import { piecesOf, sendJson, withLastMember } from "./send-json.js";
 import { WORKSPACE, WorkspaceParams } from "./shapes.js";
 
 const tags = ["export and import"];
@@ -22,7 +23,9 @@ const ImportQuery = Closed({
     ),
   ),
   replace: Type.Optional(
-    Type.Boolean({ description: "Take the place of the workspace's mocks and schemas, rather than add to them." }),
+    Type.Boolean({
+      description: "Take the place of the workspace's mocks, schemas and data, rather than add to them.",
+    }),
   ),
 });
 
@@ -32,14 +35,19 @@ export function transferRoutes(app: App, context: ControlContext): void {
     `${WORKSPACE}/export`,
     {
       schema: {
-        summary: "Get the mocks, schemas and seed as one document",
+        summary: "Get the mocks, schemas, data and seed as one document",
         tags,
         params,
         response: { 200: ExportDocument },
       },
     },
-    async ({ params }, reply) =>
-      sendJson(reply, piecesOf(writeMockDocument(bundleOf(await workspaces.get(params.workspace_id))))),
+    async ({ params: { workspace_id: id } }, reply) => {
+      const data = await exportData(context, id);
+      const workspace = await workspaces.get(id);
+      const needsFormat2 = data !== undefined || hasFormat2Mock(workspace.mocks.all());
+      const pieces = piecesOf(writeMockDocument(bundleOf(workspace), needsFormat2));
+      return sendJson(reply, data ? withLastMember(pieces, "data", data) : pieces);
+    },
   );
 
   app.post(
@@ -72,8 +80,10 @@ export function transferRoutes(app: App, context: ControlContext): void {
       );
       const { workspace_id: id } = request.params;
       const added = dialect
-        ? await importStubs(context, id, dialect, content ?? null, replace)
-        : await importBundle(context, id, await readMockDocument(content, spellings), replace);
+        ? await importWithData(context, id, new Map(), replace, () =>
+            importStubs(context, id, dialect, content ?? null, replace),
+          )
+        : await importDocument(context, id, { content, spellings }, replace);
       return sendJson(reply.code(201), piecesOf(added));
     },
   );

@@ -4,6 +4,9 @@ import { DEFAULT_WORKSPACE_ID } from "../base/ids.js";
 import type { Limits } from "../base/limits.js";
 import type { Room } from "../base/memory.js";
 import { listSome } from "../base/wording.js";
+import { type EmulationView, emulatedMethods } from "../engine/actions/emulated-methods.js";
+import { syncWithFiles } from "../engine/data/bulk.js";
+import type { StateStore } from "../engine/selection/state.js";
 import type { Workspaces } from "../engine/workspaces/workspaces.js";
 import type { CompiledSchema } from "../schema/compile/compile-schema.js";
 import { SCANNED_FILES } from "../schema/imports/file-names.js";
@@ -17,6 +20,8 @@ export type LoadListener = (outcome: Loaded | { problem: string }) => void;
 export interface Loaded {
   readonly isFirst: boolean;
   readonly mocks: number;
+  /** By method. */
+  readonly emulated: ReadonlyMap<string, EmulationView>;
   /** Those that the load before did not have. */
   readonly warnings: LoadedFiles["warnings"];
 }
@@ -31,8 +36,9 @@ export class DefaultWorkspace {
   private last: { servicePaths: CompiledSchema["servicePaths"]; warnings: ReadonlySet<string> } | undefined;
 
   constructor(
-    private readonly files: FileOptions & { readonly watch?: boolean },
+    private readonly files: FileOptions & { readonly watch?: boolean; readonly emulate?: boolean },
     private readonly workspaces: Workspaces,
+    private readonly states: StateStore,
     private readonly limits: Limits,
   ) {}
 
@@ -45,7 +51,7 @@ export class DefaultWorkspace {
   private async loadWithin(room: Room): Promise<Loaded> {
     const { last } = this;
     if (this.files.watch) this.survey ??= await this.surveyFiles();
-    const { change, schema, warnings } = await loadFiles(this.files, this.limits, last !== undefined, room);
+    const { change, schema, data, warnings } = await loadFiles(this.files, this.limits, last !== undefined, room);
     this.schemaPaths = schema.lookedAt;
     await this.survey?.add(schema.lookedAt);
     if (last) refuseLostServices(last.servicePaths, schema);
@@ -54,10 +60,12 @@ export class DefaultWorkspace {
       ...change,
       settings: { seed: null, ...change.settings },
     }));
+    await this.states.inSteps(DEFAULT_WORKSPACE_ID, (step) => syncWithFiles(step, data));
     this.last = { servicePaths: schema.servicePaths, warnings: new Set(warnings.map(({ message }) => message)) };
     return {
       isFirst: !last,
       mocks: change.added.length,
+      emulated: await emulatedMethods(await this.workspaces.get(DEFAULT_WORKSPACE_ID), this.files.emulate ?? false),
       warnings: warnings.filter(({ message }) => !last?.warnings.has(message)),
     };
   }

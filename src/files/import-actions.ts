@@ -4,17 +4,19 @@ import { StubwireError } from "../base/errors.js";
 import { mapInSlices } from "../base/scheduling.js";
 import { forReply, type Warning } from "../base/warning.js";
 import { quote } from "../base/wording.js";
+import { importWithData } from "../engine/actions/data.js";
 import type { Engine } from "../engine/actions/engine.js";
 import { showMock } from "../engine/mocks/mock.js";
 import type { StoredMock } from "../engine/mocks/mock-spec.js";
-import type { Catalog } from "../engine/protocol/catalog.js";
 import { NO_SCHEMA } from "../engine/protocol/schema.js";
 import { planSchemaChange } from "../engine/workspaces/schema-change.js";
 import { compileInTurn } from "../schema/compile/compile-in-turn.js";
 import { protoFileOf } from "../schema/descriptors/descriptors.js";
 import type { Upload } from "../schema/sources/upload.js";
+import type { Parsed } from "../text/document.js";
 import { type ImportChange, planImport } from "./import.js";
-import type { Bundle } from "./mock-document.js";
+import { type Bundle, readMockDocument } from "./mock-document.js";
+import { readSeedData } from "./seed-data.js";
 
 /** The reply to a write of mocks. */
 export interface Added<AnyWarning = Warning> {
@@ -27,8 +29,24 @@ export function addMocks(engine: Engine, workspaceId: string, mocks: Bundle["moc
   return importBundle(engine, workspaceId, { mocks, schemas: [] }, false);
 }
 
-/** All or nothing. `replace` puts the bundle in the place of the workspace's mocks and schema. */
-export async function importBundle(
+/** All or nothing. `replace` puts the document in the place of the workspace's mocks, schema and data. */
+export async function importDocument(
+  engine: Engine,
+  workspaceId: string,
+  { content, spellings }: Partial<Parsed>,
+  replace: boolean,
+): Promise<Added> {
+  const bundle = await readMockDocument(content, spellings);
+  const { data, warnings } = await readSeedData(content, spellings, engine.limits);
+  const added = await importWithData(engine, workspaceId, data, replace, () =>
+    importBundle(engine, workspaceId, bundle, replace),
+  );
+  return warnings.length > 0
+    ? { ...added, warnings: [...(added.warnings ?? []), ...(forReply(warnings) ?? [])] }
+    : added;
+}
+
+async function importBundle(
   { workspaces, limits }: Engine,
   workspaceId: string,
   bundle: Bundle,
@@ -49,21 +67,20 @@ export async function showAdded({ added, mockWarnings, schema }: ImportChange): 
   };
 }
 
-/** Adds files to a workspace's schema, and gives its new catalog. */
+/** Adds files to a workspace's schema. */
 export async function addSchemaFiles(
   { workspaces, limits }: Engine,
   workspaceId: string,
   upload: Pick<Upload, "parts" | "files">,
   isPartial: boolean | undefined,
-): Promise<Catalog> {
+): Promise<void> {
   if ((upload.parts ?? upload.files)?.length === 0)
     throw new StubwireError("invalid_schema", "The upload has no files");
-  const { rebuilt } = await workspaces.change(workspaceId, async (workspace, room) => {
+  await workspaces.change(workspaceId, async (workspace, room) => {
     const { files, warnings } = workspace.catalog;
     const schema = await compileInTurn({ ...upload, kept: files, isPartial }, limits);
     return planSchemaChange(schema, warnings, workspace, limits, room);
   });
-  return rebuilt.catalog;
 }
 
 /** `path` is a file's name as it is listed, or else as it was uploaded. Without one, all files go. */

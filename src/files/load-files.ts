@@ -1,6 +1,10 @@
 import { StubwireError } from "../base/errors.js";
+import { pointerTo } from "../base/json.js";
 import type { Limits } from "../base/limits.js";
 import type { Room } from "../base/memory.js";
+import { mapInSlices } from "../base/scheduling.js";
+import type { Warning } from "../base/warning.js";
+import { checkSeedFits, type SeedData } from "../engine/data/bulk.js";
 import type { Contents } from "../engine/workspaces/workspace.js";
 import { compileInTurn } from "../schema/compile/compile-in-turn.js";
 import type { CompiledSchema } from "../schema/compile/compile-schema.js";
@@ -11,6 +15,7 @@ import { DOCUMENT_FILES, DocumentFile } from "../text/document-file.js";
 import { listFiles } from "../text/list-files.js";
 import { type ImportChange, planImport } from "./import.js";
 import { type Bundle, readMockDocument } from "./mock-document.js";
+import { readSeedData } from "./seed-data.js";
 
 /** Files or folders. */
 export interface FileOptions extends SchemaPaths {
@@ -23,6 +28,7 @@ export interface LoadedFiles {
   /** Puts them in place of whatever a workspace holds. */
   readonly change: ImportChange & { readonly rebuilt: Contents };
   readonly schema: CompiledSchema;
+  readonly data: SeedData;
   /** Each begins with its file. */
   readonly warnings: readonly { readonly message: string; readonly file?: string }[];
 }
@@ -46,6 +52,7 @@ export async function loadFiles(
   const mocks: (Bundle["mocks"][number] & { file: DocumentFile })[] = [];
   const embedded: (UploadedFile & { label: string })[] = [];
   const warnings: LoadedFiles["warnings"][number][] = [];
+  const data = new Map<string, Map<string, string>>();
   let seed: number | undefined;
 
   for (const root of mockRoots)
@@ -59,6 +66,8 @@ export async function loadFiles(
       for (const mock of bundle.mocks) mocks.push({ ...mock, file });
       for (const schema of bundle.schemas) embedded.push({ ...schema, label: `${path}: ${schema.name}` });
       seed = bundle.seed ?? seed;
+      for (const warning of await addData(data, file, limits))
+        warnings.push({ message: await file.describe(warning), file: path });
     } catch (error) {
       if (!(error instanceof StubwireError)) throw error;
       problems.push(file ? await file.describe(error) : error.message);
@@ -66,6 +75,7 @@ export async function loadFiles(
   }
 
   try {
+    await checkSeedFits(data, limits);
     const hasSchema = proto.length + embedded.length > 0;
     const schema = hasSchema
       ? await compileInTurn({ proto, protoPath, files: embedded }, limits, isServing)
@@ -80,7 +90,7 @@ export async function loadFiles(
         for (const warning of found) warnings.push({ message: await file.describe(warning), file: file.path });
       }
       const stored = { ...bundle, mocks: change.added.map(({ spec }) => ({ spec, pointer: "" })) };
-      return { bundle: stored, change, schema, warnings: [...schema.warnings, ...warnings] };
+      return { bundle: stored, change, schema, data, warnings: [...schema.warnings, ...warnings] };
     }
   } catch (error) {
     if (!(error instanceof StubwireError)) throw error;
@@ -92,6 +102,22 @@ export async function loadFiles(
   );
   if (problems.length > lines.length) lines.push(`and ${problems.length - lines.length} more`);
   throw new StubwireError("invalid_file", lines.join("\n"));
+}
+
+/** Gives what is probably a mistake in the file's records. */
+async function addData(all: Map<string, Map<string, string>>, file: DocumentFile, limits: Limits): Promise<Warning[]> {
+  const { data, warnings } = await readSeedData(file.content, file.spellings, limits);
+  for (const [name, records] of data) {
+    const merged = all.get(name) ?? new Map<string, string>();
+    all.set(name, merged);
+    await mapInSlices(records, ([key, text]) => {
+      const pointer = pointerTo(pointerTo("/data", name), key);
+      if (merged.has(key))
+        warnings.push({ message: "An earlier file has a record with this key; this one is used", pointer });
+      merged.set(key, text);
+    });
+  }
+  return warnings;
 }
 
 const NO_MOCKS =

@@ -6,15 +6,16 @@ import { checkPart, StubwireError } from "../base/errors.js";
 import { isJsonObject, type Json, pointerTo } from "../base/json.js";
 import { mapInSlices } from "../base/scheduling.js";
 import type { Spellings } from "../base/spellings.js";
-import { Closed, restoreText, Seed, validate } from "../base/validation.js";
+import { AnyObject, Closed, restoreText, Seed, validate } from "../base/validation.js";
 import { Warnings } from "../base/warning.js";
+import type { Mock } from "../engine/mocks/mock.js";
 import { MockSpec } from "../engine/mocks/mock-spec.js";
 import type { SchemaWarning } from "../engine/protocol/schema.js";
 import type { Workspace } from "../engine/workspaces/workspace.js";
 import { compiledFile, sourceFile, type UploadedFile } from "../schema/sources/uploaded-file.js";
 
 /** Goes up when a document needs a newer reader. Every earlier version stays readable. */
-const FORMAT_VERSION = 1;
+const FORMAT_VERSION = 2;
 
 const TextByName = (description: string) =>
   Type.Optional(
@@ -22,6 +23,8 @@ const TextByName = (description: string) =>
   );
 
 const editorHint = { $schema: Type.Optional(Type.String({ description: "For editors; Stubwire ignores it." })) };
+
+const Data = AnyObject("Records to begin with, as {collection: {key: record}}.");
 
 export const ExportDocument = Closed({
   ...editorHint,
@@ -34,6 +37,7 @@ export const ExportDocument = Closed({
     }),
   ),
   mocks: Type.Array(MockSpec),
+  data: Type.Optional(Data),
   warnings: Warnings,
   next_cursor: Type.Optional(
     Type.Null({ readOnly: true, description: "So that a whole page of mocks can be saved as it is." }),
@@ -41,11 +45,14 @@ export const ExportDocument = Closed({
 });
 export type ExportDocument = Static<typeof ExportDocument>;
 
+/** A file may hold records alone. */
+const DataDocument = Closed({ ...editorHint, format_version: ExportDocument.properties.format_version, data: Data });
+
 export const MockDocument = Type.Union(
-  [Closed({ ...editorHint, ...MockSpec.properties }), Type.Array(MockSpec), ExportDocument],
+  [Closed({ ...editorHint, ...MockSpec.properties }), Type.Array(MockSpec), ExportDocument, DataDocument],
   {
     title: "Stubwire mocks",
-    description: "One mock, a list of mocks, or an export.",
+    description: "One mock, a list of mocks, an export, or data alone.",
   },
 );
 
@@ -93,6 +100,7 @@ export async function readMockDocument(
     const warnings = document.warnings?.map(({ message, file, services }) => ({ message, file, services }));
     return { mocks: await placed("/mocks"), schemas: schemasOf(document), warnings, seed: document.seed };
   }
+  if ("data" in document) return { mocks: [], schemas: [] };
   // A copy would have no spellings.
   delete document.$schema;
   return { mocks: [{ spec: document, pointer: "", spellings }], schemas: [] };
@@ -109,7 +117,11 @@ function schemasOf({ schemas = {} }: ExportDocument): UploadedFile[] {
   ];
 }
 
-export function writeMockDocument({ mocks, schemas, seed, warnings = [] }: Bundle): ExportDocument {
+/** A document gets the lowest format that can hold it, so that older servers can read it where they could. */
+export function writeMockDocument(
+  { mocks, schemas, seed, warnings = [] }: Bundle,
+  needsFormat2 = false,
+): ExportDocument {
   const files = Object.fromEntries(schemas.flatMap(({ name, source }) => (source === null ? [] : [[name, source]])));
   const descriptors = Object.fromEntries(
     schemas.flatMap((file) =>
@@ -119,7 +131,7 @@ export function writeMockDocument({ mocks, schemas, seed, warnings = [] }: Bundl
   // The receiver finds the other warnings itself.
   const leftOut = warnings.filter(({ services }) => services);
   return {
-    format_version: FORMAT_VERSION,
+    format_version: needsFormat2 ? 2 : 1,
     seed,
     schemas: { files, descriptors },
     mocks: mocks.map(({ spec }) => spec),
@@ -138,4 +150,14 @@ export function bundleOf({ mocks, catalog, record }: Workspace): Bundle {
       return { spec: needsKind ? { ...spec, kind } : spec, pointer: "" };
     }),
   };
+}
+
+/** Whether some mock has a key, or a form of one, that format 1 lacks. */
+export function hasFormat2Mock(mocks: Iterable<Mock>): boolean {
+  for (const { spec, matcher, replies } of mocks) {
+    if (spec.effects || spec.emulate !== undefined || matcher.readsData || replies.readsData) return true;
+    const turns = [spec, ...(spec.sequence ?? [])];
+    if (turns.some(({ repeat, stream }) => repeat !== undefined || typeof stream === "string")) return true;
+  }
+  return false;
 }

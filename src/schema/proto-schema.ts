@@ -14,6 +14,7 @@ import { builtinPool, importableFile } from "./descriptors/builtin-files.js";
 import { protoFileOf } from "./descriptors/descriptors.js";
 import { type DeclaredMethod, FilePool } from "./descriptors/file-pool.js";
 import { enclosingNames, splitMethod } from "./descriptors/method-name.js";
+import { Emulations } from "./emulate/emulations.js";
 import { TypeRegistry } from "./protojson/type-registry.js";
 import type { MessageType } from "./protojson/well-known.js";
 import { STRUCT_CODEC } from "./struct/struct-codec.js";
@@ -50,6 +51,7 @@ export class ProtoSchema implements Methods, Declarations {
   readonly memoryBytes: number;
   private readonly codecs = new Map<string, MethodCodec>();
   private ownTypes: TypeRegistry | undefined;
+  private emulations: Emulations | undefined;
 
   static async of(files: readonly SchemaFile[], room?: Room): Promise<ProtoSchema> {
     if (files.length === 0) return ProtoSchema.EMPTY;
@@ -103,7 +105,13 @@ export class ProtoSchema implements Methods, Declarations {
     if (known) return known;
     const declared = this.declared(method);
     if (!declared) return STRUCT_CODEC;
-    const codec = typedCodec(declared, this.types(), getOwn(HEALTH_FALLBACKS, method));
+    const codec: MethodCodec = {
+      ...typedCodec(declared, this.types(), getOwn(HEALTH_FALLBACKS, method)),
+      emulation: () => {
+        this.emulations ??= new Emulations(this.pool, this.types());
+        return this.emulations.of(method);
+      },
+    };
     this.codecs.set(method, codec);
     return codec;
   }

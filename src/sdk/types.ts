@@ -93,4 +93,5 @@ export interface StartOptions {
   tlsOnly?: boolean;
   allowUpstream?: readonly string[];
   generate?: boolean;
+  emulate?: boolean;
 }

@@ -32,6 +32,8 @@ export function entryText(record: CallRecord, isBeforeReset: boolean): string {
     (streamsResponses(kind) ? "" : first("response", responses)) +
     member("headers", record.headers) +
     member("trailers", record.trailers) +
+    member("emulated", record.isEmulated || undefined) +
+    (record.effectCount > 0 ? `,"effects":[${record.effectsText}],"effect_count":${record.effectCount}` : "") +
     member("fault", record.fault) +
     member("upstream", record.upstream) +
     member("not_recorded", record.notRecorded) +

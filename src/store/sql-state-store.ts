@@ -1,6 +1,10 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { MockCounters, State, StateNeeds, StateStore } from "../engine/selection/state.js";
-import { type Database, type Sql, selectIn } from "./database.js";
+import { StubwireError } from "../base/errors.js";
+import { KeyedQueue } from "../base/scheduling.js";
+import type { RecordStep } from "../engine/data/record-store.js";
+import type { Counts, MockCounters, State, StateNeeds, StateStore } from "../engine/selection/state.js";
+import { type Database, inSteps, type Sql, selectIn } from "./database.js";
+import { SqlRecords } from "./sql-records.js";
 
 interface Job {
   readonly needs: StateNeeds;
@@ -15,10 +19,12 @@ const MAX_WORK_MS_PER_TRANSACTION = 10;
 /** Calls that wait for one workspace's state share a transaction, so a burst costs little more than one call. */
 export class SqlStateStore implements StateStore {
   private readonly waiting = new Map<string, Job[]>();
+  /** A long job on SQLite is many transactions, so the database alone would not keep a batch out of it. */
+  private readonly turns = new KeyedQueue();
 
   constructor(private readonly database: Database) {}
 
-  update<T>(workspaceId: string, needs: StateNeeds, work: (state: State) => T): Promise<T> {
+  update<T>(workspaceId: string, needs: StateNeeds, work: (state: State) => T | Promise<T>): Promise<T> {
     return new Promise((resolve, reject) => {
       const job: Job = { needs, work, resolve, reject };
       const jobs = this.waiting.get(workspaceId);
@@ -27,7 +33,20 @@ export class SqlStateStore implements StateStore {
     });
   }
 
-  read(workspaceId: string, needs: StateNeeds): Promise<State> {
+  inSteps<T>(workspaceId: string, job: (step: RecordStep) => Promise<T>): Promise<T> {
+    return this.turns.run(workspaceId, () =>
+      inSteps(this.database, "durable", (step) =>
+        job((work) =>
+          step(async (sql) => {
+            await sql.lock(workspaceId);
+            return work(new SqlRecords(sql, workspaceId));
+          }),
+        ),
+      ),
+    );
+  }
+
+  read(workspaceId: string, needs: StateNeeds): Promise<Counts> {
     return this.database.transaction("read", (sql) => readState(sql, workspaceId, [needs]));
   }
 
@@ -48,7 +67,9 @@ export class SqlStateStore implements StateStore {
       const batch = jobs.slice(0, MAX_JOBS_PER_TRANSACTION);
       try {
         const mode = batch.some(({ needs }) => needs.durable) ? "durable" : "relaxed";
-        const settlers = await this.database.transaction(mode, (sql) => runBatch(sql, workspaceId, batch));
+        const settlers = await this.turns.run(workspaceId, () =>
+          this.database.transaction(mode, (sql) => runBatch(sql, workspaceId, batch)),
+        );
         jobs.splice(0, settlers.length);
         for (const settle of settlers) settle();
       } catch (error) {
@@ -63,19 +84,22 @@ export class SqlStateStore implements StateStore {
 /** Runs as many of the jobs as fit its time, and gives for each the way to tell it its outcome once that is saved. */
 async function runBatch(sql: Sql, workspaceId: string, jobs: readonly Job[]): Promise<(() => void)[]> {
   await sql.lock(workspaceId);
-  const state = await readState(
+  const counts = await readState(
     sql,
     workspaceId,
     jobs.map(({ needs }) => needs),
   );
-  const before = structuredClone(state);
+  const before = structuredClone(counts);
+  const state = { ...counts, records: new SqlRecords(sql, workspaceId) };
   const settlers: (() => void)[] = [];
   const end = performance.now() + MAX_WORK_MS_PER_TRANSACTION;
   for (const job of jobs) {
     try {
-      const result = job.work(state);
+      const result = await job.work(state);
       settlers.push(() => job.resolve(result));
     } catch (error) {
+      // After a statement has failed, the transaction cannot be trusted.
+      if (!(error instanceof StubwireError) || error.code === "unavailable") throw error;
       settlers.push(() => job.reject(error));
     }
     if (performance.now() > end) break;
@@ -84,7 +108,7 @@ async function runBatch(sql: Sql, workspaceId: string, jobs: readonly Job[]): Pr
   return settlers;
 }
 
-async function readState(sql: Sql, workspaceId: string, needs: readonly StateNeeds[]): Promise<State> {
+async function readState(sql: Sql, workspaceId: string, needs: readonly StateNeeds[]): Promise<Counts> {
   const counters = await selectIn<MockCounters & { id: string }>(
     sql,
     "SELECT id, call_count AS calls, uses, draws FROM mocks WHERE workspace_id = ? AND id IN (*)",
@@ -103,7 +127,7 @@ async function readState(sql: Sql, workspaceId: string, needs: readonly StateNee
   };
 }
 
-async function writeChanges(sql: Sql, workspaceId: string, before: State, after: State): Promise<void> {
+async function writeChanges(sql: Sql, workspaceId: string, before: Counts, after: Counts): Promise<void> {
   for (const [id, { calls, uses, draws }] of after.counters) {
     const old = before.counters.get(id) as MockCounters;
     if (uses === old.uses && draws === old.draws) continue;

@@ -10,6 +10,7 @@ import { workspaceGone } from "../engine/workspaces/workspace-cache.js";
 import { type Database, inSteps, marksFor, type Sql, type Step, selectIn } from "./database.js";
 import { inPages, keepOnly, putMocks, readMockIds, readMocks, toMockRecords } from "./mock-rows.js";
 import { addFiles, dropFilesAfter, pagesOfFiles, readSchema, switchSchema } from "./schema-rows.js";
+import { deleteRecords } from "./sql-records.js";
 
 const WORKSPACE_COLUMNS = 'id, name, created_at AS "createdAt", expires_at AS "expiresAt", version, seed, port';
 const SWEPT_AT_ONCE = 20;
@@ -189,9 +190,10 @@ async function deleteExpired(step: Step, id: string): Promise<void> {
   });
   if (!isExpired) return;
   await keepOnly(step, id, NO_VERSIONS);
+  await deleteRecords(step, id);
   await step(async (sql) => {
     await sql.run("DELETE FROM workspaces WHERE id = ?", [id]);
-    for (const table of ["mocks", "schema_files", "scenarios", "request_batches", "log_claims"])
+    for (const table of ["mocks", "schema_files", "scenarios", "collections", "request_batches", "log_claims"])
       await sql.run(`DELETE FROM ${table} WHERE workspace_id = ?`, [id]);
   });
 }

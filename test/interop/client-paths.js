@@ -18,10 +18,11 @@ function pythonEnvironment(name, requirements) {
   };
 }
 
-/** mmar-ptag pins older releases of grpcio and protobuf, so it gets an environment of its own. */
+/** mmar-ptag and Google's clients pin other releases of grpcio and protobuf, so they get environments of their own. */
 export const pythonEnvironments = {
   grpc: pythonEnvironment("python", "test/interop/python/requirements.txt"),
   ptag: pythonEnvironment("python-ptag", "test/interop/python/requirements-ptag.txt"),
+  google: pythonEnvironment("python-google", "test/interop/python/requirements-google.txt"),
   pytest: pythonEnvironment("python-pytest", "examples/pytest/requirements.txt"),
 };
 export const { python } = pythonEnvironments.grpc;

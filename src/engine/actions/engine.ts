@@ -11,4 +11,6 @@ export interface Engine {
   readonly log: CallLog;
   readonly states: StateStore;
   readonly limits: Limits;
+  /** Whether the server emulates every method that it can, when no mock takes the call. */
+  readonly emulates: boolean;
 }

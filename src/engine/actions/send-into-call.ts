@@ -1,18 +1,8 @@
-import { type Static, Type } from "@sinclair/typebox";
-import { type ErrorCode, invalid, StubwireError } from "../../base/errors.js";
-import { AnyJson, Closed } from "../../base/validation.js";
-import { ErrorSpec } from "../protocol/protocol.js";
+import { type ErrorCode, StubwireError } from "../../base/errors.js";
+import { checkOneThingToSend, compileInjection, type SendSpec } from "../replies/injection.js";
 import type { Peers } from "../workspaces/peers.js";
-import type { InjectedReply } from "../workspaces/workspace.js";
 import type { Engine } from "./engine.js";
 import { findEntry } from "./log.js";
-
-export const SendSpec = Closed({
-  response: Type.Optional(AnyJson("A message to send.")),
-  error: Type.Optional(ErrorSpec),
-  end: Type.Optional(Type.Literal(true, { description: "End the call with OK." })),
-});
-export type SendSpec = Static<typeof SendSpec>;
 
 /** Sends into an open call, on whichever server holds it. */
 export type CallSender = (workspaceId: string, requestId: string, spec: SendSpec) => Promise<void>;
@@ -21,7 +11,7 @@ export type CallSender = (workspaceId: string, requestId: string, spec: SendSpec
 interface Send {
   readonly workspaceId: string;
   readonly requestId: string;
-  readonly reply: InjectedReply;
+  readonly reply: SendSpec;
 }
 
 type Outcome = boolean | { code: ErrorCode; message: string; pointer?: string };
@@ -29,7 +19,12 @@ type Outcome = boolean | { code: ErrorCode; message: string; pointer?: string };
 export function callSender(engine: Pick<Engine, "workspaces" | "log">, peers: Peers): CallSender {
   function sendHere({ workspaceId, requestId, reply }: Send): boolean {
     const call = engine.workspaces.cache.held.get(workspaceId)?.openCall(requestId);
-    call?.inject(reply);
+    if (call?.channel.congested)
+      throw new StubwireError(
+        "limit_exceeded",
+        "The caller has not read the messages sent so far; try again when it has",
+      );
+    call?.exchange?.inject(compileInjection(reply, call.exchange.replyTarget));
     return call !== undefined;
   }
 
@@ -43,7 +38,7 @@ export function callSender(engine: Pick<Engine, "workspaces" | "log">, peers: Pe
   });
 
   return async (workspaceId, requestId, reply) => {
-    if (Object.keys(reply).length !== 1) throw invalid('Give one of response, error and "end": true');
+    checkOneThingToSend(reply);
     const send = { workspaceId, requestId, reply };
     const outcome = sendHere(send) || ((await peers.ask<Outcome>("send", send)).find(Boolean) ?? false);
     if (outcome === true) return;

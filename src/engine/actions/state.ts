@@ -1,6 +1,7 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { StubwireError } from "../../base/errors.js";
 import { quote, suggest } from "../../base/wording.js";
+import { clearAll } from "../data/bulk.js";
 import { START_STATE } from "../mocks/mock-spec.js";
 import type { Engine } from "./engine.js";
 
@@ -39,9 +40,10 @@ export async function setScenario(
   return { name, state, states: [...named] };
 }
 
-/** Clears the log, the counters and the scenario states. */
+/** Clears the log, the counters, the scenario states and the data. */
 export async function reset({ workspaces, log, states }: Engine, workspaceId: string): Promise<void> {
   const { id } = await workspaces.get(workspaceId);
   await log.clear(id);
   await states.reset(id);
+  await states.inSteps(id, clearAll);
 }

@@ -7,7 +7,7 @@ import type { Exchange } from "../exchange/exchange.js";
 import type { Received } from "../exchange/inbox.js";
 import { Player } from "../exchange/player.js";
 import { chooseReply } from "./choose-reply.js";
-import { fallbackOf, fallbackReply } from "./fallback.js";
+import { fallbackReply, hasFallback } from "./fallback.js";
 import { HELD_MESSAGE_OVERHEAD_BYTES, History } from "./history.js";
 import { miss } from "./miss.js";
 
@@ -36,7 +36,7 @@ function isUnmocked(exchange: Exchange): boolean {
   const candidates = workspace.mocks.candidatesFor(channel.call.method);
   // Without its types a mock would answer in Struct, which the client would misread. A proxy needs no types.
   if (workspace.catalog.whyLeftOut(channel.call.method)) return !candidates?.hasOnlyProxies;
-  return !candidates && !exchange.codec.isEnvelope && !fallbackOf(exchange);
+  return !candidates && !exchange.codec.isEnvelope && !hasFallback(exchange);
 }
 
 /**
@@ -162,7 +162,8 @@ async function replyTo(exchange: Exchange, received: readonly Received[], histor
   if ("nearMisses" in outcome) {
     exchange.logger.missed();
     if (problem) throw problem;
-    outcome = await fallbackReply(exchange, fallbackOf(exchange) ?? miss(exchange, outcome.nearMisses), received);
+    if (!hasFallback(exchange)) miss(exchange, outcome.nearMisses);
+    outcome = await fallbackReply(exchange, received);
   }
   const player = new Player(exchange, outcome, received);
   await player.play();

@@ -7,6 +7,7 @@ import { describeFailure } from "../conditions/failures.js";
 import type { Exchange } from "../exchange/exchange.js";
 import { describeMock } from "../mocks/mock.js";
 import { CALL_ENDED } from "../protocol/call-channel.js";
+import { emulationOf } from "../protocol/codec.js";
 import { type Metadata, WORKSPACE_HEADER } from "../protocol/metadata.js";
 import { showVerdict, type Verdict } from "../selection/near-misses.js";
 import type { Workspace } from "../workspaces/workspace.js";
@@ -20,22 +21,31 @@ export function miss(
   logger.note({ nearMissesText: stringifyJson(nearMisses.map(showVerdict)) });
   const misnamed = workspace.id === DEFAULT_WORKSPACE_ID && misnamedWorkspace(channel.call.metadata);
   const hint = misnamed ? `. ${misnamed}` : "";
-  channel.end(ownStatus(Code.UNIMPLEMENTED, missMessage(workspace, method, nearMisses) + hint));
+  channel.end(ownStatus(Code.UNIMPLEMENTED, missMessage(workspace, method, nearMisses, services.emulates) + hint));
   throw CALL_ENDED;
 }
 
 /** One line on why no mock answers: the nearest mock and its first failure, or the nearest method. */
-export function missMessage(workspace: Workspace, method: string, [nearest]: readonly Verdict[]): string {
+export function missMessage(
+  workspace: Workspace,
+  method: string,
+  [nearest]: readonly Verdict[],
+  emulatesAll: boolean,
+): string {
   const leftOut = workspace.catalog.whyLeftOut(method);
   if (leftOut) return leftOut;
   const failure = nearest?.failures[0];
   return failure
     ? `No mock of ${method} matches. Nearest is ${describeMock(nearest.mock)}: ${describeFailure(failure)}`
-    : `No mock for ${shorten(method, 200)}. ${methodHint(workspace, method)}`;
+    : `No mock for ${shorten(method, 200)}. ${methodHint(workspace, method, emulatesAll)}`;
 }
 
-function methodHint({ mocks, catalog }: Workspace, method: string): string {
+function methodHint({ mocks, catalog }: Workspace, method: string, emulatesAll: boolean): string {
   if (mocks.forMethod(method)) return "Its mocks reply only when the call opens";
+  if (mocks.isSentTo(method))
+    return 'An effect sends to its open calls; to hold them open, mock it with "keep_open": true';
+  const emulation = emulatesAll && catalog.declares(method) && emulationOf(catalog.codec(method));
+  if (emulation && "whyNot" in emulation) return `It is not emulated: ${emulation.whyNot}`;
   const likely = catalog.declares(method)
     ? undefined
     : (likelyName(method, mocks.methods()) ?? likelyName(method, catalog.methods()));

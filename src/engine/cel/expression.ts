@@ -26,7 +26,7 @@ export class Expression {
   constructor(
     readonly source: string,
     requestShape: Shape,
-    pointer: string,
+    readonly pointer: string,
   ) {
     if (source.length > MAX_SOURCE_LENGTH)
       throw invalid(`An expression can have at most ${MAX_SOURCE_LENGTH} characters`, pointer);
@@ -59,6 +59,14 @@ export class Expression {
 
   get readsHistory(): boolean {
     return this.program.names.has("history");
+  }
+
+  get readsData(): boolean {
+    return this.program.names.has("data");
+  }
+
+  get readsSaved(): boolean {
+    return this.program.names.has("saved");
   }
 
   get usesDeadline(): boolean {

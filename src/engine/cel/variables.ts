@@ -2,9 +2,11 @@
 import type { Budget } from "../../base/budget.js";
 import type { Json } from "../../base/json.js";
 import type { Random } from "../../base/random.js";
+import type { DataDraft } from "../data/draft.js";
 import type { Metadata } from "../protocol/metadata.js";
 import { ANY_SHAPE, type Shape } from "../protocol/shape.js";
 import { firm, type Known, ofShape } from "./known.js";
+import { CollectionsView } from "./values/data-view.js";
 import { fromJson } from "./values/from-json.js";
 import { Timestamp } from "./values/time.js";
 import type { Value } from "./values/value.js";
@@ -20,6 +22,10 @@ export interface CallFacts {
   readonly messageIndex: number;
   /** The time that the caller allowed. */
   readonly deadlineMs: number | null;
+  /** Set inside the transaction that chooses a stateful mock. */
+  readonly data?: DataDraft;
+  /** Set with `data`: such an expression may be started again, and must then ask for the same keys. */
+  readonly nowMs?: number;
 }
 
 /** What an expression can see. */
@@ -27,6 +33,8 @@ export interface ExpressionInput extends CallFacts {
   readonly callCount: number;
   readonly budget: Budget;
   readonly random: Random;
+  /** The value of the last `put`. */
+  readonly saved?: Json;
 }
 
 export interface Variable extends Known {
@@ -56,6 +64,8 @@ function declare(request: Shape): Record<string, Variable> {
     message_index: { ...firm("int"), read: ({ messageIndex }) => BigInt(messageIndex) },
     deadline_ms: { read: ({ deadlineMs }) => (deadlineMs === null ? null : BigInt(deadlineMs)) },
     call_count: { ...firm("int"), read: ({ callCount }) => BigInt(callCount) },
-    now: { ...firm("timestamp"), read: () => Timestamp.ofMilliseconds(Date.now()) },
+    now: { ...firm("timestamp"), read: ({ nowMs = Date.now() }) => Timestamp.ofMilliseconds(nowMs) },
+    data: { ...firm("map"), read: ({ data }) => new CollectionsView(data as DataDraft) },
+    saved: { read: ({ saved = null }) => fromJson(saved) },
   };
 }

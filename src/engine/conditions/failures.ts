@@ -22,6 +22,7 @@ const REASONS: Record<string, (failure: Failure) => string> = {
   probability: ({ expected }) => `chance passed it over (probability: ${expected})`,
   outranked: ({ actual }) => `it matches, but is outranked by ${actual}`,
   generate: () => "it generates its reply, and the method has no schema",
+  emulate: ({ actual }) => `this method is not emulated: ${actual}`,
   on_open: () => "it replies only when the call opens",
   deleted: () => "it was just deleted",
 };

@@ -1,12 +1,15 @@
+import type { Json } from "../../base/json.js";
 import type { Limits } from "../../base/limits.js";
+import type { Send } from "../effects/send-effect.js";
 import type { CallLog } from "../log/call-log.js";
 import { CallLogger } from "../log/call-logger.js";
 import type { CallChannel } from "../protocol/call-channel.js";
 import type { CallKind } from "../protocol/call-kind.js";
 import type { MethodCodec } from "../protocol/codec.js";
+import type { Reply } from "../replies/reply.js";
 import type { ReplyTarget } from "../replies/steps/step.js";
 import type { StateStore } from "../selection/state.js";
-import type { InjectedReply, ReachableCall, Workspace } from "../workspaces/workspace.js";
+import type { ReachableCall, Workspace } from "../workspaces/workspace.js";
 import type { Workspaces } from "../workspaces/workspaces.js";
 import { Footprint } from "./footprint.js";
 import { Inbox } from "./inbox.js";
@@ -21,6 +24,9 @@ export interface CallMetrics {
   countCall(transport: string, code: number, durationMs: number): void;
 }
 
+/** Delivers the sends of one call on every server, in order. For each, it gives the number of calls that got it. */
+export type Broadcast = (workspaceId: string, senderId: string, sends: readonly Send[]) => Promise<number[]>;
+
 /** What a call needs beyond its workspace. */
 export interface CallServices {
   readonly log: Pick<CallLog, "claim" | "begin" | "count">;
@@ -30,6 +36,9 @@ export interface CallServices {
   readonly states: StateStore;
   /** Make up a reply for a method that has a schema and no mocks. */
   readonly generatesReplies: boolean;
+  /** Emulate every method that can be, when no mock takes the call. */
+  readonly emulates: boolean;
+  readonly broadcast: Broadcast;
   readonly metrics: CallMetrics;
   readonly limits: Limits;
 }
@@ -77,7 +86,16 @@ export class Exchange implements ReachableCall {
     return { protocol: catalog.protocolOf(method), codec, catalog, kind, limits: services.limits };
   }
 
-  inject(reply: InjectedReply): void {
+  get takesSends(): boolean {
+    const { matched, upstream } = this.logger.record;
+    return !upstream && (matched || this.kind === "bidi_stream");
+  }
+
+  keptRequests(): Promise<Json[]> {
+    return this.inbox.keptRequests();
+  }
+
+  inject(reply: Reply): void {
     inject(this, reply);
   }
 }

@@ -4,6 +4,7 @@ import type { Reply } from "../replies/reply.js";
 
 /** What each held message but the first costs beyond its bytes. */
 const MESSAGE_OVERHEAD_BYTES = 200;
+const UNSENT_OVERHEAD_BYTES = 1000;
 
 /** Adds up the memory that one call holds, and tells its channel, which may end the call for it. */
 export class Footprint {
@@ -11,6 +12,7 @@ export class Footprint {
   private wireBytes = 0;
   private heapBytes = 0;
   private replyBytes = 0;
+  private unsentBytes = 0;
 
   constructor(
     private readonly channel: CallChannel,
@@ -39,9 +41,22 @@ export class Footprint {
     this.report();
   }
 
+  /** Counts a message whose sender did not wait for the caller to read. */
+  holdUnsent(bytes: number, drained: Promise<void>): void {
+    const change = (by: number): void => {
+      this.unsentBytes += by * (bytes + UNSENT_OVERHEAD_BYTES);
+      this.report();
+    };
+    drained.then(
+      () => change(-1),
+      () => {},
+    );
+    change(1);
+  }
+
   /** Call it after a run of changes, and after the record has grown. */
   report(): void {
-    const overheadBytes = Math.max(0, this.messages - 1) * MESSAGE_OVERHEAD_BYTES;
+    const overheadBytes = Math.max(0, this.messages - 1) * MESSAGE_OVERHEAD_BYTES + this.unsentBytes;
     const decodedBytes = this.heapBytes + this.logger.heldBytes;
     this.channel.setRetainedBytes(Math.max(this.wireBytes, decodedBytes, this.replyBytes) + overheadBytes);
   }

@@ -14,6 +14,8 @@ export interface Received {
   heapBytes: number;
   /** Why it cannot be read. */
   problem: StubwireError | undefined;
+  /** Set if it is held until the call ends. */
+  isKept: boolean;
 }
 
 /** The slowest message of this size takes about 20 ms to read. A larger one is read in another process. */
@@ -21,11 +23,14 @@ const MAX_INLINE_BYTES = 64 * 1024;
 /** Long names in a schema can make a small message large. */
 const MAX_INLINE_HEAP_BYTES = 4 * 1024 * 1024;
 
+const ALWAYS_KEPT_BYTES = 4096;
+
 /** The messages that have come to a call, from its caller or its upstream: read, logged, and counted while held. */
 export class Inbox {
   /** How the caller writes its messages. */
   format: WireFormat;
   requestCount = 0;
+  private readonly kept: Received[] = [];
 
   constructor(private readonly exchange: Exchange) {
     this.format = exchange.channel.call.format ?? "protobuf";
@@ -34,10 +39,10 @@ export class Inbox {
   /** Logs a message and holds it until {@link release}. */
   take(bytes: Uint8Array, needsJson: boolean, direction: Direction = "request"): Received | Promise<Received> {
     const { logger, footprint } = this.exchange;
-    const message: Received = { bytes, direction, json: undefined, heapBytes: 0, problem: undefined };
+    const message: Received = { bytes, direction, json: undefined, heapBytes: 0, problem: undefined, isKept: false };
     const list = direction === "request" ? logger.record.requests : logger.record.responses;
     const isForLog = list.hasRoom;
-    if (direction === "request") this.requestCount++;
+    if (direction === "request") this.noteRequest(message);
     footprint.addMessage(bytes.length);
     let standIn: LoggedMessage | undefined;
     let isLogged = false;
@@ -65,10 +70,28 @@ export class Inbox {
   release(messages: readonly Received[]): void {
     const { footprint } = this.exchange;
     for (const message of messages) {
+      if (message.isKept) continue;
       footprint.removeMessage(message.bytes.length, message.heapBytes);
       message.json = undefined;
     }
     footprint.report();
+  }
+
+  /** Those that can be read. */
+  async keptRequests(): Promise<Json[]> {
+    await this.build(this.kept.filter(({ problem }) => !problem));
+    return this.kept.map(({ json }) => json).filter((json) => json !== undefined);
+  }
+
+  /** A small first request is kept in any case, for a send effect that is posted after the call has opened. */
+  private noteRequest(message: Received): void {
+    const { workspace, method } = this.exchange;
+    const isSmallFirst = ++this.requestCount === 1 && message.bytes.length <= ALWAYS_KEPT_BYTES;
+    if (!isSmallFirst && !workspace.mocks.isNarrowed(method)) return;
+    const last = this.kept.at(-1);
+    // A stream of keep-alives need not add up.
+    message.isKept = !last || Buffer.compare(last.bytes, message.bytes) !== 0;
+    if (message.isKept) this.kept.push(message);
   }
 
   private read(message: Received, needsJson: boolean, isForLog: boolean, log: Log): void | Promise<void> {
@@ -109,8 +132,9 @@ export class Inbox {
     if (reading.method !== undefined) logger.note({ method: reading.method });
     if (reading.ignoredFields) logger.addIgnoredFields(reading.ignoredFields);
     if (needsJson) {
+      // A send may have had it read at the same time.
+      footprint.addJson(reading.heapBytes - message.heapBytes);
       message.heapBytes = reading.heapBytes;
-      footprint.addJson(reading.heapBytes);
     }
     log(reading.logged);
   }

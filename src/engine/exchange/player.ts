@@ -21,10 +21,10 @@ export interface ChosenReply {
   readonly random: Random;
   /** Whether it is the mock's own, and not made for the call. */
   readonly isFixed: boolean;
-  /** Undefined for the server's own reply, and for one that the control API sends. */
+  /** Undefined for the server's own reply, and for one that is sent into an open call. */
   readonly mock: Mock | undefined;
   /** For a reply that is not fixed: makes it anew, with a new budget. */
-  readonly makeAgain?: () => Reply;
+  readonly makeAgain?: () => Reply | Promise<Reply>;
 }
 
 /** Hands the rest of a call to a real service, and ends it as that does. */
@@ -56,11 +56,15 @@ export class Player implements Playback {
   async playAgain(isWanted: (step: Step) => boolean): Promise<number> {
     const { channel, workspace } = this.exchange;
     let count = 0;
-    await workspace.timeShare.run(() => {
-      if (channel.status) throw CALL_ENDED;
-      const steps = (this.chosen.makeAgain?.() ?? this.chosen.reply).filter(isWanted);
+    const play = (reply: Reply): Promise<void> => {
+      const steps = reply.filter(isWanted);
       count = steps.length;
       return this.playSteps(steps, false);
+    };
+    await workspace.timeShare.run(() => {
+      if (channel.status) throw CALL_ENDED;
+      const reply = this.chosen.makeAgain?.() ?? this.chosen.reply;
+      return reply instanceof Promise ? reply.then((made) => workspace.timeShare.run(() => play(made))) : play(reply);
     });
     return count;
   }

@@ -1,6 +1,8 @@
 import { newRequestId } from "../../base/ids.js";
+import { stringifyJson } from "../../base/json.js";
 import type { Limits } from "../../base/limits.js";
 import type { Status } from "../../base/status.js";
+import type { EffectView } from "../effects/effect-view.js";
 import type { CallChannel } from "../protocol/call-channel.js";
 import type { CallKind } from "../protocol/call-kind.js";
 import type { CallLog, LogSource, PlaceInLog } from "./call-log.js";
@@ -9,10 +11,12 @@ import { type Direction, type LoggedMessage, MessageList, unread } from "./messa
 
 const MAX_MOCK_IDS_KEPT = 100;
 const MAX_IGNORED_FIELDS_KEPT = 20;
+const MAX_EFFECTS_LENGTH_KEPT = 16 * 1024;
 
 const NO_MOCKS: readonly string[] = [];
 
-type Notable = "method" | "kind" | "headers" | "trailers" | "fault" | "upstream" | "notRecorded" | "nearMissesText";
+type Notable =
+  "method" | "kind" | "headers" | "trailers" | "fault" | "upstream" | "notRecorded" | "nearMissesText" | "isEmulated";
 type Draft = { -readonly [Key in keyof CallRecord]: CallRecord[Key] } & Record<"requests" | "responses", MessageList>;
 
 /** Writes the record of one call, and tells the log when it has changed. */
@@ -39,6 +43,9 @@ export class CallLogger implements LogSource {
       mockIds: NO_MOCKS,
       matched: false,
       nearMissesText: undefined,
+      isEmulated: false,
+      effectsText: "",
+      effectCount: 0,
       fault: undefined,
       upstream: undefined,
       notRecorded: undefined,
@@ -77,6 +84,18 @@ export class CallLogger implements LogSource {
   /** A part of the call found no mock, whatever answered before. */
   missed(): void {
     this.draft.matched = false;
+  }
+
+  addEffects(effects: readonly EffectView[]): void {
+    const { draft } = this;
+    for (const effect of effects) {
+      draft.effectCount++;
+      if (draft.effectsText.length > MAX_EFFECTS_LENGTH_KEPT) continue;
+      const text = (draft.effectCount > 1 ? "," : "") + stringifyJson(effect);
+      draft.effectsText += text;
+      this.ownTextLength += text.length;
+    }
+    this.place.noteChange();
   }
 
   addIgnoredFields(paths: readonly string[]): void {

@@ -23,6 +23,11 @@ export interface CallRecord {
   readonly matched: boolean;
   /** As JSON text. */
   readonly nearMissesText: string | undefined;
+  /** Whether it was answered from data by emulation. */
+  readonly isEmulated: boolean;
+  /** The first ones, each as JSON text, with commas between. */
+  readonly effectsText: string;
+  readonly effectCount: number;
   readonly fault: Fault | undefined;
   readonly upstream: string | undefined;
   readonly notRecorded: string | undefined;
@@ -33,5 +38,6 @@ export interface CallRecord {
   readonly durationMs: number | null;
 }
 
-/** Of the messages that a record keeps. */
-export const textLengthOf = ({ requests, responses }: CallRecord): number => requests.length + responses.length;
+/** Of the messages and effects that a record keeps. */
+export const textLengthOf = ({ requests, responses, effectsText }: CallRecord): number =>
+  requests.length + responses.length + effectsText.length;

@@ -1,5 +1,6 @@
 import { type Static, type TSchema, Type } from "@sinclair/typebox";
 import { AnyJson } from "../../base/validation.js";
+import { EffectView } from "../effects/effect-view.js";
 import { Kind } from "../protocol/call-kind.js";
 import { VerdictView } from "../selection/near-misses.js";
 
@@ -40,6 +41,9 @@ export const LogEntry = Type.Object({
   matched: Type.Boolean(),
   started_at: Type.String({ format: "date-time" }),
   duration_ms: OrNull(Type.Number()),
+  emulated: Type.Optional(Type.Boolean({ description: "Set when emulation answered it." })),
+  effects: Type.Optional(Type.Array(EffectView, { description: "The first things that it changed and sent." })),
+  effect_count: Type.Optional(Type.Integer()),
   fault: Type.Optional(Type.String()),
   upstream: Type.Optional(Type.String({ description: "Where a proxy forwarded it." })),
   not_recorded: Type.Optional(Type.String({ description: "Why a recording proxy did not save it." })),

@@ -8,7 +8,7 @@ import { shorten } from "../../base/wording.js";
 import { OPERATORS } from "../conditions/operators.js";
 import type { Catalog } from "../protocol/catalog.js";
 import { METADATA_SHAPE } from "../protocol/metadata.js";
-import type { Shape } from "../protocol/shape.js";
+import { ANY_SHAPE, type Shape } from "../protocol/shape.js";
 import { shapeUnder } from "../replies/reply.js";
 
 /**
@@ -16,20 +16,33 @@ import { shapeUnder } from "../replies/reply.js";
  * wanted. What does not fit its type is left for the checks that follow.
  */
 export function keepText<T extends object>(body: T, spellings: Spellings, catalog: Catalog): T {
-  function copy(parent: JsonObject | Json[], shape: Shape, pointer: string): Json {
-    function member(value: Json, key: string | number): Json {
-      const isLeaf = typeof value !== "object" || value === null;
-      const spelling = isLeaf && typeof value !== "string" ? spellingAt(spellings, parent, key) : undefined;
-      if (isLeaf && !spelling) return value;
-      const at = pointerTo(pointer, key);
-      const inner = attempt(() =>
-        typeof key === "number" ? shape.element(pointer) : shape.field(key, at, parent as JsonObject).shape,
-      );
-      return spelling ? settle(value, spelling, inner, at) : copy(value as JsonObject, inner ?? NOT_TEXT, at);
-    }
-    return Array.isArray(parent) ? parent.map(member) : mapValues(parent, member);
-  }
-  return copy(body as JsonObject, bodyShape(catalog, (body as JsonObject).method), "") as T;
+  return settleAll(body as JsonObject, spellings, bodyShape(catalog, (body as JsonObject).method), "") as T;
+}
+
+type Parent = JsonObject | Json[];
+
+function settleAll(parent: Parent, spellings: Spellings, shape: Shape, pointer: string): Json {
+  const member = (_value: Json, key: string | number): Json => settleMember(parent, key, spellings, shape, pointer);
+  return Array.isArray(parent) ? parent.map(member) : mapValues(parent, member);
+}
+
+/** A copy of one member. `shape` and `pointer` are its parent's. */
+export function settleMember(
+  parent: Parent,
+  key: string | number,
+  spellings: Spellings,
+  shape: Shape,
+  pointer: string,
+): Json {
+  const value = getOwn(parent as JsonObject, String(key)) as Json;
+  const isLeaf = typeof value !== "object" || value === null;
+  const spelling = isLeaf && typeof value !== "string" ? spellingAt(spellings, parent, key) : undefined;
+  if (isLeaf && !spelling) return value;
+  const at = pointerTo(pointer, key);
+  const inner = attempt(() =>
+    typeof key === "number" ? shape.element(pointer) : shape.field(key, at, parent as JsonObject).shape,
+  );
+  return spelling ? settle(value, spelling, inner, at) : settleAll(value as Parent, spellings, inner ?? NOT_TEXT, at);
 }
 
 /** `shape` is undefined for a place that the type does not have. */
@@ -89,6 +102,11 @@ function bodyShape(catalog: Catalog, method: Json | undefined): Shape {
     request: () => requestShape,
     requests: () => listOf(requestShape),
     metadata: () => METADATA_SHAPE,
+    where: () => conditionsOn(requestShape),
+    key: () => TEXT,
+    value: () => ANY_SHAPE,
+    effects: () =>
+      listOf({ ...NOT_TEXT, field: (name, at, effect) => bodyShape(catalog, effect.send).field(name, at, effect) }),
     in_order: () =>
       listOf({ ...NOT_TEXT, field: (name, at, step) => bodyShape(catalog, step.method).field(name, at, step) }),
   };

@@ -96,6 +96,15 @@ export class Matcher {
     return this.expression?.usesCallCount === true;
   }
 
+  get readsData(): boolean {
+    return this.expression?.readsData === true;
+  }
+
+  /** Whether its expression depends on earlier calls. */
+  get needsState(): boolean {
+    return this.usesCallCount || this.readsData;
+  }
+
   /** A condition that some request, as it was decoded, must meet. */
   get indexable(): Condition | undefined {
     return this.namedArguments ? undefined : this.body;
@@ -103,7 +112,7 @@ export class Matcher {
 
   /** What this mock's expressions see of a call. */
   inputFor(call: CallFacts, callCount: number, budget: Budget, random: Random): ExpressionInput {
-    const { metadata, messageIndex, deadlineMs } = call;
+    const { metadata, messageIndex, deadlineMs, data, nowMs } = call;
     const history = call.history && this.view(call.history);
     return {
       requests: this.view(call.requests),
@@ -111,6 +120,8 @@ export class Matcher {
       metadata,
       messageIndex,
       deadlineMs,
+      data,
+      nowMs,
       callCount,
       budget,
       random,
@@ -121,14 +132,14 @@ export class Matcher {
     return this.namedArguments ? requests.map(this.namedArguments.apply) : requests;
   }
 
-  /** All but an expression that needs the call count, which is left to {@link holdsAtCount}. */
+  /** All but an expression that needs state, which is left to {@link holdsInState}. */
   holds(call: CallFacts, evaluation: Evaluation): boolean {
     const goesOn = evaluation.failures !== undefined;
     let all = !this.body || this.holdsForSome(this.body, this.view(call.requests), evaluation);
     if (this.stream && (all || goesOn)) all = this.stream.holds(call.requests, evaluation) && all;
     if (this.metadata && (all || goesOn)) all = this.metadata.holds(call.metadata, evaluation) && all;
     // An expression may rely on the other conditions, so it runs only once they hold.
-    return all && (this.usesCallCount || this.expressionHolds(call, 0, evaluation));
+    return all && (this.needsState || this.expressionHolds(call, 0, evaluation));
   }
 
   /** For a call of which only some messages are known. Undefined if the others could change the verdict. */
@@ -139,8 +150,8 @@ export class Matcher {
     return isFound ? this.expressionHolds(call, 0, evaluation) : undefined;
   }
 
-  holdsAtCount(call: CallFacts, callCount: number, evaluation: Evaluation): boolean {
-    return !this.usesCallCount || this.expressionHolds(call, callCount, evaluation);
+  holdsInState(call: CallFacts, callCount: number, evaluation: Evaluation): boolean {
+    return !this.needsState || this.expressionHolds(call, callCount, evaluation);
   }
 
   private expressionHolds(call: CallFacts, callCount: number, evaluation: Evaluation): boolean {
@@ -191,6 +202,7 @@ function compilePredicate(source: string, requestShape: Shape): Expression {
   const expression = new Expression(source, requestShape, pointer);
   if (expression.type !== "bool" && expression.type !== "dyn")
     throw invalid(`match_expr must give true or false, not ${expression.type}`, pointer);
+  if (expression.readsSaved) throw invalid("match_expr runs before the effects, so it cannot use saved", pointer);
   if (expression.usesChance) throw invalid("match_expr cannot be random; use probability", pointer);
   return expression;
 }

@@ -2,7 +2,7 @@ import type { Budget } from "../../base/budget.js";
 import type { Json } from "../../base/json.js";
 import { All, type Condition, Equals, type FieldStep, Fields, OnBytes, readField } from "../conditions/condition.js";
 import type { Candidates } from "./candidates.js";
-import { compareRank, type Mock } from "./mock.js";
+import { compareRank, type Mock, reads } from "./mock.js";
 
 /** Mocks from the lowest rank to the highest, so that the usual addition, a newer mock, is an append. */
 class RankedList {
@@ -133,10 +133,10 @@ export class MockIndex implements Candidates {
     if (columns[0]?.byValue.size === 0) this.tables.delete(tableKey);
   }
 
-  private count({ matcher, replies }: Mock, step: 1 | -1): void {
-    if (replies.upstream !== undefined) this.proxies += step;
-    if (matcher.readsRequest || replies.readsRequest) this.requestReaders += step;
-    if (matcher.readsHistory || replies.readsHistory) this.historyReaders += step;
+  private count(mock: Mock, step: 1 | -1): void {
+    if (mock.replies.upstream !== undefined) this.proxies += step;
+    if (reads(mock, "readsRequest")) this.requestReaders += step;
+    if (reads(mock, "readsHistory")) this.historyReaders += step;
   }
 
   best(requests: readonly Json[], budget: Budget, accepts: (mock: Mock) => boolean): Mock | undefined {

@@ -18,6 +18,10 @@ export class MockSet {
   private wildcards = 0;
   /** Those that have had a wildcard mock here. */
   private readonly wildcardProtocols = new Set<Protocol>();
+  /** For each method or wildcard, how many of its mocks have `emulate`. */
+  private readonly emulating = new Map<string, number>();
+  /** For each method, how many effects send to it, and how many of those have a `where`. */
+  private readonly senders = new Map<string, { all: number; narrowed: number }>();
   bytes = 0;
   readonly memory = new MockMemory();
   lastPosition = 0;
@@ -59,6 +63,24 @@ export class MockSet {
     return this.byMethod.get(method);
   }
 
+  get hasEmulation(): boolean {
+    return this.emulating.size > 0;
+  }
+
+  /** Whether a mock for just this method or wildcard has `emulate`. */
+  emulates(name: string): boolean {
+    return this.emulating.has(name);
+  }
+
+  isSentTo(method: string): boolean {
+    return this.senders.has(method);
+  }
+
+  /** Whether a send effect looks at the requests of the method's open calls. */
+  isNarrowed(method: string): boolean {
+    return this.senders.size > 0 && (this.senders.get(method)?.narrowed ?? 0) > 0;
+  }
+
   /** The kind that the method's mocks share, leaving one mock out if asked. */
   kindOf(method: string, exceptId?: string): CallKind | undefined {
     for (const mock of this.byMethod.get(method)?.all ?? []) if (mock.id !== exceptId) return mock.kind;
@@ -84,6 +106,7 @@ export class MockSet {
     this.byId.set(mock.id, mock);
     this.bytes += mock.bytes;
     this.memory.add(mock);
+    this.count(mock, 1);
     this.lastPosition = Math.max(this.lastPosition, mock.position);
     const { method } = mock.spec;
     if (!this.byMethod.has(method)) {
@@ -103,12 +126,25 @@ export class MockSet {
     this.byId.delete(id);
   }
 
+  private count({ spec, effects }: Mock, step: 1 | -1): void {
+    if (spec.emulate) {
+      this.emulating.set(spec.method, (this.emulating.get(spec.method) ?? 0) + step);
+      if (this.emulating.get(spec.method) === 0) this.emulating.delete(spec.method);
+    }
+    for (const { method, isNarrowed } of effects?.sends ?? []) {
+      const { all, narrowed } = this.senders.get(method) ?? { all: 0, narrowed: 0 };
+      if (all + step === 0) this.senders.delete(method);
+      else this.senders.set(method, { all: all + step, narrowed: narrowed + (isNarrowed ? step : 0) });
+    }
+  }
+
   private unindex(mock: Mock): void {
     const { method } = mock.spec;
     const index = this.byMethod.get(method) as MockIndex;
     index.remove(mock);
     this.bytes -= mock.bytes;
     this.memory.remove(mock);
+    this.count(mock, -1);
     if (index.all.size > 0) return;
     this.byMethod.delete(method);
     this.names.of(mock.protocol)?.remove(method);

@@ -1,6 +1,7 @@
 import { type Static, Type } from "@sinclair/typebox";
 import { Closed, Label } from "../../base/validation.js";
 import { Warnings } from "../../base/warning.js";
+import { EffectsSpec } from "../effects/effect-spec.js";
 import { Kind } from "../protocol/call-kind.js";
 import { RepliesSpec } from "../replies/reply-plan.js";
 import { MatchSpec } from "./matcher.js";
@@ -35,6 +36,7 @@ export const MockSpec = Closed({
     }),
   ),
   on_open: Type.Optional(Type.Boolean({ description: "On a bidirectional call, reply before the client speaks." })),
+  effects: Type.Optional(EffectsSpec),
   ...RepliesSpec.properties,
   mock_id: Type.Optional(Type.String({ readOnly: true, description: "Set by the server." })),
   call_count: Type.Optional(Type.Integer({ readOnly: true, description: "Calls answered. Set by the server." })),

@@ -4,6 +4,7 @@ import type { Limits } from "../../base/limits.js";
 import { isWarningWanted } from "../../base/warn.js";
 import { quote } from "../../base/wording.js";
 import { gatherPatterns, type Pattern } from "../conditions/pattern.js";
+import { Effects, refuseSaved } from "../effects/effects.js";
 import type { CallKind } from "../protocol/call-kind.js";
 import type { Catalog } from "../protocol/catalog.js";
 import { ANY_METHOD, isWildcard, type Protocol } from "../protocol/protocol.js";
@@ -11,7 +12,7 @@ import { planReplies, type ReplyPlan } from "../replies/reply-plan.js";
 import { Matcher } from "./matcher.js";
 import type { MockSpec, StoredMock } from "./mock-spec.js";
 import { warnOfStrayTemplates } from "./stray-templates.js";
-import { wildcardTarget } from "./wildcard.js";
+import { warnOfNothingToEmulate, wildcardTarget } from "./wildcard.js";
 
 export const DEFAULT_PRIORITY = 1;
 
@@ -34,6 +35,7 @@ export interface Mock extends MockRecord {
   readonly priority: number;
   readonly matcher: Matcher;
   readonly replies: ReplyPlan;
+  readonly effects: Effects | undefined;
   /** An estimate, without what it shares with other mocks. */
   readonly memoryBytes: number;
   readonly patterns: readonly Pattern[];
@@ -57,9 +59,20 @@ function compile(record: MockRecord, catalog: Catalog, limits: Limits, patterns:
   const isForAnyType = isWildcard(spec.method);
   const replyTarget = isForAnyType ? wildcardTarget(spec, matcher, target) : target;
   const replies = planReplies(spec, replyTarget, matcher.requestShape, isForAnyType);
+  const effects = spec.effects?.length
+    ? new Effects({ ...spec, effects: spec.effects }, target, matcher.requestShape)
+    : undefined;
+  if (replies.savedAt !== undefined && !effects?.saves && !replies.isEmulated) refuseSaved(replies.savedAt);
   if (isWarningWanted()) warnOfStrayTemplates(spec);
+  if (isWarningWanted() && replies.isEmulated) warnOfNothingToEmulate(spec.method, target);
+  if (replies.upstream !== undefined && effects)
+    throw invalid("A proxy passes the call on as it comes, so it cannot have effects", "/effects");
   if (replies.upstream !== undefined && spec.on_open !== undefined)
     throw invalid("A proxy's reply is the upstream's, so it cannot have on_open", "/on_open");
+  const expressionLength = (effects?.expressions ?? []).reduce(
+    (sum, { source }) => sum + source.length,
+    replies.expressionLength + (spec.match_expr?.length ?? 0),
+  );
   return {
     id,
     position,
@@ -71,7 +84,8 @@ function compile(record: MockRecord, catalog: Catalog, limits: Limits, patterns:
     priority: spec.priority ?? DEFAULT_PRIORITY,
     matcher,
     replies,
-    memoryBytes: estimateMemory(record, replies.expressionLength + (spec.match_expr?.length ?? 0)),
+    effects,
+    memoryBytes: estimateMemory(record, expressionLength),
     patterns: patterns.length > 0 ? patterns : NO_PATTERNS,
   };
 }
@@ -82,7 +96,7 @@ function estimateMemory({ spec, bytes }: MockRecord, expressionLength: number): 
   const conditionCount = conditions.reduce((sum: number, source) => sum + countValues(source), 0);
   const replyCount = (spec.sequence ?? [spec]).reduce(
     (sum, { stream }) => sum + 1 + (Array.isArray(stream) ? stream.length : 0),
-    0,
+    2 * (spec.effects?.length ?? 0),
   );
   const parts = 200 * conditionCount + 600 * replyCount + 400 * expressionLength;
   return 800 + 4 * bytes + 80 * countValues(spec as Json) + parts;
@@ -103,10 +117,19 @@ export function compareRank(left: Mock, right: Mock): number {
   );
 }
 
-export function exactness({ spec: { method } }: Mock): number {
-  if (!isWildcard(method)) return 2;
-  return method === ANY_METHOD ? 0 : 1;
+/** Of two mocks that name a method equally well, the emulated one gives way. */
+export function exactness({ spec: { method, emulate } }: Mock): number {
+  const level = isWildcard(method) ? Number(method !== ANY_METHOD) : 2;
+  return emulate ? level - 0.5 : level;
 }
+
+/** Whether its reply or its effects need the workspace's data. */
+export const actsOnData = ({ effects, replies }: Mock): boolean =>
+  effects !== undefined || replies.isEmulated || replies.readsData;
+
+/** Whether its conditions, its reply or its effects look at a call's messages, or at its earlier ones. */
+export const reads = ({ matcher, replies, effects }: Mock, what: "readsRequest" | "readsHistory"): boolean =>
+  matcher[what] || replies[what] || (effects?.expressions.some((each) => each[what]) ?? false);
 
 export function describeMock(mock: Mock): string {
   return mock.spec.name ? `${quote(mock.spec.name)} (${mock.id})` : mock.id;

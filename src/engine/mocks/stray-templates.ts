@@ -14,7 +14,9 @@ export function warnOfStrayTemplates(spec: MockSpec): void {
       `/${key}`,
       "A condition is never a template, so this is matched as it stands; use match_expr",
     );
-  const reply = Object.fromEntries(Object.entries(spec).filter(([key]) => key in RepliesSpec.properties));
+  const reply = Object.fromEntries(
+    Object.entries(spec).filter(([key]) => key in RepliesSpec.properties || key === "effects"),
+  );
   // A mock that says "template": false means its braces.
   if (spec.template === undefined)
     warnOfFirst(

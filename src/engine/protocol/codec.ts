@@ -3,6 +3,7 @@ import type { Json } from "../../base/json.js";
 import type { Limits } from "../../base/limits.js";
 import type { Random } from "../../base/random.js";
 import type { CallKind } from "./call-kind.js";
+import { type Emulation, type Emulator, NO_SCHEMA_TO_EMULATE } from "./emulation.js";
 import type { Shape } from "./shape.js";
 
 /** How a caller wrote its message, and so how it is answered. */
@@ -44,6 +45,15 @@ export interface MethodCodec {
   readResponse?(bytes: Uint8Array, limits: Limits): Json;
   /** Makes up a response, with `given` laid over it. Only a schema can. */
   readonly generate?: (random: Random, given?: Json) => Json;
+  /** Worked out on first use. Only a schema can. */
+  emulation?(): Emulation;
+}
+
+export const emulationOf = (codec: MethodCodec): Emulation => codec.emulation?.() ?? NO_SCHEMA_TO_EMULATE;
+
+export function emulatorOf(codec: MethodCodec): Emulator | undefined {
+  const emulation = emulationOf(codec);
+  return "whyNot" in emulation ? undefined : emulation;
 }
 
 /** Throws for a method that cannot be forwarded. */

@@ -4,7 +4,7 @@ import type { Json } from "../../base/json.js";
 import { hasExpression, TemplateCompiler } from "../cel/template.js";
 import type { Shape } from "../protocol/shape.js";
 import { compileReply, type Reply } from "./reply.js";
-import { compileReplyTemplate, compileStandIn, type MakeReply } from "./reply-template.js";
+import { compileReplyTemplate, compileStandIn, type RenderReply } from "./reply-template.js";
 import { ReplySpec, STEP_KINDS } from "./step-kinds.js";
 import { FORWARD } from "./steps/forward.js";
 import type { ReplyTarget } from "./steps/step.js";
@@ -16,12 +16,15 @@ export const RepliesSpec = Type.Object({
     Type.Array(ReplySpec, { minItems: 1, description: "One reply for each call; the last repeats." }),
   ),
   template: Type.Optional(Type.Boolean({ description: "Evaluate {{ CEL }} in the strings of the reply." })),
+  emulate: Type.Optional(
+    Type.Boolean({ description: "Answer Create, Get, List, Update and Delete from the workspace's data." }),
+  ),
   ...FORWARD.keys,
 });
 export type RepliesSpec = Static<typeof RepliesSpec>;
 
 /** A reply that is fixed, or one that is made anew for each call. */
-export type ReplySource = Reply | MakeReply;
+export type ReplySource = Reply | RenderReply;
 
 /** All that a mock can reply. */
 export interface ReplyPlan {
@@ -35,6 +38,11 @@ export interface ReplyPlan {
   readonly readsHistory: boolean;
   /** Whether it makes up messages from a schema. */
   readonly isGenerated: boolean;
+  /** Whether the method's emulator gives the messages or the error. */
+  readonly isEmulated: boolean;
+  readonly readsData: boolean;
+  /** Where in the mock an expression reads `saved`, if one does. */
+  readonly savedAt: string | undefined;
   /** Where it forwards calls. */
   readonly upstream: string | undefined;
   /** The length of all its expressions together. */
@@ -45,6 +53,7 @@ const PLAN_KEYS = Object.keys(RepliesSpec.properties) as (keyof RepliesSpec)[];
 const UNSHARED_KEYS = Object.keys(ReplySpec.properties).filter(
   (key) => !STEP_KINDS.some(({ keys, isShared }) => isShared && key in keys),
 );
+const KEYS_BESIDE_EMULATE = ["emulate", "template", "delay_ms", "headers", "trailers"];
 
 /** `isForAnyType` is for a wildcard: each call compiles the reply for its own method. */
 export function planReplies(
@@ -56,7 +65,9 @@ export function planReplies(
   const own: RepliesSpec = Object.fromEntries(
     PLAN_KEYS.filter((key) => spec[key] !== undefined).map((key) => [key, spec[key]]),
   );
-  const { sequence, template, ...shared } = own;
+  const { sequence, template, emulate: isEmulated = false, ...shared } = own;
+  const rival = isEmulated && Object.keys(own).find((key) => !KEYS_BESIDE_EMULATE.includes(key));
+  if (rival) throw invalid(`An emulated reply comes from data, so it cannot have ${rival}`, `/${rival}`);
   const stray = sequence && UNSHARED_KEYS.find((key) => key in own);
   if (stray) throw invalid(`With a sequence, ${stray} belongs inside its steps`, `/${stray}`);
 
@@ -65,11 +76,12 @@ export function planReplies(
   const replies: Reply[] = [];
   function sourceOf(reply: ReplySpec): ReplySource {
     const computed = template && hasExpression(reply as Json) && compileReplyTemplate(reply, target, templates);
-    const steps = computed ? compileStandIn(reply, target) : compileReply(reply, target);
+    const sample = isEmulated ? { ...reply, error: { code: target.protocol.errors.anyCode } } : reply;
+    const steps = computed ? compileStandIn(sample, target) : compileReply(sample, target);
     replies.push(steps);
     if (computed) return computed;
-    if (own.proxy || !(isForAnyType || steps.some(({ isGenerated }) => isGenerated))) return steps;
-    return ({ random }, callTarget) => compileReply(reply, callTarget, random);
+    const isFixed = !(isForAnyType || isEmulated || steps.some(({ isGenerated }) => isGenerated));
+    return own.proxy || isFixed ? steps : () => reply;
   }
   const sources = own.proxy
     ? [sourceOf(own)]
@@ -80,12 +92,15 @@ export function planReplies(
   const { expressions } = templates;
   const steps = replies.flat();
   const isGenerated = steps.some((step) => step.isGenerated);
-  const readsRequest = expressions.some((expression) => expression.readsRequest);
+  const readsRequest = isEmulated || expressions.some((expression) => expression.readsRequest);
   return {
     sources,
     readsRequest,
     readsHistory: expressions.some(({ readsHistory }) => readsHistory),
     isGenerated,
+    isEmulated,
+    readsData: expressions.some(({ readsData }) => readsData),
+    savedAt: expressions.find(({ readsSaved }) => readsSaved)?.pointer,
     expressionLength: expressions.reduce((sum, { source }) => sum + source.length, 0),
     usesCallCount: expressions.some(({ usesCallCount }) => usesCallCount),
     usesChance:

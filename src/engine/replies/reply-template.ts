@@ -10,10 +10,10 @@ import type { CompileTemplate, ReplyTarget } from "./steps/step.js";
 const TEXT_KEYS = STEP_KINDS.flatMap(({ textKeys = [] }) => textKeys);
 const UNWRITTEN: WrittenResponse = { text: "", bytes: () => new Uint8Array() };
 
-export type MakeReply = (input: ExpressionInput, target: ReplyTarget) => Reply;
+export type RenderReply = (input: ExpressionInput) => ReplySpec;
 
 /** A reply whose strings hold expressions. What they give is checked at each call like any other reply. */
-export function compileReplyTemplate(spec: ReplySpec, target: ReplyTarget, templates: TemplateCompiler): MakeReply {
+export function compileReplyTemplate(spec: ReplySpec, target: ReplyTarget, templates: TemplateCompiler): RenderReply {
   const frame = replyShape(target);
   const compile: CompileTemplate = (value, pointer, shape = frame) => templates.compile(value, shape, pointer);
   const special: Record<string, Render> = Object.assign(
@@ -24,8 +24,7 @@ export function compileReplyTemplate(spec: ReplySpec, target: ReplyTarget, templ
     spec as JsonObject,
     (value, key) => getOwn(special, key) ?? compile(value, `/${key}`, frame.field(key, `/${key}`, {}).shape),
   );
-  return (input, callTarget) =>
-    compileReply(mapValues(renders, (render) => render(input)) as ReplySpec, callTarget, input.random);
+  return (input) => mapValues(renders, (render) => render(input)) as ReplySpec;
 }
 
 /** Runs a template's own checks, with harmless values in place of those that only a call can give. */

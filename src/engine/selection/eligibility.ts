@@ -3,16 +3,16 @@
 import { seededRandom } from "../../base/random.js";
 import type { CallFacts } from "../cel/expression.js";
 import type { Evaluation } from "../conditions/condition.js";
-import type { Mock } from "../mocks/mock.js";
+import { actsOnData, type Mock, reads } from "../mocks/mock.js";
 import { START_STATE } from "../mocks/mock-spec.js";
-import type { State, StateNeeds } from "./state.js";
+import { emulationOf, type MethodCodec } from "../protocol/codec.js";
+import type { Counts, StateNeeds } from "./state.js";
 
 /** A moment in a call at which a mock is chosen. */
 export interface Occasion extends CallFacts {
   /** `open`: a bidirectional call has begun. `unreadable`: what came could not be decoded. */
   readonly moment: "open" | "request" | "unreadable";
-  /** Whether the method has a schema to make up replies from. */
-  readonly canGenerate: boolean;
+  readonly codec: MethodCodec;
   readonly seed: number | null;
   /** Without a seed, chance is drawn from this, so that asking twice about one occasion gives one answer. */
   readonly luck: number;
@@ -21,13 +21,14 @@ export interface Occasion extends CallFacts {
 /** Whether a mock is of the sort that can answer at this moment, whatever its conditions. */
 export function isFor(mock: Mock, { moment }: Occasion): boolean {
   if ((mock.spec.on_open ?? false) !== (moment === "open")) return false;
-  return moment !== "unreadable" || (!mock.matcher.readsRequest && mock.replies.answersUnreadable);
+  return moment !== "unreadable" || (mock.replies.answersUnreadable && !reads(mock, "readsRequest"));
 }
 
 /** Whether choosing this mock, or its reply, depends on earlier calls. */
-export function isStateful({ spec, matcher, replies }: Mock, seed: number | null): boolean {
+export function isStateful(mock: Mock, seed: number | null): boolean {
+  const { spec, matcher, replies } = mock;
   if (spec.times !== undefined || spec.sequence || spec.scenario) return true;
-  if (matcher.usesCallCount || replies.usesCallCount) return true;
+  if (matcher.needsState || replies.usesCallCount || actsOnData(mock)) return true;
   return seed !== null && (spec.probability !== undefined || replies.usesChance);
 }
 
@@ -37,8 +38,12 @@ export function stateNeeds(mocks: readonly Mock[]): StateNeeds {
 
 /** All that the call alone decides. */
 export function matchesCall(mock: Mock, occasion: Occasion, evaluation: Evaluation): boolean {
-  if (mock.replies.isGenerated && !occasion.canGenerate)
+  if (mock.replies.isGenerated && !occasion.codec.generate)
     return evaluation.fail("generate", "generate", true, undefined);
+  if (mock.replies.isEmulated) {
+    const emulation = emulationOf(occasion.codec);
+    if ("whyNot" in emulation) return evaluation.fail("emulate", "emulate", true, emulation.whyNot);
+  }
   if (!mock.matcher.holds(occasion, evaluation)) return false;
   return occasion.seed !== null || isLucky(mock, occasion.luck, 0, evaluation);
 }
@@ -48,7 +53,7 @@ export function matchesState(
   mock: Mock,
   occasion: Occasion,
   evaluation: Evaluation,
-  state: State,
+  state: Counts,
   onDraw?: () => void,
 ): boolean {
   const counters = state.counters.get(mock.id);
@@ -60,7 +65,7 @@ export function matchesState(
     const current = state.scenarios.get(scenario.name) ?? START_STATE;
     if (current !== scenario.state) return evaluation.fail(scenario.name, "scenario", scenario.state, current);
   }
-  if (!mock.matcher.holdsAtCount(occasion, counters.calls, evaluation)) return false;
+  if (!mock.matcher.holdsInState(occasion, counters.calls, evaluation)) return false;
   if (occasion.seed === null || probability === undefined) return true;
   const lucky = isLucky(mock, occasion.seed, counters.draws, evaluation);
   onDraw?.();

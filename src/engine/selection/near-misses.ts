@@ -5,7 +5,7 @@ import { describeFailure, distanceOf, FailureView, showFailures } from "../condi
 import type { Candidates } from "../mocks/candidates.js";
 import { compareRank, type Mock } from "../mocks/mock.js";
 import { isFor, isStateful, matchesCall, matchesState, type Occasion } from "./eligibility.js";
-import type { State } from "./state.js";
+import type { Counts } from "./state.js";
 
 /** A mock with the reasons why it may not answer; none if it may. */
 export interface Verdict {
@@ -18,7 +18,7 @@ const NEAR_MISSES_KEPT = 3;
 const MAX_MOCKS_COMPARED = 200;
 
 /** `state` must hold the mock if it is stateful and matches the call. */
-export function judge(mock: Mock, occasion: Occasion, budget: Budget, state: State | undefined): Verdict {
+export function judge(mock: Mock, occasion: Occasion, budget: Budget, state: Counts | undefined): Verdict {
   const failures: Failure[] = [];
   const evaluation = new Evaluation(budget, failures);
   if (!isFor(mock, occasion)) evaluation.fail("on_open", "on_open", false, true);
@@ -44,7 +44,7 @@ export function findNearMisses(
   occasion: Occasion,
   budget: Budget,
   contenders: readonly Mock[],
-  state?: State,
+  state?: Counts,
 ): Verdict[] {
   const compared = new Set(contenders.slice(0, NEAR_MISSES_KEPT));
   for (const mock of index.nearby(occasion.requests[0] ?? null)) {

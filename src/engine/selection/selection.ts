@@ -1,9 +1,11 @@
 import type { Budget } from "../../base/budget.js";
+import { type Random, seededRandom } from "../../base/random.js";
+import type { ExpressionInput } from "../cel/expression.js";
 import { Evaluation } from "../conditions/condition.js";
 import type { Candidates } from "../mocks/candidates.js";
 import { compareRank, type Mock } from "../mocks/mock.js";
 import { isFor, isStateful, matchesCall, matchesState, type Occasion } from "./eligibility.js";
-import type { MockCounters, State } from "./state.js";
+import type { Counts, MockCounters } from "./state.js";
 
 /** Who may answer, as far as the call alone can tell. */
 export interface Shortlist {
@@ -16,7 +18,7 @@ export interface Shortlist {
 export interface Choice {
   readonly mock: Mock;
   /** With this call counted. Only a stateful mock has them. */
-  readonly counters?: Readonly<MockCounters>;
+  readonly counters?: Readonly<Omit<MockCounters, "draws">>;
 }
 
 export function shortlist(index: Candidates, occasion: Occasion, budget: Budget): Shortlist {
@@ -33,28 +35,41 @@ export function shortlist(index: Candidates, occasion: Occasion, budget: Budget)
   return { contenders: contenders.sort((left, right) => compareRank(right, left)), plain };
 }
 
-/**
- * Picks the first contender that the state allows, and moves the state on. If there is none, `onNone` sees the state
- * as it was.
- */
-export function chooseStateful(
-  contenders: readonly Mock[],
-  occasion: Occasion,
-  budget: Budget,
-  state: State,
-  onNone: () => void,
-): Choice | undefined {
+/** A contender that the state allows, if there is one, and what taking it would do to the state. */
+export interface Picked {
+  readonly choice: Required<Choice> | undefined;
+  /** Those whose seeded probability was tried. */
+  readonly drawn: readonly Mock[];
+}
+
+/** Takes the first contender that the state allows. It changes nothing. */
+export function pickStateful(contenders: readonly Mock[], occasion: Occasion, budget: Budget, state: Counts): Picked {
   const evaluation = new Evaluation(budget);
   const drawn: Mock[] = [];
   const mock = contenders.find((each) => matchesState(each, occasion, evaluation, state, () => drawn.push(each)));
-  if (!mock) onNone();
+  return { choice: mock && choiceOf(mock, state), drawn };
+}
+
+/** For a stateful mock that `state` holds. */
+export function choiceOf(mock: Mock, state: Counts): Required<Choice> {
+  const { calls, uses } = state.counters.get(mock.id) as MockCounters;
+  return { mock, counters: { calls: calls + 1, uses: uses + 1 } };
+}
+
+export function moveOn(state: Counts, { choice, drawn }: Picked): void {
   const countersOf = ({ id }: Mock): MockCounters => state.counters.get(id) as MockCounters;
   for (const each of drawn) countersOf(each).draws++;
-  if (!mock) return undefined;
-  const counters = countersOf(mock);
-  counters.calls++;
-  counters.uses++;
-  const { scenario } = mock.spec;
+  if (!choice) return;
+  Object.assign(countersOf(choice.mock), choice.counters);
+  const { scenario } = choice.mock.spec;
   if (scenario?.next !== undefined) state.scenarios.set(scenario.name, scenario.next);
-  return { mock, counters: { ...counters } };
+}
+
+/** What the expressions of a chosen mock see. */
+export function inputOf(choice: Choice, occasion: Occasion, budget: Budget): ExpressionInput {
+  return choice.mock.matcher.inputFor(occasion, choice.counters?.calls ?? 1, budget, randomOf(choice, occasion));
+}
+
+export function randomOf({ mock, counters }: Choice, { seed }: Occasion): Random {
+  return seed === null ? Math.random : seededRandom("reply", seed, mock.position, counters?.uses ?? 1);
 }

@@ -29,6 +29,7 @@ export class CallCheck {
     this.isTyped = types.codec.kind !== undefined;
     this.matcher = new Matcher(pattern, { ...types, kind: "client_stream", limits });
     if (this.matcher.usesDeadline) throw invalid("The log does not keep deadline_ms", "/match_expr");
+    if (this.matcher.readsData) throw invalid("The log does not keep what data held at each call", "/match_expr");
     if (this.matcher.usesCallCount) throw invalid("call_count belongs to a mock; here, use count", "/match_expr");
   }
 

@@ -1,7 +1,7 @@
 import type { Json } from "../../base/json.js";
 
 /** What replicas say to each other. Each topic has one owner, which both asks and answers it. */
-export type Topic = "flush" | "follow" | "followed" | "logged" | "send" | "settings";
+export type Topic = "broadcast" | "flush" | "follow" | "followed" | "logged" | "send" | "settings";
 
 /**
  * The other servers on the same database. Nothing that must be exact rests on this alone: a replica that does not

@@ -1,3 +1,4 @@
+import type { Json } from "../../base/json.js";
 import { Roster } from "../../base/roster.js";
 import { mapInSlices, Pacer } from "../../base/scheduling.js";
 import type { Status } from "../../base/status.js";
@@ -8,7 +9,8 @@ import { MockSet } from "../mocks/mock-set.js";
 import type { CallChannel } from "../protocol/call-channel.js";
 import type { CallKind } from "../protocol/call-kind.js";
 import type { Catalog } from "../protocol/catalog.js";
-import type { ReplySpec } from "../replies/step-kinds.js";
+import type { Reply } from "../replies/reply.js";
+import type { ReplyTarget } from "../replies/steps/step.js";
 import type { Change, WorkspaceRecord } from "./store.js";
 
 /** What decides a workspace's answers. */
@@ -23,12 +25,23 @@ export interface WorkspaceChange extends Pick<Change, "settings" | "schema" | "d
   readonly rebuilt?: Contents;
 }
 
-export type InjectedReply = Pick<ReplySpec, "response" | "error">;
-
-/** An open call that is in the log, as the control API can reach it. */
+/** An open call that is in the log, as the control API and other calls' effects can reach it. */
 export interface ReachableCall {
   readonly requestId: string;
-  inject(reply: InjectedReply): void;
+  readonly method: string;
+  readonly replyTarget: ReplyTarget;
+  /** False while it may yet turn out a miss. */
+  readonly takesSends: boolean;
+  /** Those that it has kept for a send's `where`. */
+  keptRequests(): Promise<Json[]>;
+  /** It goes out behind what the caller has yet to read. */
+  inject(reply: Reply): void;
+}
+
+export interface OpenCall {
+  readonly channel: CallChannel;
+  /** Reflection has none. */
+  readonly exchange: ReachableCall | undefined;
 }
 
 const EDITS_AT_ONCE = 1000;
@@ -41,8 +54,7 @@ function memoryBytesOf({ catalog, mocks }: Contents): number {
 /** A workspace compiled into memory: all that a call needs, with no trip to the database. */
 export class Workspace {
   mocks = new MockSet();
-  /** Reflection has a channel, but no exchange. */
-  readonly openCalls = new Roster<{ channel: CallChannel; exchange: ReachableCall | undefined }>();
+  readonly openCalls = new Roster<OpenCall>();
   /** Control requests that wait on it. */
   readonly watchers = new Set<AbortController>();
   /** What its open calls hold. */
@@ -116,8 +128,8 @@ export class Workspace {
     await editing;
   }
 
-  openCall(requestId: string): ReachableCall | undefined {
-    return this.openCalls.items().find(({ exchange }) => exchange?.requestId === requestId)?.exchange;
+  openCall(requestId: string): OpenCall | undefined {
+    return this.openCalls.items().find(({ exchange }) => exchange?.requestId === requestId);
   }
 
   endOpenCalls(status: Status): void {

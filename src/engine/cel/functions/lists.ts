@@ -103,7 +103,7 @@ function sum(list: List, { budget }: Context): Value {
 }
 
 const sizeOfList = (list: List): bigint => BigInt(list.length);
-const sizeOfMap = (map: CelMap, { budget }: Context): bigint => BigInt(map.keys(budget).length);
+const sizeOfMap = (map: CelMap, { budget }: Context): bigint => BigInt(map.size(budget));
 
 export const LISTS: Definitions = {
   "size(list): int": sizeOfList,

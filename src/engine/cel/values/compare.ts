@@ -1,5 +1,6 @@
 // Equality and order. Both pay as they go.
 import type { Budget } from "../../../base/budget.js";
+import { compareText } from "../../../base/text-order.js";
 import { weightOfKey } from "./built-map.js";
 import { fail } from "./failure.js";
 import { Duration, parseDuration, parseRfc3339, Timestamp } from "./time.js";
@@ -73,19 +74,10 @@ function compareNumbers(left: bigint | number, right: bigint | number): number {
   return left <= right ? 0 : Number.NaN;
 }
 
-/** By code point. JavaScript's own order puts some characters after those that take two units. */
-function compareStrings(left: string, right: string): number {
-  if (left === right) return 0;
-  if (!/[\ud800-\udbff]/.test(left) && !/[\ud800-\udbff]/.test(right)) return left < right ? -1 : 1;
-  let index = 0;
-  while (index < left.length && left.charCodeAt(index) === right.charCodeAt(index)) index++;
-  return (left.codePointAt(index) ?? -1) - (right.codePointAt(index) ?? -1);
-}
-
 function orderOf(left: Value, right: Value): number | undefined {
   const [one, other] = [numberIn(left), numberIn(right)];
   if (one !== undefined && other !== undefined) return compareNumbers(one, other);
-  if (typeof left === "string" && typeof right === "string") return compareStrings(left, right);
+  if (typeof left === "string" && typeof right === "string") return compareText(left, right);
   if (typeof left === "boolean" && typeof right === "boolean") return Number(left) - Number(right);
   if (left instanceof Uint8Array && right instanceof Uint8Array) return Buffer.compare(left, right);
   if (left instanceof Timestamp && right instanceof Timestamp) return compareNumbers(left.nanos, right.nanos);

@@ -50,6 +50,10 @@ export abstract class CelMap {
   /** Pays for each key. */
   abstract keys(budget: Budget): readonly Value[];
 
+  size(budget: Budget): number {
+    return this.keys(budget).length;
+  }
+
   /** What `map.name` and `map[key]` give, which may be more than its keys hold. */
   read(key: Value): Value | undefined {
     return this.get(key);
