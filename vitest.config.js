@@ -8,7 +8,7 @@ const STORE_SUITE = [
   "test/checking/{explain,log,verdicts,verify}.test.js",
   "test/files/export.test.js",
   "test/limits/limits.test.js",
-  "test/mocking/{mocks,state,streams}.test.js",
+  "test/mocking/{data,effects,emulate,mocks,state,streams}.test.js",
   "test/schemas/schemas.test.js",
   "test/server/{upgrade,workspaces}.test.js",
 ];

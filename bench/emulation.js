@@ -10,7 +10,7 @@ const server = await spawnServer();
 try {
   for (const folder of folders) {
     try {
-      for (const outcome of await roundTripsOf(folder, server, server.httpUrl)) {
+      for (const outcome of await roundTripsOf(folder, server)) {
         outcomes.push(outcome);
         if (outcome.problem) console.log(`${outcome.method}: ${outcome.problem}`);
       }

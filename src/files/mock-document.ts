@@ -84,9 +84,11 @@ export async function readMockDocument(
   // The list may be very long, so it is taken out while the rest is checked, and then checked in slices.
   const list = isJsonObject(json) ? json.mocks : json;
   const specs = Array.isArray(list) ? list.splice(0) : [];
+  const isDataAlone =
+    isJsonObject(json) && "data" in json && Object.keys(json).every((key) => key in DataDocument.properties);
   let document: Static<typeof MockDocument>;
   try {
-    document = check(schema as typeof MockDocument, json, "");
+    document = check((isDataAlone && schema === MockDocument ? DataDocument : schema) as typeof MockDocument, json, "");
   } finally {
     for (const spec of specs) (list as Json[]).push(spec);
   }

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import protobuf from "protobufjs";
 import { bodyOf } from "../support/api.js";
+import { callWithJson } from "../support/connect.js";
 import { repoRoot } from "../support/process.js";
 import { apiFiles } from "./google-proto-files.js";
 
@@ -139,7 +140,7 @@ async function roundTrip(call, create, get) {
 }
 
 /** For each pair of CreateX and GetX in one service: `{ method, problem }`, with no problem if the trip was made. */
-export async function roundTripsOf(folder, server, httpUrl) {
+export async function roundTripsOf(folder, server) {
   const files = apiFiles(folder);
   const pairs = parse(folder, files).flatMap(({ methods, methodsArray }) =>
     methodsArray.flatMap((create) => {
@@ -151,13 +152,8 @@ export async function roundTripsOf(folder, server, httpUrl) {
   const workspace = await server.workspace();
   const pathOf = ({ parent, name }) => `/${parent.fullName.slice(1)}/${name}`;
   async function call(method, request) {
-    const response = await fetch(httpUrl + pathOf(method), {
-      method: "POST",
-      headers: { "content-type": "application/json", "connect-protocol-version": "1", "workspace-id": workspace.id },
-      body: JSON.stringify(request),
-    });
-    const body = await response.json();
-    if (!response.ok) throw new Error(`${method.name}: ${body.code}: ${body.message}`);
+    const { isOk, body } = await callWithJson(server, workspace, pathOf(method), request);
+    if (!isOk) throw new Error(`${method.name}: ${body.code}: ${body.message}`);
     return body;
   }
   bodyOf(await workspace.post("/schemas", { files }));

@@ -74,3 +74,11 @@ describe.each([
     });
   });
 });
+
+test("etcd's own client puts a key, gets it back and sees it on a watch, as the etcd example's script runs it", async () => {
+  const env = { ...userEnvironment, STUBWIRE: join(project, "node_modules/.bin/stubwire") };
+  const { code, stdout, stderr } = await run(["./test.sh"], { cwd: join(clone, "examples/etcd"), env });
+
+  expect(code, stdout + stderr).toBe(0);
+  expect(stdout).toMatch(/^ok\s+example\.com\/etcd/m);
+});

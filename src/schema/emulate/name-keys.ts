@@ -36,10 +36,14 @@ export class NameKeys implements Keys {
     const field = findField(type, [snakeCase(option?.name_field ?? "name"), "resource_name"], isText);
     if (!field) return undefined;
     const naming = methods.filter(({ verb }) => verb === "get" || verb === "delete");
+    const inRoutes = naming
+      .flatMap(({ routes }) => routes.flatMap(variablesIn))
+      .filter(({ form }) => form.includes("/"));
     const names = [nameOf(field), "name", `${noun}_name`, noun, snakeCase(type.name), "resource_name"];
+    names.push(...inRoutes.flatMap(({ field, after }) => (after === "" ? field : [])));
     if (naming.length > 0 && !naming.some(({ request }) => findField(request, names, isText))) return undefined;
     const texts = [...(option?.pattern ?? []), ...methods.flatMap((method) => formsIn(method, names))];
-    const patterns = distinct(texts.filter((text) => /^\w/.test(text))).map((text) => new NamePattern(text));
+    const patterns = distinct(texts.filter((text) => /^\w|\/\w/.test(text))).map((text) => new NamePattern(text));
     const hasParent = methods.some(({ request }) => findField(request, ["parent"], isText));
     const takesId = methods.some(({ verb, request }) => verb === "create" && findField(request, [`${noun}_id`]));
     const isNamed = patterns.length > 0 || ((hasParent || takesId) && !findField(type, ["id", `${noun}_id`]));
