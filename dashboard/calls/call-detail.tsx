@@ -80,11 +80,16 @@ function CallBody({ call }: { call: LoggedCall }): JSX.Element {
           <Code what="the details" text={prettyJson(status.details)} />
         </Section>
       )}
+      {call.effects && (
+        <Section title="Effects">
+          <Code what="the effects" text={prettyJson(call.effects)} />
+        </Section>
+      )}
       <Section title="Call">
         <Facts
           facts={[
             ["Status", status ? `${status.code} ${status.name}` : "Still open"],
-            ["Answered by", mockLinks.length > 0 ? mockLinks : undefined],
+            ["Answered by", mockLinks.length > 0 ? mockLinks : call.emulated ? "Emulation" : undefined],
             ["Fault", call.fault],
             ["Started", formatDate(call.started_at)],
             ["Took", duration_ms === null ? undefined : formatDuration(duration_ms)],

@@ -9,7 +9,7 @@ import { ConfirmButton } from "../ui/dialog.js";
 import { toast } from "../ui/feedback.js";
 
 const TLS_NOTES = { off: "plaintext", optional: "plaintext or TLS", required: "TLS only" };
-const RESET_EFFECT = "Empties the log, zeroes hit counts and puts scenarios back at start. Mocks stay.";
+const RESET_EFFECT = "Empties the log and the data, zeroes hit counts and puts scenarios back at start. Mocks stay.";
 const DELETE_EFFECT = "Its mocks, schemas and log go for good, and its open calls end.";
 
 function Setting(props: { title: string; text: ComponentChildren; children: ComponentChildren }): JSX.Element {

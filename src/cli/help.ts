@@ -15,6 +15,9 @@ const EXAMPLES: Readonly<Record<string, string>> = {
   # Start empty, and post mocks to http://localhost:8080
   stubwire serve
 
+  # Answer Create, Get, List, Update and Delete with no mocks, and remember
+  stubwire serve --proto protos/ --emulate
+
   # Serve your .proto files with made-up replies, and your own mocks on top
   stubwire serve --proto protos/ --generate --mocks mocks/ --watch`,
   run: `

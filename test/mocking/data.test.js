@@ -150,9 +150,13 @@ describe("exports and imports", () => {
   });
 
   test("warn of a number that was probably text", async () => {
-    const { body } = await (await server.workspace()).post("/import", "data: { users: { 007: { zip: 01234 } } }", YAML);
+    const { body } = await (await server.workspace()).post(
+      "/import",
+      "data: { users: { 007: { phone: +4420794600 } } }",
+      YAML,
+    );
 
-    expect(body.warnings).toMatchObject([{ pointer: "/data/users/007/zip" }]);
+    expect(body.warnings).toMatchObject([{ pointer: "/data/users/007/phone" }]);
   });
 });
 
