@@ -52,7 +52,7 @@ export interface Workspace extends AsyncDisposable {
   requests(filter?: LogFilter): Promise<LoggedCall[]>;
   /** Gives the number of matching calls. Throws a `VerifyError` if the expectation does not hold. */
   verify(expectation: Expectation): Promise<number>;
-  /** Clears the log, the counters and the scenario states. Mocks stay. */
+  /** Clears the log, the counters, the scenario states and the data. Mocks stay. */
   reset(): Promise<void>;
   /** Calls a service's methods as functions, which throw a `CallError`. `stubwire types` writes `Service`. */
   client<Service extends object = UntypedService>(service: string, options?: ClientOptions): Service;

@@ -51,7 +51,7 @@ test("an import adds, or replaces if asked, and is all or nothing", async () => 
 });
 
 test.each([
-  [{ format_version: 2, brand_new: true }, "upgrade Stubwire"],
+  [{ format_version: 3, brand_new: true }, "upgrade Stubwire"],
   [{ schemas: { descriptors: { "a.proto": "!!" } }, mocks: [] }, "not a usable file name"],
   ["", "must be an object or a list"],
 ])("%j is refused", async (document, message) => {

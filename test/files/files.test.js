@@ -96,7 +96,7 @@ describe("validate", () => {
       "c.yaml": `${yamlOf("Fine")}---\n- method: ${M}\n  error:\n    code: 99\n`,
       "d.json": "",
       "e.yaml": "name: no method\n",
-      "f.json": { format_version: 2, mocks: [] },
+      "f.json": { format_version: 3, mocks: [] },
     });
     const { code, stderr } = await validate(cwd, "--mocks", ".", "--proto", PROTOS);
     expect(

@@ -53,7 +53,7 @@ test("the architecture page shows that protocol", () => {
 });
 
 test("every key of a kind of step is a key of a mock's replies", () => {
-  const planned = [...STEP_KINDS.flatMap(({ keys }) => Object.keys(keys)), "sequence", "template"];
+  const planned = [...STEP_KINDS.flatMap(({ keys }) => Object.keys(keys)), "sequence", "template", "emulate"];
   expect(planned.sort()).toEqual(Object.keys(RepliesSpec.properties).sort());
 });
 
