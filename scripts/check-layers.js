@@ -50,7 +50,9 @@ const ORDER = [
   // Ways in
   "files",
   "convert/dialect",
+  "convert/gripmock/templates",
   "convert/gripmock",
+  "convert/wiremock/templates",
   "convert/wiremock",
   "convert",
   "control",

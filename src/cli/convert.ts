@@ -17,16 +17,17 @@ import { writeOutput } from "./output.js";
 
 export interface ConvertOptions extends SchemaPaths {
   readonly from: ForeignFormat;
+  readonly globalTemplating?: boolean;
   readonly out?: string;
 }
 
 /** Writes another tool's stubs as one mock file, and gives the code to exit with: 1 if a stub was left out. */
 export async function convert(
   paths: readonly string[],
-  { from, proto, protoPath, out }: ConvertOptions,
+  { from, globalTemplating, proto, protoPath, out }: ConvertOptions,
 ): Promise<number> {
   const limits = resolveLimits();
-  const dialect = await loadDialect(from);
+  const dialect = await loadDialect(from, globalTemplating);
   // In WireMock's root folder, only `mappings` holds stubs.
   const roots = paths.map((path) =>
     from === "wiremock" && existsSync(join(path, "mappings")) ? join(path, "mappings") : path,

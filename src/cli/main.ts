@@ -83,6 +83,7 @@ command("types", "write TypeScript interfaces for a workspace's services, or for
 
 command("convert", "write GripMock or WireMock stubs as a Stubwire mock file", [
   flag("--from <format>", "whose stubs they are").choices(FOREIGN_FORMATS).makeOptionMandatory(),
+  flag("--global-templating", "WireMock ran with --global-response-templating, so every stub is a template"),
   ...schemaFlags(),
   flag("-o, --out <file>", "write here, as JSON or YAML by its name, instead of to standard output"),
 ])

@@ -22,6 +22,9 @@ const ImportQuery = Closed({
       { description: "The body is another tool's stubs." },
     ),
   ),
+  global_templating: Type.Optional(
+    Type.Boolean({ description: "For format=wiremock: it ran with --global-response-templating." }),
+  ),
   replace: Type.Optional(
     Type.Boolean({
       description: "Take the place of the workspace's mocks, schemas and data, rather than add to them.",
@@ -70,8 +73,8 @@ export function transferRoutes(app: App, context: ControlContext): void {
       validatorCompiler: leaveBodyUnchecked,
     },
     async (request, reply) => {
-      const { format, replace = false } = request.query;
-      const dialect = format && (await loadDialect(format));
+      const { format, global_templating, replace = false } = request.query;
+      const dialect = format && (await loadDialect(format, global_templating));
       const { content, spellings } = await readBody(
         request,
         (request.body as unknown as Buffer) ?? Buffer.alloc(0),

@@ -4,6 +4,7 @@ import type { Json } from "../base/json.js";
 import type { Limits } from "../base/limits.js";
 import { mapInSlices } from "../base/scheduling.js";
 import { validate } from "../base/validation.js";
+import { gatherWarnings, type Warn } from "../base/warn.js";
 import type { Engine } from "../engine/actions/engine.js";
 import { MockBatch } from "../engine/mocks/mock-batch.js";
 import { MockSet } from "../engine/mocks/mock-set.js";
@@ -14,8 +15,10 @@ import { type Added, showAdded } from "../files/import-actions.js";
 import type { Dialect, StubContext } from "./dialect/context.js";
 import type { ForeignFormat } from "./formats.js";
 
-export async function loadDialect(format: ForeignFormat): Promise<Dialect> {
-  if (format === "wiremock") return (await import("./wiremock/mapping.js")).wireMock;
+/** `globalTemplating` says that WireMock ran with `--global-response-templating`. */
+export async function loadDialect(format: ForeignFormat, globalTemplating = false): Promise<Dialect> {
+  if (format === "wiremock") return (await import("./wiremock/mapping.js")).wireMock(globalTemplating);
+  if (globalTemplating) throw invalid("Global templating is a setting of WireMock's, and these are GripMock's stubs");
   return format === "gripmock"
     ? (await import("./gripmock/v3.js")).gripMock
     : (await import("./gripmock/v1.js")).gripMockV1;
@@ -55,7 +58,7 @@ export async function convertDocuments(
   const stubs = documents.flatMap((document, at) =>
     dialect.stubsIn(document.content).map((each) => ({ ...each, document, result: results[at] as Converted })),
   );
-  const impliedKinds = dialect.impliedKinds?.(stubs.map(({ stub }) => stub)) ?? new Map();
+  const convert = dialect.converterFor(stubs.map(({ stub }) => stub));
   const trial = new MockBatch(mocks, catalog, limits);
   await mapInSlices(stubs, ({ stub, pointer, document, result }, index) => {
     // A stub for several methods would repeat its warnings.
@@ -67,12 +70,20 @@ export async function convertDocuments(
         catalog,
         index,
         total: stubs.length,
-        impliedKinds,
         warn,
         readBodyFile: document.readBodyFile ?? noBodyFiles,
       };
-      const specs = checkPart("invalid_mock", pointer, () => dialect.convert(stub, context));
-      for (const spec of specs) tryMock(trial, spec, pointer);
+      // The engine's checks run on parts of the stub, and then on its mocks. Only the first know the stub's key.
+      const heard = new Set<string>();
+      const hear: Warn = (message, at) => {
+        heard.add(message);
+        warn(message, at);
+      };
+      const hearOfMock: Warn = (message, at) => {
+        if (heard.size < heard.add(message).size) warn(`In its mock, at ${at}: ${message}`, "");
+      };
+      const specs = checkPart("invalid_mock", pointer, () => gatherWarnings(hear, () => convert(stub, context)));
+      for (const spec of specs) tryMock(trial, spec, pointer, hearOfMock);
       for (const spec of specs) result.mocks.push(spec);
       for (const warning of warnings.values()) result.warnings.push(warning);
     } catch (error) {
@@ -94,7 +105,7 @@ export async function importStubs(
   const change = await workspaces.change(workspaceId, async (workspace, room) => {
     const base = { catalog: workspace.catalog, mocks: replace ? new MockSet() : workspace.mocks };
     const [{ mocks, warnings }] = (await convertDocuments(dialect, [{ content }], base, limits)) as [Converted];
-    const [first] = warnings;
+    const first = warnings.find(({ skipped }) => skipped);
     if (first && mocks.length === 0)
       throw new StubwireError("invalid_mock", `No stub could be converted. ${first.message}`, first.pointer);
     const bundle = { mocks: mocks.map((spec) => ({ spec, pointer: "" })), schemas: [] };
@@ -104,9 +115,9 @@ export async function importStubs(
   return { mocks: (await showAdded(change)).mocks, warnings: change.warnings };
 }
 
-function tryMock(trial: MockBatch, spec: MockSpec, stubPointer: string): void {
+function tryMock(trial: MockBatch, spec: MockSpec, stubPointer: string, warn: Warn): void {
   try {
-    trial.add(validate(MockSpec, spec, "invalid_mock"), "");
+    trial.add(validate(MockSpec, spec, "invalid_mock"), "", { warn });
   } catch (error) {
     if (!(error instanceof StubwireError) || error.code !== "invalid_mock") throw error;
     throw new StubwireError("invalid_mock", `Its mock is refused at ${error.pointer}: ${error.message}`, stubPointer);

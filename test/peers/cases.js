@@ -18,6 +18,8 @@ export const wins = (name, send, options) => call(send, replies(named(name)), op
 export const hit = (send, options) => wins("hit", send, options);
 export const miss = (send, options) => call(send, NO_MATCH, options);
 
+export const idOf = (digit) => `aaaaaaaa-0000-4000-8000-00000000000${digit}`;
+
 export const LIST = { method: "List" };
 export const UPLOAD = { method: "Upload" };
 export const CHAT = { method: "Chat" };

@@ -1,5 +1,7 @@
 // GripMock 3. The answers come from its documentation and source, not from running it.
-import { CHAT, call, fails, hit, LIST, miss, named, replies, timesOut, UPLOAD, wins } from "./cases.js";
+import { CHAT, call, fails, hit, idOf, LIST, miss, named, replies, timesOut, UPLOAD, wins } from "./cases.js";
+import { GRIPMOCK_EFFECT_CASES } from "./gripmock-effect-cases.js";
+import { GRIPMOCK_TEMPLATE_CASES } from "./gripmock-template-cases.js";
 
 const says = (name) => ({ data: { display_name: name } });
 const stub = (keys, output = says("hit")) => ({ service: "shop.Shop", method: "Get", ...keys, output });
@@ -11,6 +13,8 @@ const counts = (...numbers) => numbers.map((count) => ({ count }));
 const equalling = (...numbers) => counts(...numbers).map((equals) => ({ equals }));
 const role = (value) => ({ metadata: { "x-role": value } });
 const price = (currency, cents = "0") => ({ price: { currency, cents } });
+
+const MONEY = { "@type": "type.googleapis.com/shop.Money", currency: "EUR" };
 
 const MATCHERS = [
   {
@@ -74,6 +78,32 @@ const MATCHERS = [
     name: "a Struct as its raw fields",
     stubs: input({ contains: { extra: { fields: { id: { string_value: "a" } } } } }),
     calls: [hit({ extra: { id: "a", n: 1 } }), miss({ extra: { id: "b" } })],
+  },
+  {
+    name: "a FieldMask, a Value and an Any as their raw fields",
+    stubs: input({
+      contains: {
+        mask: { paths: ["display_name"] },
+        anything: { number_value: 2 },
+        payload: { type_url: "type.googleapis.com/shop.Money" },
+      },
+    }),
+    calls: [
+      hit({ mask: "count,displayName", anything: 2, payload: MONEY }),
+      miss({ mask: "count", anything: 2, payload: MONEY }),
+      miss({ mask: "displayName", anything: 3, payload: MONEY }),
+      miss({ mask: "displayName", anything: 2 }),
+    ],
+  },
+  {
+    name: "contains with a Timestamp's seconds alone",
+    stubs: input({ contains: { created_at: { seconds: 60 } } }),
+    calls: [hit({ createdAt: "1970-01-01T00:01:00.500Z" }), miss({ createdAt: "1970-01-01T00:01:01Z" })],
+  },
+  {
+    name: "a pattern for a number, in an alternative and in a list",
+    stubs: input({ anyOf: [{ matches: { count: "^1" } }, { matches: { parts: [{ count: "^2" }] } }] }),
+    calls: [hit({ count: 10 }), hit({ parts: counts(20) }), miss({ count: 20, parts: counts(10) })],
   },
   {
     name: "contains is a subset at any depth, and no substring",
@@ -164,6 +194,34 @@ const RANKING = [
     calls: [wins("high", { count: 1 })],
   },
   {
+    name: "a key counts only if the request sets its field",
+    stubs: [
+      input({ matches: { display_name: ".*" } }, says("named")),
+      stub({ priority: 9999, input: {} }, says("any")),
+    ],
+    calls: [wins("named", named("Pen")), wins("any", {})],
+  },
+  {
+    name: "priority beats metadata, and metadata beats none",
+    stubs: [
+      stub({ priority: 1, headers: { equals: { "x-role": "root" } } }, says("high")),
+      stub({ headers: { matches: { "x-role": "." } } }, says("role")),
+      always(says("any")),
+    ],
+    calls: [wins("high", {}, role("root")), wins("role", {}, role("guest")), wins("any", {})],
+  },
+  {
+    name: "of equals, the lowest id wins",
+    stubs: [2, 1, 3].map((number) => stub({ id: idOf(number), input: { equals: { count: 1 } } }, says(`${number}`))),
+    calls: [wins("1", { count: 1 })],
+  },
+  {
+    name: "an order that depends on the call is reported",
+    stubs: [input({ matches: { display_name: "P" } }), input({ matches: { display_name: "n" } })],
+    warnings: ["/1"],
+    calls: [hit(named("Pen"))],
+  },
+  {
     name: "times",
     stubs: [
       stub({ priority: 1, options: { times: 2 }, input: {} }, says("first")),
@@ -211,8 +269,27 @@ const STREAMS = [
   {
     name: "a conversation, whose last input gets the remaining replies",
     stubs: stub({ method: "Chat", inputs: equalling(1, 2) }, { stream: counts(10, 20, 30) }),
-    warnings: ["/inputs"],
     calls: [call(counts(1, 2), replies(...counts(10, 20, 30)), CHAT), miss(counts(3), CHAT)],
+  },
+  {
+    name: "a conversation takes its inputs in any order, and ends with them",
+    stubs: stub({ method: "Chat", inputs: equalling(1, 2) }, { stream: counts(10, 20) }),
+    calls: [call(counts(2, 1), replies(...counts(10, 20)), CHAT), miss(counts(1, 2, 1), CHAT)],
+  },
+  {
+    name: "conversations that begin alike part later",
+    stubs: [2, 3].map((last) => stub({ method: "Chat", inputs: equalling(1, last) }, { stream: counts(10, last) })),
+    calls: [2, 3].map((last) => call(counts(1, last), replies(...counts(10, last)), CHAT)),
+  },
+  {
+    name: "an empty stream that ends in an error",
+    stubs: stub({ method: "List", input: {} }, { stream: [], error: "Dry", code: 14 }),
+    calls: [call({}, fails(14, "Dry"), LIST)],
+  },
+  {
+    name: "patterns for numbers in several inputs",
+    stubs: stub({ method: "Upload", inputs: ["^1", "^2"].map((count) => ({ matches: { count } })) }),
+    calls: [hit(counts(10, 20), UPLOAD), miss(counts(20, 10), UPLOAD), miss(counts(10), UPLOAD)],
   },
   {
     name: "each message of a bidirectional call finds its stub",
@@ -261,93 +338,51 @@ const REPLIES = [
   { name: "a bare delay is in nanoseconds", stubs: always({ ...says("hit"), delay: 3_600_000 }), calls: [hit({})] },
 ];
 
-const TEMPLATES = [
+const LENIENCE = [
   {
-    name: "a template with fields and metadata",
-    stubs: always({
-      data: {
-        display_name: '{{.Request.display_name}} {{.Request.price.cents}} {{index .Headers "x-role"}}',
-        count: "{{.Request.count}}",
-      },
-    }),
-    calls: [
-      call(
-        { displayName: "Pen", count: 2, ...price("EUR", "5") },
-        replies({ displayName: "Pen 5 admin", count: 2 }),
-        role("admin"),
-      ),
-    ],
+    name: "keys in any case, nulls and notes",
+    stubs: {
+      Service: "Shop",
+      METHOD: "Get",
+      $schema: "s",
+      comment: "c",
+      headers: null,
+      Output: { Data: named("hit") },
+    },
+    calls: [hit({})],
   },
   {
-    name: "a template with functions and pipes",
-    stubs: always({
-      data: {
-        tags: [
-          "{{.Request.display_name | upper}}",
-          '{{join .Request.tags "+"}}',
-          "{{len .Request.tags}} {{index .Request.tags 1}}",
-          "{{mul (add .Request.count 1) 2}} {{div .Request.count 4}}",
-          '{{printf "%s-%v" (lower .Request.display_name) .Request.count}}',
-          "a {{- .Request.count -}} b",
-        ],
-      },
-    }),
-    calls: [
-      call(
-        { displayName: "Pen", count: 2, tags: ["a", "b"] },
-        replies({ tags: ["PEN", "a+b", "2 b", "6 0.5", "pen-2", "a2b"] }),
-      ),
-    ],
+    name: "a stray key is ignored",
+    stubs: stub({ enabled: false, input: { equals: { count: 1 }, exact: true } }, { ...says("hit"), status: 5 }),
+    warnings: ["/enabled", "/input/exact", "/output/status"],
+    calls: [hit({ count: 1 })],
   },
   {
-    name: "a template with chance, time and the attempt",
-    stubs: always({ data: { tags: ["{{uuid}}", "{{now | unix}}", "{{.AttemptNumber}}"] } }),
-    calls: ["1", "2"].map((attempt) => call({}, replies({ tags: [/^[\da-f-]{36}$/, /^\d{10}$/, attempt] }))),
+    name: "a later stub with the same id replaces the first",
+    stubs: [stub({ id: idOf(1), priority: 9 }, says("old")), stub({ id: idOf(1) }, says("new"))],
+    warnings: ["/0/id"],
+    calls: [wins("new", {})],
   },
   {
-    name: "a template in an error",
-    stubs: always({ error: "No {{.Request.display_name}}", code: 5 }),
-    calls: [call(named("Pen"), fails(5, "No Pen"))],
+    name: "an unknown service leaves the method's name",
+    stubs: stub({ service: "Store" }),
+    warnings: ["/service"],
+    calls: [hit({})],
   },
   {
-    name: "a template over a client stream",
-    stubs: stub(
-      { method: "Upload", inputs: equalling(1, 2) },
-      says("{{len .Requests}} from {{(index .Requests 0).count}}"),
-    ),
-    calls: [wins("2 from 1", counts(1, 2), UPLOAD)],
-  },
-  {
-    name: "templates in YAML, without quotes",
-    stubs: `
-- service: shop.Shop # {{ not a template }}
-  method: Get
-  input: {}
-  output:
-    data:
-      display_name: {{ .Request.display_name }}
-      count: {{.Request.count}} # the same
-      tags:
-        - Hello, {{ index .Headers "x-role" }}!
-        - "Quoted: {{ .Request.count }}"
-        - |-
-          line: {{ .Request.count }}
-      labels:
-        after: {{ .Request.display_name | lower }}
-`,
-    calls: [
-      call(
-        { displayName: "Pen", count: 2 },
-        replies({
-          displayName: "Pen",
-          count: 2,
-          tags: ["Hello, admin!", "Quoted: 2", "line: 2"],
-          labels: { after: "pen" },
-        }),
-        role("admin"),
-      ),
-    ],
+    name: "spellings that GripMock never matched",
+    stubs: input({ equals: { price: { currency: "EUR" }, colour: 2 }, contains: { displayName: "Pen" } }),
+    warnings: ["/input/equals/price", "/input/equals/colour", "/input/contains/displayName"],
+    calls: [hit({ ...price("EUR"), colour: "GREEN", displayName: "Pen" })],
   },
 ];
 
-export const GRIPMOCK_CASES = [...MATCHERS, ...RANKING, ...STREAMS, ...REPLIES, ...TEMPLATES];
+export const GRIPMOCK_CASES = [
+  ...MATCHERS,
+  ...RANKING,
+  ...STREAMS,
+  ...REPLIES,
+  ...LENIENCE,
+  ...GRIPMOCK_EFFECT_CASES,
+  ...GRIPMOCK_TEMPLATE_CASES,
+];

@@ -109,6 +109,12 @@ export const GRIPMOCK_V1_CASES = [
     stubs: stub(ANY, { ...says("{{uuid}}"), headers: { "x-from": "stub" } }),
     calls: [call({}, { ...replies(named("{{uuid}}")), headers: { "x-from": ["stub"] } })],
   },
+  {
+    name: "stray keys are ignored",
+    stubs: { ...stub(ANY, { ...says("hit"), return_code: 5 }), description: "A note" },
+    warnings: ["/output/return_code"],
+    calls: [hit({})],
+  },
   { name: "a server stream has one message", stubs: stub(ANY, says("hit"), "List"), calls: [hit({}, LIST)] },
   {
     name: "every message of a client stream must match",

@@ -524,8 +524,15 @@ const REPLIES = [
 
 const NAME = "jsonPath request.body '$.displayName'";
 
+const TAGS = "jsonPath request.body '$.tags'";
+
 const TEMPLATES = [
-  { name: "braces without the transformer", stubs: stub({}, says("{{now}}")), calls: [wins("{{now}}", {})] },
+  {
+    name: "braces without the transformer",
+    stubs: stub({}, says("{{now}}")),
+    warnings: ["/response/jsonBody"],
+    calls: [wins("{{now}}", {})],
+  },
   {
     name: "a template with fields of the request",
     stubs: templated(
@@ -583,6 +590,65 @@ const TEMPLATES = [
       jsonBody: { tags: ["{{randomValue type='UUID'}}", "{{randomInt lower=3 upper=4}}", "{{now}}"] },
     }),
     calls: Array(5).fill(call({}, replies({ tags: [/^[\da-f-]{36}$/, "3", /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ$/] }))),
+  },
+  {
+    name: "#each makes a list",
+    stubs: templated({
+      body: `{"count": 1, "parts": [{{#each (${TAGS}) as |tag|}}
+        {"displayName": "{{upper tag}}", "count": {{@index}} }{{#unless @last}},{{/unless}}
+      {{/each}}]}`,
+    }),
+    calls: [call({ tags: ["a", "b"] }, replies({ count: 1, parts: [named("A"), { displayName: "B", count: 1 }] }))],
+  },
+  {
+    name: "#each over messages, after parseJson",
+    stubs: templated({
+      body: `{{parseJson request.body 'item'}}{"tags": [{{#each item.parts}}{{#if @first}}{{else}},{{/if}}"{{displayName}}-{{this.count}}-{{item.count}}"{{/each}}]}`,
+    }),
+    calls: [
+      call({ count: 7, parts: [{ displayName: "a", count: 1 }, named("b")] }, replies({ tags: ["a-1-7", "b--7"] })),
+    ],
+  },
+  {
+    name: "#each makes a map",
+    stubs: templated({
+      body: `{"labels": { {{#each (jsonPath request.body '$.labels')}}"{{this}}": "{{@key}}"{{#unless @last}},{{/unless}}{{/each}} } }`,
+    }),
+    calls: [call({ labels: { a: "x", b: "y" } }, replies({ labels: { x: "a", y: "b" } }))],
+  },
+  ...[
+    ["{{parseJson request.body 'item'}}{{#each item.tags}}<{{this}}>{{else}}none{{/each}}", "<a><b>", "none"],
+    ["{{#each (range 1 3) as |n|}}{{n}}{{/each}}", "123", "123"],
+    [`{{#if (${NAME})}}named{{else}}nameless{{/if}}`, "named", "nameless"],
+    [`{{#eq (${NAME}) 'Pen'}}same{{else}}other{{/eq}}`, "same", "other"],
+    [`{{#if (eq (${NAME}) 'Ink')}}ink{{else if (${TAGS})}}tagged{{else}}plain{{/if}}`, "tagged", "plain"],
+    ["{{#with (jsonPath request.body '$.price')}}{{currency}}{{else}}free{{/with}}", "EUR", "free"],
+    ["{{#if (gt (jsonPath request.body '$.count' default=0) 1)}}many{{else}}few{{/if}}", "many", "few"],
+    [`a{{trim ' b '}}c{{! unsaid }}{{pickRandom 'd' 'd'}}`, "abcd", "abcd"],
+  ].map(([template, text, whenEmpty]) => ({
+    name: template,
+    stubs: templated(says(template)),
+    calls: [wins(text, { displayName: "Pen", count: 2, tags: ["a", "b"], ...euros() }), wins(whenEmpty, {})],
+  })),
+  {
+    name: "#each over a field of each message",
+    stubs: templated(says("{{#each (jsonPath request.body '$.parts[*].count')}}{{@first}}{{this}}{{@last}};{{/each}}")),
+    calls: [wins("first1;;2last;", { parts: [{ count: 1 }, {}, { count: 2 }] })],
+  },
+  {
+    name: "a block around a field",
+    stubs: templated({ body: `{ {{#if (${NAME})}}"displayName": "{{${NAME}}}",{{/if}} "count": 1}` }),
+    calls: [call(named("Pen"), replies({ displayName: "Pen", count: 1 })), call({}, replies({ count: 1 }))],
+  },
+  {
+    name: "a block around the whole body",
+    stubs: templated({ body: `{{#if (${NAME})}}{"count": 1}{{else}}{"count": 2}{{/if}}` }),
+    calls: [call(named("Pen"), replies({ count: 1 })), call({}, replies({ count: 2 }))],
+  },
+  {
+    name: "a template with the stub's parameters",
+    stubs: templated({ ...says("{{parameters.who}}"), transformerParameters: { who: "Ada" } }),
+    calls: [wins("Ada", {})],
   },
   {
     name: "a template in a status",

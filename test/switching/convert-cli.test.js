@@ -30,7 +30,8 @@ test.for([
     ...Object.entries(files),
   ]);
   const cwd = folderWith(Object.fromEntries(files));
-  expect(await convert(cwd, format, ".", ...WITH_SCHEMA, "-o", out)).toMatchObject({ code: 0, stdout: "" });
+  const { code, stdout, stderr } = await convert(cwd, format, ".", ...WITH_SCHEMA, "-o", out);
+  expect([code, stdout], stderr).toEqual([0, ""]);
   expect(await run([...builtCli, "validate", out, ...WITH_SCHEMA], { cwd })).toMatchObject({ code: 0 });
 });
 
@@ -40,7 +41,7 @@ test("what is left out or differs is told by file, line and key, and the rest is
   method: Get
   output:
     data:
-      display_name: {{ faker.Person.Name }}
+      display_name: {{ sha256 .Request.display_name }}
 - service: Shop
   method: Get
   effects: [{ action: delete }]
@@ -50,8 +51,8 @@ test("what is left out or differs is told by file, line and key, and the rest is
   });
   const { code, stdout, stderr } = await convert(cwd, "gripmock", "stubs", ...WITH_SCHEMA);
   expect(stderr.trimEnd().split("\n")).toEqual([
-    expect.stringMatching(/^stubs\/a.yaml:5:7: left out at \/0\/output\/data\/display_name: .*faker/),
-    expect.stringMatching(/^stubs\/a.yaml:8:3: differs at \/1\/effects: /),
+    expect.stringMatching(/^stubs\/a.yaml:5:7: left out at \/0\/output\/data\/display_name: .*sha256/),
+    expect.stringMatching(/^stubs\/a.yaml:8:13: differs at \/1\/effects\/0: /),
     expect.stringMatching(/^stubs\/b.json:6:7: left out at \/input\/equals\/cuont: /),
     "stubwire: mocks written: 1; stubs left out: 2.",
   ]);
@@ -82,6 +83,14 @@ test.for([
   const { code, stdout, stderr } = await convert(folderWith({ "a.json": stub }), format, "a.json");
   expect([code, stderr]).toEqual([0, expect.stringContaining("--proto")]);
   await expectAnswers(await workspaceWith(stdout), [hit({ count: 1 }), miss({ count: 2 })]);
+});
+
+test("--global-templating makes a template of every WireMock stub, whose braces are otherwise reported", async () => {
+  const response = { jsonBody: { displayName: "{{jsonPath request.body '$.count'}}" } };
+  const cwd = folderWith({ "a.json": { request: { urlPath: "/shop.Shop/Get" }, response } });
+  expect((await convert(cwd, "wiremock", "a.json")).stderr).toMatch(/differs at .*--global-templating/);
+  const { stdout } = await convert(cwd, "wiremock", "a.json", "--global-templating");
+  await expectAnswers(await workspaceWith(stdout), [wins("2", { count: 2 })]);
 });
 
 test("YAML output keeps long integers, and text that looks like something else", async () => {

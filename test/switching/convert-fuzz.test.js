@@ -59,11 +59,31 @@ const template = (body) => wire({}, { body, transformers: ["response-template"] 
 test.for([
   ["gripmock", "open braces", () => grip({}, { error: long("{{") })],
   ["gripmock", "a deep template", () => grip({}, { error: `{{${long("(")}}}` })],
+  [
+    "gripmock",
+    "text that doubles",
+    () => grip({}, { error: `{{$a := "a"}}${"{{$a := print $a $a $a}}".repeat(25)}{{$a}}` }),
+  ],
+  [
+    "gripmock",
+    "one variable",
+    () => grip({}, { error: `{{$a := "${"a".repeat(90_000)}"}}${"{{$a}}".repeat(15_000)}` }),
+  ],
+  ["gripmock", "base64", () => grip({}, { error: `{{"a"${" | string2base64".repeat(90)}}}` })],
   ["gripmock", "a glob", () => grip({ glob: { display_name: long("[") } })],
   ["gripmock", "a delay", () => grip({}, { delay: `${long("1")}x` })],
   ["gripmock", "a line of YAML", () => `a: ${long("{{ }} ")}b`],
   ["wiremock", "open braces", () => template(long("{{{"))],
   ["wiremock", "a deep template", () => template(`{{${long("upper (")}}}`)],
+  [
+    "wiremock",
+    "one parameter",
+    () =>
+      wire(
+        {},
+        { ...template(`"${"{{parameters.a}}".repeat(10_000)}"`).response, transformerParameters: { a: long("a") } },
+      ),
+  ],
   ["wiremock", "a JSON path", () => wire({ bodyPatterns: [{ matchesJsonPath: `$${long(".parts[*]")}` }] }, {})],
   ["wiremock", "deep JSON in a string", () => wire({ bodyPatterns: [{ equalToJson: long("[") }] }, {})],
 ])("%s: megabytes of %s are refused", async ([format, , stubs]) => {

@@ -5,6 +5,8 @@ import { GRIPMOCK_CASES } from "../peers/gripmock-cases.js";
 import { GRIPMOCK_V1_CASES } from "../peers/gripmock-v1-cases.js";
 import { imported, postStubs } from "../peers/stubwire.js";
 import { WIREMOCK_CASES } from "../peers/wiremock-cases.js";
+import { bodyOf } from "../support/api.js";
+import { BYTES } from "../support/grpc.js";
 import { sharedServer } from "../support/server.js";
 import { shopWorkspace } from "../support/shop.js";
 
@@ -51,15 +53,9 @@ test.for([
   ["gripmock", "/input/equals/cuont", /no field/, grip({ input: { equals: { cuont: 1 } } })],
   ["gripmock", "/input/equals/count", /int32/, grip({ input: { equals: { count: "many" } } })],
   ["gripmock", "/input/matches/display_name", /pattern/, grip({ input: { matches: { display_name: "(" } } })],
-  [
-    "gripmock",
-    "/input/anyOf/0/matches/count",
-    /alternative/,
-    grip({ input: { anyOf: [{ matches: { count: "1" } }] } }),
-  ],
   ["gripmock", "/output/data/cuont", /no field/, grip({ output: { data: { cuont: 1 } } })],
-  ["gripmock", "/output/data/tags/0", /faker/, grip({ output: { data: { tags: ["{{faker.Person.Name}}"] } } })],
-  ["gripmock", "/output/error", /no equivalent/, grip({ output: { error: "{{if .Request.count}}a{{end}}" } })],
+  ["gripmock", "/output/data/tags/0", /faker/, grip({ output: { data: { tags: ["{{faker.Pet.Name}}"] } } })],
+  ["gripmock", "/output/error", /no equivalent/, grip({ output: { error: "{{if .Request.count}}a" } })],
   ["gripmock", "/output/delay", /duration/, grip({ output: { delay: "soon" } })],
   [
     "gripmock",
@@ -67,7 +63,7 @@ test.for([
     /Unknown key/,
     grip({ method: "List", output: { stream: [{ _gripmock: { pause: 1 } }] } }),
   ],
-  ["gripmock", "", /Gte/, grip({ method: "Gte" })],
+  ["gripmock", "/method", /Gte/, grip({ method: "Gte" })],
   ["gripmock-v1", "/priority", /Unknown key/, grip({ priority: 1 })],
   ["wiremock", `${PATTERN}/contains`, /no equivalent/, pattern({ contains: "Pen" })],
   ["wiremock", `${PATTERN}/matchesJsonPath`, /no equivalent/, pattern({ matchesJsonPath: "$..currency" })],
@@ -76,6 +72,10 @@ test.for([
   ["wiremock", "/request/headers/a/equalTo", /must be text/, wire({ headers: { a: { equalTo: { toString: 1 } } } })],
   ["wiremock", "/request/headers/a-bin", /binary/, wire({ headers: { "a-bin": { equalTo: "[1]" } } })],
   ["wiremock", "/request/method", /POST/, wire({ method: "GET" })],
+  ["wiremock", "/request", /plain HTTP/, wire({ method: "POST", urlPath: "/auth/token" })],
+  ["wiremock", "/request", /plain HTTP/, wire({ urlPath: "/api/v1/users", queryParameters: { a: { equalTo: "b" } } })],
+  ["wiremock", "/request", /plain HTTP/, wire({ urlPath: undefined, urlPathPattern: "/auth/.*" })],
+  ["wiremock", "/response/body", /global-templating/, wire({}, { body: '{"count": {{size request.body}} }' })],
   ["wiremock", "/response/fault", /faults/, wire({}, { fault: "EMPTY_RESPONSE" })],
   ["wiremock", "/response/proxyBaseUrl", /proxy mock/, wire({}, { proxyBaseUrl: "http://127.0.0.1" })],
   ["wiremock", "/response/bodyFileName", /stubwire convert/, wire({}, { bodyFileName: "a.json" })],
@@ -87,10 +87,13 @@ test.for([
 });
 
 test.for([
-  ["gripmock", "/effects", grip({ effects: [{ action: "delete", id: "a" }] })],
-  ["gripmock", "/priority", grip({ priority: 9000 })],
+  ["gripmock", "/effects/0/id", grip({ effects: [{ action: "delete", id: "a" }] })],
+  ["gripmock", "/service", grip({ service: "Store", method: "Sell" })],
+  ["gripmock-v1", "/service", grip({ service: "Store", input: { contains: {} } })],
+  ["gripmock", "/priority", grip({ priority: 90_000 })],
   ["gripmock", "/input/contains/tags", grip({ input: { contains: { tags: ["a", "a"] } } })],
   ["gripmock-v1", "/input/headers/equals", grip({ input: { contains: {}, headers: { equals: { a: "b" } } } })],
+  ["wiremock", "/response/body", wire({}, { body: '{"alias": "a {{~now}}"}', transformers: ["response-template"] })],
   ["wiremock", "/postServeActions", wire({}, undefined, { postServeActions: [{ name: "webhook" }] })],
   ["wiremock", `${PATTERN}/equalToJson/display_name`, pattern({ equalToJson: { display_name: "Pen" } })],
   [
@@ -102,6 +105,50 @@ test.for([
   const { mocks, warnings } = await warningsFor(format, stub);
   expect(warnings).toMatchObject([{ pointer: `/1${pointer}`, skipped: false }]);
   expect(mocks).toHaveLength(2);
+});
+
+test("a warning about a converted mock reaches the importer", async () => {
+  const { warnings } = await warningsFor("gripmock", grip({ input: { equals: { user_id: "a", team_id: 1 } } }));
+  expect(warnings).toEqual([{ pointer: "/1", message: expect.stringMatching(/oneof/), skipped: false }]);
+});
+
+test.for([
+  ["/shop.Shop/Get", []],
+  ["/Greeter/SayHello", [{ skipped: false }]],
+  ["/greeter/SayHello", [{ skipped: false }]],
+  ["/api.v1/users", [{ skipped: false }]],
+  ["/auth/token", [{ skipped: true }]],
+])("without a schema, WireMock's URL %s is judged by its look", async ([urlPath, warnings]) => {
+  const { body } = await postStubs(await server.workspace(), "wiremock", [wire(), wire({ urlPath })]);
+  expect(body.warnings).toMatchObject(warnings);
+});
+
+test("a WireMock pattern gets mocks for the methods that its messages fit", async () => {
+  const workspace = await shopWorkspace(server);
+  const proto = 'syntax = "proto3"; message Void {} service Echo { rpc Get(Void) returns (Void); }';
+  bodyOf(await workspace.post("/schemas", { files: { "echo.proto": proto } }));
+  const stub = { request: { urlPathPattern: ".*/Get" }, response: { jsonBody: { displayName: "hit" } } };
+  const { warnings } = bodyOf(await postStubs(workspace, "wiremock", stub));
+  expect(warnings).toMatchObject([{ message: expect.stringContaining("/Echo/Get"), skipped: false }]);
+  await expectAnswers(workspace, [hit({})]);
+});
+
+test("global templating makes every WireMock stub a template", async () => {
+  const workspace = await shopWorkspace(server);
+  const stub = wire({}, { jsonBody: { displayName: "{{jsonPath request.body '$.count'}}" } });
+  expect((await postStubs(workspace, "wiremock", stub, "&global_templating=true")).body.warnings).toEqual([]);
+  await expectAnswers(workspace, [wins("2", { count: 2 })]);
+  expect((await postStubs(workspace, "gripmock", grip(), "&global_templating=true")).status).toBe(400);
+});
+
+test("GripMock 1 takes a stub for Ping as one for rpc ping", async () => {
+  const workspace = await server.workspace();
+  const proto = 'syntax = "proto3"; message Text { string text = 1; } service Echo { rpc ping(Text) returns (Text); }';
+  bodyOf(await workspace.post("/schemas", { files: { "echo.proto": proto } }));
+  const stub = { service: "Echo", method: "Ping", input: { contains: {} }, output: { data: { text: "pong" } } };
+  expect(bodyOf(await postStubs(workspace, "gripmock-v1", stub)).warnings).toEqual([]);
+  const { response } = await workspace.call("/Echo/ping", "", { codec: BYTES });
+  expect(String(response)).toBe("\n\x04pong");
 });
 
 test("without a schema, a later stub can show that its method streams", async () => {
@@ -118,6 +165,18 @@ test("without a schema, a later stub can show that its method streams", async ()
   expect(mocks.map(({ kind }) => kind)).toEqual(
     ["server_stream", "client_stream", "bidi_stream"].flatMap((kind) => [kind, kind]),
   );
+});
+
+test.for([
+  "{{.Request.created_at.seconds}}",
+  "{{range .Request.labels}}{{.}}{{end}}",
+  "{{if .Request.price}}priced{{end}}",
+  "{{slice .Request.tags 1}}",
+])("without a schema, %s is reported", async (error) => {
+  const { body } = await postStubs(await server.workspace(), "gripmock", grip({ output: { error } }));
+  expect(body.warnings).toEqual([
+    { pointer: "/output/error", message: expect.stringMatching(/schema/), skipped: false },
+  ]);
 });
 
 test("delays keep their lengths", async () => {

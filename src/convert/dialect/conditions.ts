@@ -13,7 +13,7 @@ export const ALWAYS: JsonObject = { $nin: [] };
 /** For a test that could never hold in the other tool. Were it to hold here, its mock would take other mocks' calls. */
 export function never(reason: string, spot: Spot, context: StubContext): JsonObject {
   context.warn(`${reason}, so this never matched, and does not here`, spot.pointer);
-  return { $in: [] };
+  return { $not: ALWAYS };
 }
 
 export function isZeroAt(value: Json, spot: Spot): boolean {

@@ -3,6 +3,7 @@ import { type Json, pointerTo } from "../../base/json.js";
 import { quote } from "../../base/wording.js";
 import type { MethodCodec } from "../../engine/protocol/codec.js";
 import type { Shape } from "../../engine/protocol/shape.js";
+import { celMember } from "./cel.js";
 
 /** A place in a request, as a stub names it. Going where the schema has nothing throws, at the stub's key. */
 export class Spot {
@@ -14,6 +15,8 @@ export class Spot {
     readonly cel: string | null = null,
     /** Whether the stub names it inside a string, into which no pointer leads. */
     private readonly isInText = false,
+    /** For a field: its name in a decoded message, and the CEL for whether it is set. */
+    readonly member?: { readonly name: string; readonly isSet: string },
   ) {}
 
   /** An expression sees only the last message of a client stream, so it cannot stand for a condition on any other. */
@@ -37,7 +40,7 @@ export class Spot {
 
   /** The same value, as another part of the stub names it. */
   under(...keys: (string | number)[]): Spot {
-    return new Spot(this.shape, this.pointerTo(...keys), this.cel, this.isInText);
+    return new Spot(this.shape, this.pointerTo(...keys), this.cel, this.isInText, this.member);
   }
 
   /** Inside an alternative, a negation or a stream. */
@@ -45,8 +48,13 @@ export class Spot {
     return new Spot(this.shape, this.pointer, null, this.isInText);
   }
 
+  /** The same value, under another name in CEL. */
+  called(cel: string): Spot {
+    return new Spot(this.shape, this.pointer, cel, this.isInText);
+  }
+
   inText(): Spot {
-    return new Spot(this.shape, this.pointer, this.cel, true);
+    return new Spot(this.shape, this.pointer, this.cel, true, this.member);
   }
 
   field(key: string): Spot {
@@ -54,11 +62,14 @@ export class Spot {
     if (key.startsWith("$")) throw invalid(`The key ${quote(key)} would be read as an operator`, pointer);
     // An Any's fields depend on their siblings, and are checked with the whole mock.
     const field = this.shape?.isAny ? undefined : this.shape?.field(key, pointer, {});
-    return this.at(field?.shape, pointer, `[${JSON.stringify(field?.name ?? key)}]`);
+    const name = field?.name ?? key;
+    const { value, isSet } = celMember(this.cel ?? "", name, this.isMessage);
+    return new Spot(field?.shape, pointer, this.cel && value, this.isInText, { name, isSet });
   }
 
   element(index: number): Spot {
-    return this.at(this.shape?.element(this.pointer), this.pointerTo(index), `[${index}]`);
+    const cel = this.cel && `${this.cel}[${index}]`;
+    return new Spot(this.shape?.element(this.pointer), this.pointerTo(index), cel, this.isInText);
   }
 
   /** A value in the form that a decoded request has. */
@@ -68,9 +79,5 @@ export class Spot {
 
   private pointerTo(...keys: (string | number)[]): string {
     return this.isInText ? this.pointer : keys.reduce<string>(pointerTo, this.pointer);
-  }
-
-  private at(shape: Shape | undefined, pointer: string, step: string): Spot {
-    return new Spot(shape, pointer, this.cel && this.cel + step, this.isInText);
   }
 }

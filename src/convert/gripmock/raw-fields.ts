@@ -7,14 +7,19 @@ import type { Spot } from "../dialect/spot.js";
 export function fromRawFields(value: Json, spot: Spot): Json {
   if (Array.isArray(value)) return value.map((item, index) => fromRawFields(item, spot.element(index)));
   if (!isJsonObject(value)) return value;
-  const scalar = spot.shape?.scalar;
+  const { scalar, wellKnown } = spot.shape ?? {};
+  const keys = Object.keys(value).join();
   if (scalar === "timestamp" || scalar === "duration") return timeOf(value, scalar, spot.pointer);
-  if (scalar && Object.keys(value).join() === "value") return value.value as Json;
+  if (scalar && keys === "value") return value.value as Json;
+  if (wellKnown === "FieldMask" && Array.isArray(value.paths)) return maskOf(value.paths, spot);
+  if (wellKnown === "Any" && Object.hasOwn(value, "type_url")) return anyOf(value, spot);
+  if (wellKnown === "Value" && isRawValue(value)) return contentOf(value);
+  if (wellKnown === "ListValue" && Array.isArray(value.values)) return value.values.map(contentOf);
   if (!spot.isMessage && isRawStruct(value)) return structOf(value);
   return mapValues(value, (member, key) => fromRawFields(member, spot.field(key)));
 }
 
-function timeOf(fields: JsonObject, type: "timestamp" | "duration", pointer: string): Json {
+export function timeOf(fields: JsonObject, type: "timestamp" | "duration", pointer: string): Json {
   const [seconds, nanos] = ["seconds", "nanos"].map((key) => {
     const text = textOf(fields[key] ?? 0, pointerTo(pointer, key));
     if (!/^-?\d{1,12}$/.test(text)) throw invalid(`A ${type} can only be compared whole`, pointerTo(pointer, key));
@@ -25,10 +30,18 @@ function timeOf(fields: JsonObject, type: "timestamp" | "duration", pointer: str
   return new Date(seconds * 1000).toISOString().replace("000Z", `${fraction}Z`);
 }
 
+export const maskOf = (paths: Json[], spot: Spot): string =>
+  spot.literal(paths.map((path) => textOf(path, spot.pointer)).join()) as string;
+
+/** With both its type and its bytes, it is the message that they hold. */
+function anyOf({ type_url = null, value }: JsonObject, spot: Spot): Json {
+  return value === undefined ? { "@type": type_url } : (spot.literal({ "@type": type_url, "@value": value }) as Json);
+}
+
 const VALUE_KIND = /^(null|number|string|bool|struct|list)_value$/;
 
 const isRawValue = (value: Json): value is JsonObject =>
-  isJsonObject(value) && VALUE_KIND.test(Object.keys(value).join());
+  isJsonObject(value) && Object.keys(value).length > 0 && Object.keys(value).every((key) => VALUE_KIND.test(key));
 
 function isRawStruct(value: Json): value is { fields: Record<string, JsonObject> } {
   if (!isJsonObject(value) || Object.keys(value).join() !== "fields") return false;
@@ -37,10 +50,13 @@ function isRawStruct(value: Json): value is { fields: Record<string, JsonObject>
 
 const structOf = ({ fields }: { fields: Record<string, JsonObject> }): Json => mapValues(fields, contentOf);
 
+/** Under `equals`, a stub lists the kinds that the value is not, at their defaults. */
 function contentOf(value: Json): Json {
   if (!isRawValue(value)) return value;
-  const [kind, content] = Object.entries(value)[0] as [string, Json];
+  const kinds = Object.entries(value);
+  const [kind, content] = kinds.find(([, member]) => member) ?? (kinds[0] as [string, Json]);
   if (kind === "null_value") return null;
   if (isRawStruct(content)) return structOf(content);
-  return isJsonObject(content) && Array.isArray(content.values) ? content.values.map(contentOf) : content;
+  if (kind !== "list_value" || !isJsonObject(content)) return content;
+  return Array.isArray(content.values) ? content.values.map(contentOf) : [];
 }

@@ -3,9 +3,9 @@ import { isJsonObject, type Json, type JsonObject, jsonEquals, mapValues } from 
 import { quote } from "../../base/wording.js";
 import { inAnyOrder, isZeroAt, never, type ToCondition, whenSet } from "../dialect/conditions.js";
 import type { StubContext } from "../dialect/context.js";
+import { parseEmbeddedJson } from "../dialect/embedded-json.js";
 import type { Expressions } from "../dialect/expressions.js";
 import type { Spot } from "../dialect/spot.js";
-import { parseEmbeddedJson } from "./embedded-json.js";
 import { fieldOf, onlyKeys, wholeValue } from "./matchers.js";
 
 // biome-ignore lint/suspicious/noTemplateCurlyInString: JsonUnit writes its placeholders so.

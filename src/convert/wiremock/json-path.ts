@@ -4,9 +4,9 @@ import { isJsonObject, type Json, type JsonObject } from "../../base/json.js";
 import { quote } from "../../base/wording.js";
 import { allOf, never, whenSet } from "../dialect/conditions.js";
 import type { StubContext } from "../dialect/context.js";
+import { parseEmbeddedJson } from "../dialect/embedded-json.js";
 import type { Expressions } from "../dialect/expressions.js";
 import type { Spot } from "../dialect/spot.js";
-import { parseEmbeddedJson } from "./embedded-json.js";
 import { equalToJson } from "./equal-to-json.js";
 import { fieldOf, textCondition, wholeValue } from "./matchers.js";
 

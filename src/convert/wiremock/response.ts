@@ -2,18 +2,19 @@
 
 import { type Static, Type } from "@sinclair/typebox";
 import { invalid } from "../../base/errors.js";
-import { pointerTo, stringifyJson } from "../../base/json.js";
+import { type Json, type JsonObject, pointerTo, stringifyJson } from "../../base/json.js";
 import { AnyJson, AnyObject, Closed } from "../../base/validation.js";
 import { quote } from "../../base/wording.js";
+import { hasExpression } from "../../engine/cel/template.js";
 import type { MethodCodec } from "../../engine/protocol/codec.js";
 import type { ErrorSpec } from "../../engine/protocol/protocol.js";
 import type { ReplySpec } from "../../engine/replies/step-kinds.js";
 import { Z_99 } from "../../engine/replies/steps/wait.js";
 import { textOf } from "../dialect/conditions.js";
 import { type StubContext, tidy } from "../dialect/context.js";
-import { checkFixedResponse } from "../dialect/templates.js";
-import { parseEmbeddedJson } from "./embedded-json.js";
-import { convertHandlebars, convertHandlebarsInJson } from "./handlebars.js";
+import { parseEmbeddedJson } from "../dialect/embedded-json.js";
+import { checkFixedResponse, withBracesAsText } from "../dialect/templates.js";
+import { HandlebarsTemplates } from "./templates/templates.js";
 
 const { Optional } = Type;
 const Text = Optional(Type.String());
@@ -40,6 +41,7 @@ export const Response = Closed({
     }),
   ),
   transformers: Optional(Type.Array(Type.Literal("response-template"))),
+  transformerParameters: Optional(AnyObject("Values for a template.")),
   fault: Text,
   proxyBaseUrl: Text,
 });
@@ -62,30 +64,66 @@ const ERROR_BY_HTTP_STATUS: Record<number, ErrorSpec> = {
 /** A success without a body fails in WireMock, and a stub that says only `"status": 500` relies on that. */
 const NO_BODY: ErrorSpec = { code: "UNKNOWN", message: "Application error processing RPC" };
 
-/** Of a response's headers, WireMock itself passes on only the status. */
-export function replyOf(response: Response, codec: MethodCodec, context: StubContext): ReplySpec & { template?: true } {
+type Templates = Pick<HandlebarsTemplates, "text" | "body">;
+
+const NO_TRANSFORMER =
+  "The stub has no response-template transformer, so its braces are text. " +
+  "If WireMock ran with --global-response-templating, give --global-templating, or global_templating=true to an import";
+
+function withoutTemplates({ warn }: StubContext): Templates {
+  return {
+    text(source, pointer) {
+      if (hasExpression(source)) warn(NO_TRANSFORMER, pointer);
+      return source;
+    },
+    body(source, pointer) {
+      if (!hasExpression(source)) return parseEmbeddedJson(source, pointer);
+      warn(NO_TRANSFORMER, pointer);
+      return parseEmbeddedJson(source, pointer, NO_TRANSFORMER);
+    },
+  };
+}
+
+export function replyOf(
+  response: Response,
+  codec: MethodCodec,
+  globalTemplating: boolean,
+  context: StubContext,
+): ReplySpec & { template?: boolean } {
   if (response.proxyBaseUrl) throw invalid("Write a proxy mock in its place", "/response/proxyBaseUrl");
   if (response.fault) throw invalid("Choose one of Stubwire's faults in its place", "/response/fault");
-  const isTemplate = response.transformers?.includes("response-template");
+  const isTemplate = globalTemplating || response.transformers?.includes("response-template");
+  const parameters = (response.transformerParameters ?? {}) as JsonObject;
+  if (isTemplate && parameters.disableBodyFileTemplating)
+    throw invalid("This has no equivalent", "/response/transformerParameters/disableBodyFileTemplating");
+  const templates = isTemplate ? new HandlebarsTemplates(codec, parameters, context) : withoutTemplates(context);
+  const reply = {
+    ...tidy({ delay_ms: delayOf(response, context) }),
+    ...outcomeOf(response, templates, codec, context),
+  };
+  if (!isTemplate) return withBracesAsText(reply);
+  return hasExpression(reply as Json) ? { template: true, ...reply } : reply;
+}
+
+/** Of a response's headers, WireMock itself passes on only the status. */
+function outcomeOf(response: Response, templates: Templates, codec: MethodCodec, context: StubContext): ReplySpec {
   const header = (name: string): string | undefined => {
     const [key, values] = Object.entries(response.headers ?? {}).find(([each]) => each.toLowerCase() === name) ?? [];
     if (key === undefined) return undefined;
     const pointer = pointerTo("/response/headers", key);
     const text = textOf((Array.isArray(values) ? values[0] : values) ?? null, pointer);
-    return isTemplate ? convertHandlebars(text, pointer) : text;
+    return templates.text(text, pointer);
   };
-  const common = tidy({ delay_ms: delayOf(response, context), template: isTemplate || undefined });
   const code = header("grpc-status-name");
-  if (code !== undefined && code !== "OK")
-    return { ...common, error: tidy({ code, message: header("grpc-status-reason") }) };
+  if (code !== undefined && code !== "OK") return { error: tidy({ code, message: header("grpc-status-reason") }) };
   const error = code === undefined ? ERROR_BY_HTTP_STATUS[response.status ?? 200] : undefined;
-  if (error) return { ...common, error };
+  if (error) return { error };
   const [key, text] = bodyOf(response, context);
-  if (text === "") return { ...common, error: NO_BODY };
+  if (text === "") return { error: NO_BODY };
   const pointer = `/response/${key}`;
-  const message = parseEmbeddedJson(isTemplate ? convertHandlebarsInJson(text, pointer) : text, pointer);
+  const message = templates.body(text, pointer);
   checkFixedResponse(message, codec, pointer);
-  return { ...common, response: message };
+  return { response: message };
 }
 
 function bodyOf(

@@ -21,6 +21,10 @@ export interface Shape {
   readonly isAny?: boolean;
   /** For a typed message: its fields without presence. */
   fieldsWithZero?(): readonly { name: string; shape: Shape }[];
+  /** For a typed message: every field. */
+  allFields?(): readonly { name: string; shape: Shape }[];
+  /** For a type with a JSON form of its own: its name in `google.protobuf`, such as `FieldMask`. */
+  readonly wellKnown?: string;
   /** Set for metadata, whose value is one text or, when the name repeats, a list of them. */
   readonly repeats?: boolean;
   /** The field that `key` means, under the name that decoded messages give it. An Any reads its type from `siblings`. */

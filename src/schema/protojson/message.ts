@@ -105,6 +105,7 @@ export function messageValue(type: protobuf.Type, listFields: () => MessageField
       withZero ??= fields().flatMap(({ name, value }) => (value.zero === undefined ? [] : { name, shape: value }));
       return withZero;
     },
+    allFields: () => fields().map(({ name, value }) => ({ name, shape: value })),
     field(key, pointer) {
       if (key === UNKNOWN_FIELDS) return { name: key, shape: BYTES };
       const { name, value, oneof } = fieldFor(key, pointer);

@@ -60,7 +60,9 @@ export class TypeRegistry {
     const message: MessageType = {
       type,
       name: type.fullName.slice(1),
-      value: special ?? messageValue(type, () => type.fieldsArray.map((field) => this.messageField(field))),
+      value: special
+        ? { ...special, wellKnown: type.name }
+        : messageValue(type, () => type.fieldsArray.map((field) => this.messageField(field))),
       isWellKnown: special !== undefined,
       encode: (wire) => type.encode(wire as object).finish(),
       decode: (bytes) => {

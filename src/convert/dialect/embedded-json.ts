@@ -5,10 +5,10 @@ import { parseJson } from "../../text/parse-json.js";
 const MAX_DEPTH = 100;
 
 /** JSON that a stub holds as a string. */
-export function parseEmbeddedJson(text: string, pointer: string): Json {
+export function parseEmbeddedJson(text: string, pointer: string, advice?: string): Json {
   try {
     return parseJson(text, { maxDepth: MAX_DEPTH });
   } catch (error) {
-    throw invalid(messageOf(error), pointer);
+    throw invalid(advice ? `${messageOf(error)}. ${advice}` : messageOf(error), pointer);
   }
 }
