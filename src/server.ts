@@ -3,31 +3,31 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { type ErrorReporter, StubwireError } from "./base/errors.js";
 import { type Limits, resolveLimits } from "./base/limits.js";
 import { Code } from "./base/status.js";
-import { buildControlApp } from "./control/app.js";
-import type { App, ControlOptions } from "./control/context.js";
+import { buildControlApp, type ControlApp } from "./control/app.js";
+import type { ControlOptions } from "./control/context.js";
 import { Metrics } from "./control/metrics.js";
 import { callSender } from "./engine/actions/send-into-call.js";
 import { broadcaster } from "./engine/calls/broadcast.js";
 import { CallServer } from "./engine/calls/call-server.js";
 import type { CallRecord } from "./engine/log/call-record.js";
 import { forwarder } from "./engine/proxy/forward.js";
-import { DedicatedPorts, type PortRange } from "./engine/workspaces/dedicated-ports.js";
+import { DedicatedPorts, type PortListener, type PortRange } from "./engine/workspaces/dedicated-ports.js";
 import { Workspaces } from "./engine/workspaces/workspaces.js";
 import type { LoadListener } from "./files/default-workspace.js";
 import type { FileOptions } from "./files/load-files.js";
-import { GrpcListener } from "./grpc/grpc-listener.js";
 import { AllowedUpstreams } from "./grpc/upstreams.js";
 import { ConnectionGate } from "./net/connection-gate.js";
 import { addressMatcher } from "./net/ip-addresses.js";
-import { DEFAULT_DRAIN_MS, hostAndPort, listen, reachableHost } from "./net/listen.js";
+import { DEFAULT_DRAIN_MS, hostAndPort, reachableHost } from "./net/listen.js";
 import { tlsCredentials } from "./net/tls.js";
+import { Ports } from "./ports/ports.js";
+import { RequestRouter } from "./ports/request-router.js";
 import { EMPTY_CATALOG } from "./protocols/registry.js";
 import { REFLECTION_METHODS } from "./reflection/reflection-service.js";
 import { openStorage } from "./store/open-storage.js";
 import { SqlCallLog } from "./store/sql-call-log.js";
 import { SqlStateStore } from "./store/sql-state-store.js";
 import { SqlWorkspaceStore } from "./store/sql-workspace-store.js";
-import { webHandler } from "./web/web-handler.js";
 
 /** How a server runs. Each option is also a flag of `stubwire serve`. */
 export interface ServerOptions extends Partial<Limits>, ControlOptions, FileOptions {
@@ -48,6 +48,8 @@ export interface ServerOptions extends Partial<Limits>, ControlOptions, FileOpti
   readonly generate?: boolean;
   /** Answer Create, Get, List, Update and Delete from data, for every service with a schema. */
   readonly emulate?: boolean;
+  /** Say in each reply's headers which mock gave it. */
+  readonly mockHeader?: boolean;
   /** Where dedicated ports come from. The default is any free port. */
   readonly workspacePorts?: PortRange;
   /** How long a stopping server waits for open calls. */
@@ -88,7 +90,6 @@ export async function launchServer(
   setMaxListeners(0, stopping.signal);
 
   const upstreams = new AllowedUpstreams(options.allowUpstream ?? [], limits);
-  const grpc = new GrpcListener((call) => calls.serve(call), { options, credentials, gate, limits });
 
   // From here on, whatever can fail belongs in the `try` below, which releases the database.
   const storage = await openStorage(options.db, report);
@@ -96,7 +97,11 @@ export async function launchServer(
   const log = new SqlCallLog(database, peers, limits, report);
   const states = new SqlStateStore(database);
   const store = new SqlWorkspaceStore(database);
-  const ports = new DedicatedPorts(grpc, options.workspacePorts, store, limits, report);
+  const dedicated: PortListener = {
+    open: (port, owner) => listeners.open(port, { owner }, "--workspace-ports"),
+    close: (port) => listeners.close(port),
+  };
+  const ports = new DedicatedPorts(dedicated, options.workspacePorts, store, limits, report);
   const workspaces = new Workspaces({
     upstreams,
     store,
@@ -113,6 +118,7 @@ export async function launchServer(
     onUnmatched,
     generatesReplies: options.generate ?? false,
     emulates,
+    namesMock: options.mockHeader ?? false,
     broadcast: broadcaster(workspaces, peers, limits),
     workspaces,
     log,
@@ -127,32 +133,29 @@ export async function launchServer(
   let grpcPort = 0;
   let watching: Promise<void> | undefined;
   let closing: Promise<void> | undefined;
-  let app: App | undefined;
+  const control = buildControl();
+  const router = new RequestRouter({ serve: (call) => calls.serve(call), control, options, limits });
+  const listeners = new Ports(router, { options, credentials, gate, limits });
 
   async function shutDown(delayMs = 0): Promise<void> {
     // Time for a load balancer to see that /readyz fails.
     await sleep(delayMs);
     stopping.abort();
     await Promise.all([watching, ports.stop()]);
-    const drained = Promise.all([
-      grpc.drain(),
-      app?.close(),
-      app && new Promise((resolve) => app?.server.close(resolve)),
-    ]);
+    const drained = Promise.all([listeners.drain(), control.close()]);
     const drainFor = (ms: number): Promise<unknown> => Promise.race([drained, sleep(ms, undefined, { ref: false })]);
     await drainFor(options.drainMs ?? DEFAULT_DRAIN_MS);
     workspaces.endOpenCalls(SHUTTING_DOWN);
     await drainFor(LAST_WORDS_MS);
-    grpc.closeConnections();
+    listeners.closeConnections();
     upstreams.close();
-    app?.server.closeAllConnections();
     await workspaces.close();
     await log.close();
     await storage.close();
   }
 
-  try {
-    app = buildControlApp({
+  function buildControl(): ControlApp {
+    return buildControlApp({
       options,
       workspaces,
       log,
@@ -164,13 +167,15 @@ export async function launchServer(
       report,
       isTrustedProxy,
       upstreams,
-      takeWebCall: webHandler((call) => calls.serve(call), options, limits),
       closing: stopping.signal,
       sendIntoCall: callSender({ workspaces, log }, peers),
       grpcPort: () => grpcPort,
       checkReady: () =>
         closing ? Promise.reject(new StubwireError("unavailable", SHUTTING_DOWN.message)) : storage.checkReady(),
     });
+  }
+
+  try {
     await storage.join();
     if (hasFiles) {
       const files = new (await import("./files/default-workspace.js")).DefaultWorkspace(
@@ -183,9 +188,9 @@ export async function launchServer(
       if (options.watch) watching = files.watch(stopping.signal, onLoad);
     }
     await ports.sync();
-    grpcPort = await grpc.open(options.grpcPort);
-    await app.ready();
-    const httpPort = await listen(app.server, host, options.httpPort, "--http-port");
+    grpcPort = await listeners.open(options.grpcPort, {}, "--grpc-port");
+    await control.ready();
+    const httpPort = await listeners.open(options.httpPort, { hasControlApi: true }, "--http-port");
     workspaces.sweep();
     return {
       httpUrl: `http://${hostAndPort(reachableHost(host), httpPort)}`,

@@ -49,6 +49,12 @@ export class StubwireError extends Error {
     return ERROR_CODES[this.code][0];
   }
 
+  /** As the control API gives it. */
+  toBodyText(): string {
+    const { code, message, pointer } = this;
+    return JSON.stringify({ error: { code, message, pointer } });
+  }
+
   get status(): Status {
     return ownStatus(ERROR_CODES[this.code][1], this.message);
   }

@@ -2,6 +2,7 @@ import type { Readable } from "node:stream";
 import Fastify, { type FastifyRequest } from "fastify";
 import { StubwireError } from "../base/errors.js";
 import { stringifyJson } from "../base/json.js";
+import type { ControlHandler } from "../ports/request-router.js";
 import { keepBodiesAsTyped } from "./as-typed.js";
 import type { App, ControlContext } from "./context.js";
 import { dashboardRoutes } from "./dashboard-routes.js";
@@ -10,7 +11,6 @@ import { diagnosisRoutes } from "./diagnosis-routes.js";
 import { docsRoutes } from "./docs-routes.js";
 import { guard } from "./guard.js";
 import { healthRoutes } from "./health-routes.js";
-import { createHttpServer, refuseBrokenRequest } from "./http-server.js";
 import { blameEmptyBody, compileValidator, isBlank, NO_QUERY, readBody } from "./input.js";
 import { liveLogRoute } from "./live-log-route.js";
 import { mockRoutes } from "./mock-routes.js";
@@ -40,33 +40,35 @@ const API_ROUTES = [
 /** nginx's status for a request whose client left before any reply. */
 const CLIENT_LEFT = 499;
 
-/** The HTTP side of the server, not yet listening. */
-export function buildControlApp(context: ControlContext): App {
+export interface ControlApp extends ControlHandler {
+  /** Await it before the first request. */
+  ready(): PromiseLike<unknown>;
+  close(): PromiseLike<unknown>;
+}
+
+/** The control API and the dashboard. They have no port of their own: the HTTP port hands them requests. */
+export function buildControlApp(context: ControlContext): ControlApp {
+  const routeHints = new RouteHints();
   const addApiRoutes = (app: App): void => {
     for (const addRoutes of API_ROUTES) addRoutes(app, context);
   };
-  const app = createApp(context);
+  const app = createApp(context, routeHints);
   addApiRoutes(app);
-  docsRoutes(app, () => createApp(context), addApiRoutes);
+  docsRoutes(app, () => createApp(context, new RouteHints()), addApiRoutes);
   dashboardRoutes(app);
-  return app;
+  return {
+    handle: ({ request, response }) => app.routing(request, response),
+    isMisspeltRoute: ({ request }) => routeHints.isMisspeltRoute(request),
+    ready: () => app.ready(),
+    close: () => app.close(),
+  };
 }
 
-function createApp(context: ControlContext): App {
+function createApp(context: ControlContext, routeHints: RouteHints): App {
   const { limits, report, metrics } = context;
-  const routeHints = new RouteHints();
   const app: App = Fastify({
     // URLs hold workspace ids, which must stay out of the server's log.
     logger: false,
-    serverFactory: (handler) =>
-      createHttpServer(
-        (request, response) =>
-          (!routeHints.isMisspeltRoute(request) && context.takeWebCall(request, response)) ||
-          handler(request, response),
-        context.gate,
-        limits,
-      ),
-    clientErrorHandler: (error, socket) => refuseBrokenRequest(error, socket, limits),
     trustProxy: context.isTrustedProxy,
     return503OnClosing: false,
     routerOptions: { ignoreTrailingSlash: true, maxParamLength: 2000 },

@@ -14,7 +14,6 @@ import type { Upstreams } from "../engine/protocol/upstream.js";
 import type { AccessOptions } from "../net/access.js";
 import type { ConnectionGate } from "../net/connection-gate.js";
 import type { TlsOptions } from "../net/tls.js";
-import type { WebHandler } from "../web/web-handler.js";
 import type { Metrics } from "./metrics.js";
 
 export interface ControlOptions extends AccessOptions, TlsOptions {
@@ -32,8 +31,6 @@ export interface ControlContext extends Engine {
   readonly upstreams: Upstreams;
   readonly metrics: Metrics;
   readonly gate: ConnectionGate;
-  /** Sees each request first. */
-  readonly takeWebCall: WebHandler;
   isTrustedProxy(address: string): boolean;
   readonly sendIntoCall: CallSender;
   grpcPort(): number;

@@ -1,15 +1,11 @@
 import type { FastifyError, FastifyReply } from "fastify";
 import { type ErrorReporter, StubwireError, toRefusal } from "../base/errors.js";
 
-export function refusalText({ code, message, pointer }: StubwireError): string {
-  return JSON.stringify({ error: { code, message, pointer } });
-}
-
 export function sendRefusal(reply: FastifyReply, error: unknown, report: ErrorReporter): FastifyReply {
   const refusal = refusalFor(error, report);
   if (refusal.code === "unauthorized") reply.header("www-authenticate", "Bearer");
   if (refusal.code === "unavailable") reply.header("retry-after", 1);
-  return reply.code(refusal.httpStatus).type("application/json; charset=utf-8").send(refusalText(refusal));
+  return reply.code(refusal.httpStatus).type("application/json; charset=utf-8").send(refusal.toBodyText());
 }
 
 function refusalFor(error: unknown, report: ErrorReporter): StubwireError {

@@ -1,4 +1,4 @@
-import { constants, type IncomingHttpHeaders, type OutgoingHttpHeaders, type ServerHttp2Stream } from "node:http2";
+import type { IncomingHttpHeaders, OutgoingHttpHeaders, ServerHttp2Stream } from "node:http2";
 import { ownStatus } from "../base/errors.js";
 import type { Limits } from "../base/limits.js";
 import { Code, type Status } from "../base/status.js";
@@ -7,36 +7,16 @@ import type { Call, CallListener } from "../engine/protocol/call.js";
 import type { WireFormat } from "../engine/protocol/codec.js";
 import { WIRE_FAULTS, type WireFault } from "../engine/protocol/faults.js";
 import type { Metadata } from "../engine/protocol/metadata.js";
-import { ACCEPTED_ENCODINGS, encodingRefusal, MessageReader, MessageWriter } from "../net/framing.js";
+import { ACCEPTED_ENCODINGS, encodingRefusal, replyEncoding } from "../net/compression.js";
+import { breakStream, type Connection, stopCaller } from "../net/connection.js";
+import { MessageReader, MessageWriter } from "../net/framing.js";
 import { headersOf, metadataFromHeaders, parseTimeoutMs, trailersOf } from "../net/grpc-headers.js";
-
-/** The connection that a call came in on. */
-export interface Connection {
-  /** The workspace that its port is dedicated to. */
-  readonly portOwner: string | undefined;
-  /** Closes the socket with no goodbye. */
-  cut(): void;
-}
 
 const RESPONSE_HEADERS = { ":status": 200, "content-type": "application/grpc" };
 const JSON_TYPE = "application/grpc+json";
 const JSON_RESPONSE_HEADERS = { ...RESPONSE_HEADERS, "content-type": JSON_TYPE };
 const THEN_TRAILERS = { waitForTrailers: true, sendDate: false };
 const AND_NOTHING_MORE = { endStream: true, sendDate: false };
-const STOP_CALLER_MS = 250;
-
-/** Refuses a stream that is not a gRPC call, and says whether it is one. */
-export function admit(stream: ServerHttp2Stream, headers: IncomingHttpHeaders): boolean {
-  // A failed stream also closes, which is where a call hears of it.
-  stream.on("error", ignore);
-  if (stream.closed) return false;
-  const isGrpc = /^application\/grpc($|[+;])/.test(headers["content-type"] ?? "");
-  if (isGrpc && headers[":method"] === "POST") return true;
-  stream.respond({ ":status": isGrpc ? 405 : 415 }, AND_NOTHING_MORE);
-  return false;
-}
-
-function ignore(): void {}
 
 /** An HTTP/2 stream as the engine's {@link Call}. */
 export class GrpcCall implements Call {
@@ -48,6 +28,7 @@ export class GrpcCall implements Call {
   readonly portOwner: string | undefined;
   readonly timeoutMs: number | undefined;
   private readonly responseHeaders: OutgoingHttpHeaders;
+  private readonly replyEncoding: string | undefined;
   private reader!: MessageReader;
   private writer!: MessageWriter;
   private ended = false;
@@ -59,14 +40,22 @@ export class GrpcCall implements Call {
     rawHeaders: readonly string[],
     private readonly connection: Connection,
     private readonly limits: Limits,
+    readonly checkMayUseKeyless?: Call["checkMayUseKeyless"],
   ) {
     this.method = headers[":path"] ?? "";
     const isJson = headers["content-type"] === JSON_TYPE;
     this.format = isJson ? "json" : undefined;
+    // Nearly every client says that it accepts gzip, so only one that compresses its own messages is taken to ask.
+    const used = headers["grpc-encoding"] as string | undefined;
+    this.replyEncoding =
+      used && used !== "identity"
+        ? replyEncoding(used, headers["grpc-accept-encoding"] as string | undefined)
+        : undefined;
     this.responseHeaders = isJson ? JSON_RESPONSE_HEADERS : RESPONSE_HEADERS;
+    if (this.replyEncoding) this.responseHeaders = { ...this.responseHeaders, "grpc-encoding": this.replyEncoding };
     this.metadata = metadataFromHeaders(rawHeaders);
     this.authority = headers[":authority"] ?? headers.host ?? "";
-    this.portOwner = connection.portOwner;
+    this.portOwner = connection.owner;
     this.timeoutMs = parseTimeoutMs(headers["grpc-timeout"] as string | undefined);
   }
 
@@ -77,6 +66,7 @@ export class GrpcCall implements Call {
     this.writer = new MessageWriter(
       (bytes, done) => this.open() && stream.write(bytes, done),
       () => (this.pendingFault ? this.endWithFault(this.pendingFault) : listener.onDrain()),
+      this.replyEncoding,
     );
     stream.on("data", (chunk: Buffer) => this.ended || this.reader.push(chunk));
     // Node ends the readable side of a stream that was reset, too.
@@ -138,9 +128,7 @@ export class GrpcCall implements Call {
       stream.session?.close();
       return this.end(WIRE_FAULTS.goaway);
     }
-    setImmediate(() =>
-      fault === "reset_stream" ? stream.close(constants.NGHTTP2_INTERNAL_ERROR) : this.connection.cut(),
-    );
+    breakStream(stream, this.connection, fault);
   }
 
   /** Sends the headers unless they are out, and says whether the stream can still be written. */
@@ -151,16 +139,7 @@ export class GrpcCall implements Call {
     return true;
   }
 
-  /**
-   * Tells a caller that goes on sending after the status to stop. Not at once: if the reset crosses nginx's last frame,
-   * nginx has given the connection to another call, and fails that one.
-   */
   private stopCaller(): void {
-    const { stream } = this;
-    if (this.reader.ended) return;
-    stream.resume();
-    // After a busy spell, timers run before the frames that came meanwhile are read.
-    const timer = setTimeout(() => setImmediate(() => stream.close(constants.NGHTTP2_NO_ERROR)), STOP_CALLER_MS);
-    stream.on("close", () => clearTimeout(timer));
+    if (!this.reader.ended) stopCaller(this.stream);
   }
 }

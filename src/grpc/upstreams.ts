@@ -5,7 +5,7 @@ import type { Limits } from "../base/limits.js";
 import { quote } from "../base/wording.js";
 import { isReservedReplyName, type Metadata, valuesOf } from "../engine/protocol/metadata.js";
 import type { UpstreamCall, UpstreamSpec, Upstreams } from "../engine/protocol/upstream.js";
-import { ACCEPTED_ENCODINGS } from "../net/framing.js";
+import { ACCEPTED_ENCODINGS } from "../net/compression.js";
 import { headersOf } from "../net/grpc-headers.js";
 import { Http2UpstreamCall } from "./upstream-call.js";
 

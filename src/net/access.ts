@@ -1,4 +1,4 @@
-// Who may use the control API: by token, by origin and by host name.
+// Who may use the control API, and workspaces that need no id: by token, by origin and by host name.
 import { createHash, timingSafeEqual } from "node:crypto";
 import type { IncomingHttpHeaders } from "node:http";
 import { StubwireError } from "../base/errors.js";
@@ -47,6 +47,21 @@ export function checkOrigin(
   if (publicHttpUrl && new URL(publicHttpUrl).origin === origin) return undefined;
   if (corsOrigin.includes(origin) || corsOrigin.includes("*")) return origin;
   throw new StubwireError("forbidden", `Pages at ${quote(origin)} may not do this; see --cors-origin`);
+}
+
+/** Values of `sec-fetch-site`. Another port of localhost is the same site, but another origin. */
+const FOREIGN_SITES = new Set<unknown>(["cross-site", "same-site"]);
+
+/**
+ * For a call that reaches a workspace without its id, as any page in a user's browser could. A dedicated port is there
+ * for an application under test, so it also takes pages that the user's own machine serves.
+ */
+export function checkKeylessCall(headers: IncomingHttpHeaders, options: AccessOptions, way: "default" | "port"): void {
+  checkHostName(headers, options);
+  // A page's <img> or link makes a GET with no origin.
+  const { origin = FOREIGN_SITES.has(headers["sec-fetch-site"]) ? "null" : undefined, host } = headers;
+  if (way === "port" && origin !== undefined && URL.canParse(origin) && isLocalName(new URL(origin).hostname)) return;
+  checkOrigin({ origin, host }, options);
 }
 
 export function preflightHeaders(headers: IncomingHttpHeaders): Record<string, string> {

@@ -14,17 +14,14 @@ export class ConnectionGate {
     private readonly isTrustedProxy: (address: string) => boolean,
   ) {}
 
-  /** Counts a new connection; or closes it, after the bytes that `refusal` makes of the reason, and gives false. */
-  admit(socket: Socket, refusal: (message: string) => Uint8Array | string): boolean {
+  /** Counts a new connection; or gives false, and answers its first bytes with what `refusal` makes of the reason. */
+  admit(socket: Socket, refusal: (message: string, firstBytes: Buffer) => Uint8Array | string): boolean {
     const { remoteAddress = "" } = socket;
     const client =
       isLoopback(remoteAddress) || this.isTrustedProxy(remoteAddress) ? undefined : clientKey(remoteAddress);
     const problem = this.problemWith(client);
     if (problem) {
-      socket
-        .on("error", () => {})
-        .resume()
-        .end(refusal(problem));
+      socket.on("error", () => {}).once("data", (first: Buffer) => socket.end(refusal(problem, first)));
       setTimeout(() => socket.destroy(), REFUSAL_LINGER_MS).unref();
       return false;
     }

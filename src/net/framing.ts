@@ -1,17 +1,14 @@
 // gRPC's messages on a byte stream: a compression flag, a four-byte length, and the bytes.
 
 import type { Readable } from "node:stream";
-import { promisify } from "node:util";
-import { gunzip, inflate } from "node:zlib";
 import { ownStatus, StubwireError } from "../base/errors.js";
 import { type Limits, overLimit } from "../base/limits.js";
 import { MAX_TIMER_MS } from "../base/scheduling.js";
 import { Code, type Status } from "../base/status.js";
-import { quote } from "../base/wording.js";
 import type { CallListener } from "../engine/protocol/call.js";
+import { compress, compressionNamed, unknownEncoding } from "./compression.js";
 
 export const PREFIX_BYTES = 5;
-export const ACCEPTED_ENCODINGS = "identity,gzip,deflate";
 
 /** Whole messages may be read ahead up to this; then the caller is held back. */
 const READ_AHEAD_BYTES = 64 * 1024;
@@ -40,20 +37,6 @@ function tooSlow(limits: Limits): Status {
   return new StubwireError("too_slow", overLimit(limits, "maxReceiveMs", "A message takes too long to arrive")).status;
 }
 
-const DECOMPRESSORS = new Map([
-  ["gzip", promisify(gunzip)],
-  ["deflate", promisify(inflate)],
-]);
-
-function unknownEncoding(encoding: string): Status {
-  return ownStatus(Code.UNIMPLEMENTED, `The encoding ${quote(encoding)} is not one of ${ACCEPTED_ENCODINGS}`);
-}
-
-/** A client may send small messages uncompressed, and its calls should not begin to fail only when they grow. */
-export function encodingRefusal(encoding: string | undefined): Status | undefined {
-  return !encoding || encoding === "identity" || DECOMPRESSORS.has(encoding) ? undefined : unknownEncoding(encoding);
-}
-
 /** The message, or the status that refuses it. */
 export async function decompress(
   bytes: Buffer,
@@ -62,10 +45,10 @@ export async function decompress(
 ): Promise<Buffer | Status> {
   if (encoding === undefined || encoding === "identity")
     return ownStatus(Code.INTERNAL, "A message is compressed, but no encoding is named");
-  const decompressor = DECOMPRESSORS.get(encoding);
-  if (!decompressor) return unknownEncoding(encoding);
+  const compression = compressionNamed(encoding);
+  if (!compression) return unknownEncoding(encoding);
   try {
-    return await decompressor(bytes, { maxOutputLength: limits.maxMessageBytes });
+    return await compression.decompress(bytes, limits.maxMessageBytes);
   } catch (error) {
     return error instanceof RangeError
       ? tooLarge(limits)
@@ -185,10 +168,13 @@ export class MessageWriter {
   constructor(
     private readonly write: (bytes: Buffer, done: () => void) => void,
     private readonly onDrain: () => void,
+    /** What every message is compressed with. */
+    private readonly encoding?: string,
   ) {}
 
   /** As `Call.send`. */
-  send(message: Uint8Array, more: boolean): boolean {
+  send(plain: Uint8Array, more: boolean): boolean {
+    const message = this.encoding ? compress(plain, this.encoding) : plain;
     if (message.length >= SEND_WINDOW_BYTES) return this.sendLarge(message);
     this.held.push(message);
     this.heldBytes += PREFIX_BYTES + message.length;
@@ -206,6 +192,7 @@ export class MessageWriter {
   /** It is not copied, so that callers who read slowly share a mock's bytes. */
   private sendLarge(message: Uint8Array): false {
     const prefix = Buffer.alloc(PREFIX_BYTES);
+    prefix[0] = this.encoding ? 1 : 0;
     prefix.writeUInt32BE(message.length, 1);
     this.flush();
     this.writeCounted(prefix);
@@ -226,7 +213,7 @@ export class MessageWriter {
   /** The messages that wait for a write, framed, for the stream's last one. */
   takeHeld(): Buffer | undefined {
     if (this.heldBytes === 0) return undefined;
-    const bytes = frame(this.held);
+    const bytes = frame(this.held, this.encoding ? 1 : 0);
     this.held = [];
     this.heldBytes = 0;
     return bytes;

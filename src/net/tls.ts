@@ -1,6 +1,5 @@
 import { createPrivateKey, X509Certificate } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { ServerCredentials } from "@grpc/grpc-js";
 import { messageOf, StubwireError } from "../base/errors.js";
 
 export interface TlsOptions {
@@ -19,7 +18,15 @@ export function tlsModeOf({ tlsCert, tlsClientCa, tlsOnly }: TlsOptions): TlsMod
   return tlsCert ? "optional" : "off";
 }
 
-export function tlsCredentials(options: TlsOptions): ServerCredentials | undefined {
+/** In PEM. */
+export interface TlsCredentials {
+  readonly cert: Buffer;
+  readonly key: Buffer;
+  /** The authority that clients' certificates must be from. */
+  readonly ca: Buffer | undefined;
+}
+
+export function tlsCredentials(options: TlsOptions): TlsCredentials | undefined {
   const { tlsCert, tlsKey, tlsClientCa } = options;
   if (tlsModeOf(options) === "off" && !tlsKey) return undefined;
   if (!tlsCert || !tlsKey) throw new StubwireError("cannot_start", "TLS needs both --tls-cert and --tls-key");
@@ -27,14 +34,14 @@ export function tlsCredentials(options: TlsOptions): ServerCredentials | undefin
   const key = readPem("--tls-key", tlsKey, "private key without a passphrase", createPrivateKey);
   const ca = tlsClientCa
     ? readPem("--tls-client-ca", tlsClientCa, "certificate", (pem) => new X509Certificate(pem)).pem
-    : null;
+    : undefined;
   if (!cert.parsed.checkPrivateKey(key.parsed)) {
     throw new StubwireError(
       "cannot_start",
       `Cannot use --tls-key with --tls-cert: ${tlsKey} is not the key of ${tlsCert}`,
     );
   }
-  return ServerCredentials.createSsl(ca, [{ cert_chain: cert.pem, private_key: key.pem }], ca !== null);
+  return { cert: cert.pem, key: key.pem, ca };
 }
 
 function readPem<T>(

@@ -5,7 +5,7 @@ import type { WireFormat } from "../engine/protocol/codec.js";
 import { isBinaryName, type Metadata, STATUS_DETAILS_TRAILER, valuesOf } from "../engine/protocol/metadata.js";
 import { frame } from "../net/framing.js";
 import { contentsOf } from "../schema/descriptors/wire-fields.js";
-import { headerOf, type UnaryFraming, type WebProtocol } from "./wire-format.js";
+import { encodingHeadersWith, headerOf, type UnaryFraming, type WebProtocol } from "./wire-format.js";
 
 const END_STREAM_FLAG = 0x02;
 
@@ -28,6 +28,7 @@ export function connectPostProtocol(mediaType: string, headers: IncomingHttpHead
       format,
       contentType,
       compression: headerOf(headers, streaming ? "connect-content-encoding" : "content-encoding"),
+      encodingHeaders: encodingHeadersWith(streaming ? "connect-" : ""),
       timeoutMs: timeoutOf(headers),
       framing: streaming ? { isUnary: false, isBase64: false, endFrame } : unaryFraming(),
     }
@@ -43,6 +44,7 @@ export function connectGetProtocol(query: URLSearchParams, headers: IncomingHttp
       format,
       contentType: `application/${query.get("encoding")}`,
       compression: query.get("compression") ?? undefined,
+      encodingHeaders: encodingHeadersWith(""),
       timeoutMs: timeoutOf(headers),
       framing: unaryFraming(message),
     }

@@ -15,6 +15,7 @@ export function grpcWebProtocol(mediaType: string, headers: IncomingHttpHeaders)
     format: codec === "+json" ? "json" : "protobuf",
     contentType: `application/grpc-web${text ?? ""}${codec}`,
     compression: headerOf(headers, "grpc-encoding"),
+    encodingHeaders: { accept: "grpc-accept-encoding", reply: "grpc-encoding" },
     timeoutMs: parseTimeoutMs(headerOf(headers, "grpc-timeout")),
     framing: { isUnary: false, isBase64: text !== undefined, endFrame },
   };

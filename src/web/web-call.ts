@@ -1,4 +1,4 @@
-import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from "node:http";
+import type { OutgoingHttpHeaders, ServerResponse } from "node:http";
 import { ownStatus } from "../base/errors.js";
 import type { Limits } from "../base/limits.js";
 import { Code, type Status } from "../base/status.js";
@@ -6,21 +6,24 @@ import type { Call, CallListener } from "../engine/protocol/call.js";
 import type { WireFormat } from "../engine/protocol/codec.js";
 import { WIRE_FAULTS, type WireFault } from "../engine/protocol/faults.js";
 import type { Metadata } from "../engine/protocol/metadata.js";
-import { encodingRefusal, MessageReader, MessageWriter } from "../net/framing.js";
+import { ACCEPTED_ENCODINGS, compress, encodingRefusal, replyEncoding } from "../net/compression.js";
+import { breakStream, type HttpExchange } from "../net/connection.js";
+import { MessageReader, MessageWriter } from "../net/framing.js";
 import { headersOf } from "../net/grpc-headers.js";
 import { responseHeaders } from "./cors.js";
 import { feedBody, metadataOf } from "./web-request.js";
-import type { WebProtocol } from "./wire-format.js";
+import { headerOf, type WebProtocol } from "./wire-format.js";
 
-/** An HTTP/1.1 request in gRPC-Web or Connect, as the engine's {@link Call}. */
+/** An HTTP request in gRPC-Web or Connect, as the engine's {@link Call}. */
 export class WebCall implements Call {
   readonly transport: string;
   readonly format: WireFormat;
   readonly isUnaryOnly: boolean;
   readonly metadata: Metadata;
   readonly authority: string;
-  readonly portOwner = undefined;
+  readonly portOwner: string | undefined;
   readonly timeoutMs: number | undefined;
+  private readonly replyEncoding: string | undefined;
   private reader!: MessageReader;
   private writer!: MessageWriter;
   private headers: Metadata = {};
@@ -29,12 +32,17 @@ export class WebCall implements Call {
 
   constructor(
     readonly method: string,
-    private readonly request: IncomingMessage,
-    private readonly response: ServerResponse,
+    private readonly http: HttpExchange,
     private readonly protocol: WebProtocol,
     private readonly limits: Limits,
-    readonly checkMayUseDefault: () => void,
+    readonly checkMayUseKeyless: Call["checkMayUseKeyless"],
   ) {
+    const { request, connection } = http;
+    this.portOwner = connection.owner;
+    this.replyEncoding = replyEncoding(
+      protocol.compression,
+      headerOf(request.headers, protocol.encodingHeaders.accept),
+    );
     this.transport = protocol.transport;
     this.format = protocol.format;
     this.isUnaryOnly = protocol.framing.isUnary;
@@ -44,12 +52,16 @@ export class WebCall implements Call {
   }
 
   start(listener: CallListener): void {
-    const { request, response, protocol, limits } = this;
+    const { protocol, limits } = this;
+    const { request, response } = this.http;
     this.reader = new MessageReader(request, protocol.compression, limits, listener);
     this.writer = new MessageWriter(
       (bytes, done) => this.open().write(this.forWire(bytes), done),
       () => (this.pendingFault ? this.endWithFault(this.pendingFault) : listener.onDrain()),
+      this.replyEncoding,
     );
+    // Browsers, which gRPC-Web is for, cannot stream a request over HTTP/1.1.
+    if (!this.isUnaryOnly && (this.http.stream || protocol.transport === "connect")) this.http.allowPauses();
     feedBody(request, protocol, this.reader, listener, limits);
     response.on("close", () => {
       listener.onCancel();
@@ -72,14 +84,14 @@ export class WebCall implements Call {
 
   send(message: Uint8Array, more: boolean): boolean {
     if (!this.isUnaryOnly) return this.writer.send(message, more);
-    this.unaryResponse = message;
+    this.unaryResponse = this.replyEncoding ? compress(message, this.replyEncoding) : message;
     return true;
   }
 
   end(status: Status, trailers: Metadata = {}): void {
     const { framing } = this.protocol;
     // What the caller still sends is passed over.
-    this.request.removeAllListeners("data").resume();
+    this.http.request.removeAllListeners("data").resume();
     if (!framing.isUnary) {
       this.writer.flush();
       return void this.open().end(this.forWire(framing.endFrame(status, trailers)));
@@ -90,33 +102,44 @@ export class WebCall implements Call {
     this.open(httpStatus, headers).end(body);
   }
 
-  /** HTTP/1.1 has a connection for each call: to reset the one is to close the other, and GOAWAY is a last response. */
   endWithFault(fault: WireFault): void {
     this.pendingFault = fault;
     this.writer.flush();
     if (this.writer.unsentBytes > 0) return;
-    if (fault !== "goaway") return this.breakOff();
-    this.response.shouldKeepAlive = false;
-    this.response.on("finish", () => this.request.socket.end());
+    const { request, response, stream } = this.http;
+    if (fault !== "goaway") return this.breakOff(fault);
+    if (stream) stream.session?.close();
+    else {
+      // HTTP/1.1 has no GOAWAY, so this is a last response.
+      response.shouldKeepAlive = false;
+      response.on("finish", () => request.socket.end());
+    }
     this.end(WIRE_FAULTS.goaway);
   }
 
   /** A browser silently sends a request again if its connection closes before a response has begun. */
-  private breakOff(): void {
-    const { httpVersion, socket } = this.request;
+  private breakOff(fault: Exclude<WireFault, "goaway">): void {
+    const { request, stream, connection } = this.http;
     // HTTP/1.0 has no chunks, so there the close would complete an empty response.
-    if (httpVersion !== "1.0") this.open().flushHeaders();
-    socket.destroySoon();
+    if (request.httpVersion !== "1.0") this.open().flushHeaders();
+    if (stream) breakStream(stream, connection, fault);
+    else request.socket.destroySoon();
   }
 
   private open(httpStatus = 200, own: OutgoingHttpHeaders = {}): ServerResponse {
-    const { request, response, protocol } = this;
+    const { request, response } = this.http;
+    const { contentType, encodingHeaders } = this.protocol;
     if (response.headersSent) return response;
+    const isCompressed =
+      this.replyEncoding !== undefined &&
+      (!this.isUnaryOnly || (httpStatus === 200 && this.unaryResponse !== undefined));
     const fromMock = headersOf(this.headers);
     return response.writeHead(httpStatus, {
       ...fromMock,
-      ...responseHeaders(request, Object.keys(fromMock)),
-      "content-type": protocol.contentType,
+      ...responseHeaders(request, [...Object.keys(fromMock), ...(isCompressed ? [encodingHeaders.reply] : [])]),
+      "content-type": contentType,
+      [encodingHeaders.accept]: ACCEPTED_ENCODINGS,
+      ...(isCompressed && { [encodingHeaders.reply]: this.replyEncoding }),
       ...own,
     });
   }

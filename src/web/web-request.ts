@@ -9,7 +9,7 @@ import { metadataFromHeaders } from "../net/grpc-headers.js";
 import { Base64Decoder } from "./grpc-web.js";
 import type { WebProtocol } from "./wire-format.js";
 
-/** What HTTP/1.1, the two protocols and browsers add for their own use. */
+/** What HTTP, the two protocols and browsers add for their own use. */
 const NOT_METADATA =
   /^(host|connection|keep-alive|transfer-encoding|expect|accept|content-(length|encoding)|connect-.*|x-grpc-web|sec-(fetch|ch)-.*)$/;
 

@@ -10,6 +10,8 @@ export interface WebProtocol {
   /** Of the response. */
   readonly contentType: string;
   readonly compression: string | undefined;
+  /** The header in which the caller lists the encodings that it takes, and the one that names the reply's. */
+  readonly encodingHeaders: { readonly accept: string; readonly reply: string };
   /** NaN when malformed. */
   readonly timeoutMs: number | undefined;
   readonly framing: EnvelopedFraming | UnaryFraming;
@@ -30,6 +32,11 @@ export interface UnaryFraming {
   trailerHeaders(trailers: Metadata): Metadata;
   failure(status: Status, trailers: Metadata): { httpStatus: number; headers: OutgoingHttpHeaders; body: string };
 }
+
+export const encodingHeadersWith = (prefix: "" | "connect-"): WebProtocol["encodingHeaders"] => ({
+  accept: `${prefix}accept-encoding`,
+  reply: `${prefix}content-encoding`,
+});
 
 export function headerOf(headers: IncomingHttpHeaders, name: string): string | undefined {
   return headers[name] as string | undefined;

@@ -84,8 +84,11 @@ export class CallServer {
 
   private workspaceOf(call: Call): Workspace | Promise<Workspace> {
     const { workspaces } = this.deps;
-    const id = idInMetadata(call) || call.portOwner || idInHost(call.authority);
-    if (workspaces.hasDefault && (id ?? DEFAULT_WORKSPACE_ID) === DEFAULT_WORKSPACE_ID) call.checkMayUseDefault?.();
+    const given = idInMetadata(call);
+    const id = given || call.portOwner || idInHost(call.authority);
+    if (!given && call.portOwner && idInHost(call.authority) !== id) call.checkMayUseKeyless?.("port");
+    if (workspaces.hasDefault && (id ?? DEFAULT_WORKSPACE_ID) === DEFAULT_WORKSPACE_ID)
+      call.checkMayUseKeyless?.("default");
     if (id || workspaces.hasDefault) return workspaces.get(id ?? DEFAULT_WORKSPACE_ID);
     if (this.nowhere.catalog.codec(call.method).fallback) return this.nowhere;
     throw new StubwireError(

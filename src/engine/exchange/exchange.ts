@@ -39,6 +39,8 @@ export interface CallServices {
   /** Emulate every method that can be, when no mock takes the call. */
   readonly emulates: boolean;
   readonly broadcast: Broadcast;
+  /** Say in each reply's headers which mock gave it. */
+  readonly namesMock: boolean;
   readonly metrics: CallMetrics;
   readonly limits: Limits;
 }

@@ -1,6 +1,7 @@
 import { invalid } from "../../base/errors.js";
 import type { Status } from "../../base/status.js";
 import { forLog } from "../log/message-list.js";
+import type { Mock } from "../mocks/mock.js";
 import type { WrittenResponse } from "../protocol/codec.js";
 import type { Metadata } from "../protocol/metadata.js";
 import type { Exchange } from "./exchange.js";
@@ -13,12 +14,21 @@ export class Outbox {
   /** Of the messages of replies. */
   sentCount = 0;
   private headersSent = false;
+  private mockHeaders: Metadata | undefined;
 
   constructor(private readonly exchange: Exchange) {}
 
+  /** For `--mock-header`. It shows only if nothing has been sent yet. */
+  nameMock({ id, spec: { name } }: Mock): void {
+    this.mockHeaders = { "stubwire-mock-id": id };
+    if (name)
+      this.mockHeaders["stubwire-mock-name"] = name.toWellFormed().replace(/[^ -$&-~]+|^ | $/g, encodeURIComponent);
+  }
+
   /** Only the first headers count, and none after a message. */
-  sendHeaders(headers: Metadata | undefined): void {
+  sendHeaders(own: Metadata | undefined): void {
     if (this.headersSent) return;
+    const headers = this.mockHeaders ? { ...own, ...this.mockHeaders } : own;
     this.headersSent = true;
     this.exchange.logger.note({ headers });
     this.exchange.channel.call.sendHeaders(headers ?? {});
@@ -28,6 +38,7 @@ export class Outbox {
   send(response: WrittenResponse, isFixed: boolean, more: boolean): Promise<void> | undefined {
     const { channel, inbox, logger, footprint, services } = this.exchange;
     const bytes = response.bytes(inbox.format);
+    if (this.mockHeaders) this.sendHeaders(undefined);
     const congestion = channel.send(bytes, more);
     this.sentCount++;
     this.headersSent = true;
@@ -53,6 +64,9 @@ export class Outbox {
   end(status: Status, moreTrailers?: Metadata): void {
     const { channel, logger } = this.exchange;
     if (channel.status) return;
+    // Headers of their own would keep a client from retrying an error, so the names go with the status.
+    if (this.mockHeaders && channel.call.isUnaryOnly) this.sendHeaders(undefined);
+    if (this.mockHeaders && !this.headersSent) this.trailers = { ...this.trailers, ...this.mockHeaders };
     const trailers = moreTrailers ? { ...this.trailers, ...moreTrailers } : this.trailers;
     if (trailers) logger.note({ trailers });
     channel.end(status, trailers);

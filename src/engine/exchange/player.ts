@@ -50,6 +50,8 @@ export class Player implements Playback {
 
   /** A step may end the call. If none does, that is left to whoever plays it. */
   play(): Promise<void> {
+    const { mock } = this.chosen;
+    if (mock && this.exchange.services.namesMock) this.exchange.outbox.nameMock(mock);
     return this.playSteps(this.chosen.reply, this.exchange.kind !== "bidi_stream");
   }
 

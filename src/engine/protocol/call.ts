@@ -17,8 +17,8 @@ export interface Call {
   readonly format?: WireFormat;
   /** Set when the protocol cannot carry a stream. */
   readonly isUnaryOnly?: boolean;
-  /** Throws if the caller may not use the workspace `default`, which has no secret id. */
-  readonly checkMayUseDefault?: () => void;
+  /** Throws if the caller may not use a workspace without its secret id: `default`, or that of a dedicated port. */
+  readonly checkMayUseKeyless?: (way: "default" | "port") => void;
   /** The time that the caller allows, from now. */
   readonly timeoutMs: number | undefined;
 
