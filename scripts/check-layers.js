@@ -36,6 +36,7 @@ const ORDER = [
   "schema/protojson",
   "schema/generate",
   "schema/emulate",
+  "schema/rules",
   "schema",
   "schema/imports",
   "schema/sources",

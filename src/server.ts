@@ -48,6 +48,8 @@ export interface ServerOptions extends Partial<Limits>, ControlOptions, FileOpti
   readonly generate?: boolean;
   /** Answer Create, Get, List, Update and Delete from data, for every service with a schema. */
   readonly emulate?: boolean;
+  /** In every workspace, refuse requests that break the `buf.validate` rules of their schema. */
+  readonly checkRequests?: boolean;
   /** Where dedicated ports come from. The default is any free port. */
   readonly workspacePorts?: PortRange;
   /** How long a stopping server waits for open calls. */
@@ -107,6 +109,7 @@ export async function launchServer(
     emptyCatalog: EMPTY_CATALOG,
     onRelease: ({ id }) => log.writer.forget(id),
   });
+  const checksRequests = options.checkRequests ?? false;
   const calls = new CallServer({
     forward: forwarder(upstreams),
     readAside: async (...job) => (await import("./read-aside/read-aside.js")).readAside(...job),
@@ -114,6 +117,7 @@ export async function launchServer(
     generatesReplies: options.generate ?? false,
     emulates,
     broadcast: broadcaster(workspaces, peers, limits),
+    checksRequests,
     workspaces,
     log,
     states,
@@ -154,6 +158,7 @@ export async function launchServer(
   try {
     app = buildControlApp({
       options,
+      checksRequests,
       workspaces,
       log,
       states,

@@ -26,7 +26,10 @@ export function warningWithin<T>(pointer: string, check: () => T): T {
   return outer && pointer ? listening((message, at) => outer(message, pointer + at), check) : check();
 }
 
-function listening<T>(inner: Warn, check: () => T): T {
+/** For a check of something that the user is not writing now. */
+export const withoutWarnings = <T>(check: () => T): T => listening(undefined, check);
+
+function listening<T>(inner: Warn | undefined, check: () => T): T {
   const outer = listener;
   listener = inner;
   try {

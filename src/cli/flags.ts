@@ -74,6 +74,7 @@ export const serverFlags = (defaults: { httpPort: number; grpcPort: number; db: 
     ...fileFlags(),
     flag("--generate", "make up a reply for every method that has a schema and no mocks"),
     flag("--emulate", "answer Create, Get, List, Update and Delete from data, for every service with a schema"),
+    flag("--check-requests", "refuse requests that break the buf.validate rules of their schema"),
     flag("--watch", "reload --mocks and --proto when they change"),
     flag("--grpc-port <port>", "the gRPC port; 0 picks a free one").argParser(port).default(defaults.grpcPort),
     flag("--http-port <port>", "the port of the control API and the dashboard; 0 picks a free one")

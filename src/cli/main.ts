@@ -35,7 +35,7 @@ command("serve", "start the server", serverFlags({ httpPort: 8080, grpcPort: 500
 
 const OWN_SERVER_ONLY = serverFlags({ httpPort: 0, grpcPort: 0, db: "" })
   .map((option) => option.attributeName())
-  .filter((name) => !/^(mocks|proto|protoPath|adminToken|max[A-Z].*)$/.test(name));
+  .filter((name) => !/^(mocks|proto|protoPath|checkRequests|adminToken|max[A-Z].*)$/.test(name));
 
 command("run", "run a command beside a throwaway server, and exit with its code", [
   flag("--strict", "fail the run if a call matches no mock").helpGroup("Common flags:"),

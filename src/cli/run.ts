@@ -115,6 +115,8 @@ async function onSharedServer(url: string, options: RunOptions): Promise<Stage> 
   const workspace = await control.send<WorkspaceInfo>("POST", "/api/v1/workspaces", {
     name: "stubwire run",
     dedicated_port: options.dedicatedPort,
+    // An older server refuses the key, whatever its value.
+    check_requests: options.checkRequests || undefined,
   });
   const path = workspacePath(workspace.workspace_id);
   const close = (): Promise<void> => control.send("DELETE", path);

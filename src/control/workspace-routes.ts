@@ -20,6 +20,9 @@ import {
 const settings = {
   name: Type.Optional(Type.Union([Label("A label for people."), Type.Null()])),
   ttl_hours: Type.Optional(Type.Number({ exclusiveMinimum: 0, description: "Hours from now until it expires." })),
+  check_requests: Type.Optional(
+    Type.Boolean({ description: "Refuse requests that break the buf.validate rules of their schema." }),
+  ),
 };
 
 export const NewWorkspaceBody = Closed({
@@ -37,6 +40,7 @@ export const WorkspaceView = Type.Object({
   grpc_tls: Type.Union([Type.Literal("off"), Type.Literal("optional"), Type.Literal("required")]),
   dedicated_port: Type.Boolean(),
   seed: Type.Union([Type.Integer(), Type.Null()]),
+  check_requests: Type.Boolean({ description: "Its own setting. A server with --check-requests checks regardless." }),
   dashboard_url: Type.String(),
   created_at: Time(),
   expires_at: Type.Union([Time(), Type.Null()], { description: "Null for the workspace default." }),
@@ -56,6 +60,7 @@ export function workspaceRoutes(app: App, context: ControlContext): void {
       grpc_tls: grpcTls,
       dedicated_port: record.port !== null,
       seed: record.seed,
+      check_requests: record.checksRequests,
       dashboard_url: `${httpUrl}/#/${record.id}`,
       created_at: new Date(record.createdAt).toISOString(),
       expires_at: record.expiresAt === NEVER ? null : new Date(record.expiresAt).toISOString(),
@@ -69,15 +74,15 @@ export function workspaceRoutes(app: App, context: ControlContext): void {
       schema: { summary: "Create a workspace", tags, body: NewWorkspaceBody, response: { 201: WorkspaceView } },
     },
     async (request, reply) => {
-      const { name, ttl_hours, dedicated_port, seed } = request.body;
-      return reply
-        .code(201)
-        .send(
-          show(
-            request,
-            await context.workspaces.create({ name, ttlHours: ttl_hours, dedicatedPort: dedicated_port, seed }),
-          ),
-        );
+      const { name, ttl_hours, dedicated_port, seed, check_requests } = request.body;
+      const record = await context.workspaces.create({
+        name,
+        ttlHours: ttl_hours,
+        dedicatedPort: dedicated_port,
+        seed,
+        checksRequests: check_requests,
+      });
+      return reply.code(201).send(show(request, record));
     },
   );
 
@@ -119,7 +124,7 @@ export function workspaceRoutes(app: App, context: ControlContext): void {
     WORKSPACE,
     {
       schema: {
-        summary: "Rename a workspace, or set its time to live",
+        summary: "Change a workspace's name, time to live or checking of requests",
         tags,
         params,
         body: Closed(settings),
@@ -127,8 +132,9 @@ export function workspaceRoutes(app: App, context: ControlContext): void {
       },
     },
     async (request) => {
-      const { name, ttl_hours } = request.body;
-      return show(request, await context.workspaces.update(request.params.workspace_id, { name, ttlHours: ttl_hours }));
+      const { name, ttl_hours, check_requests } = request.body;
+      const changes = { name, ttlHours: ttl_hours, checksRequests: check_requests };
+      return show(request, await context.workspaces.update(request.params.workspace_id, changes));
     },
   );
 

@@ -18,7 +18,7 @@ import { Emulations } from "./emulate/emulations.js";
 import { TypeRegistry } from "./protojson/type-registry.js";
 import type { MessageType } from "./protojson/well-known.js";
 import { STRUCT_CODEC } from "./struct/struct-codec.js";
-import { typedCodec } from "./typed-codec.js";
+import { type SchemaRules, typedCodec } from "./typed-codec.js";
 
 export const HEALTH_SERVICE = "grpc.health.v1.Health";
 
@@ -52,6 +52,7 @@ export class ProtoSchema implements Methods, Declarations {
   private readonly codecs = new Map<string, MethodCodec>();
   private ownTypes: TypeRegistry | undefined;
   private emulations: Emulations | undefined;
+  private rules: SchemaRules | undefined;
 
   static async of(files: readonly SchemaFile[], room?: Room): Promise<ProtoSchema> {
     if (files.length === 0) return ProtoSchema.EMPTY;
@@ -59,6 +60,7 @@ export class ProtoSchema implements Methods, Declarations {
     const schema = new ProtoSchema(files, pool);
     if (files.reduce((sum, { descriptor }) => sum + descriptor.length, 0) > MAX_LAZY_BYTES)
       schema.ownTypes = await TypeRegistry.inSlices(pool, builtinTypes);
+    if (pool.fileWithSymbol("buf.validate.field")) schema.rules = await import("./rules/schema-rules.js");
     return schema;
   }
 
@@ -105,8 +107,9 @@ export class ProtoSchema implements Methods, Declarations {
     if (known) return known;
     const declared = this.declared(method);
     if (!declared) return STRUCT_CODEC;
+    const fallback = getOwn(HEALTH_FALLBACKS, method);
     const codec: MethodCodec = {
-      ...typedCodec(declared, this.types(), getOwn(HEALTH_FALLBACKS, method)),
+      ...typedCodec(declared, this.types(), { path: method, fallback, rules: this.rules }),
       emulation: () => {
         this.emulations ??= new Emulations(this.pool, this.types());
         return this.emulations.of(method);

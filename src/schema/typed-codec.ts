@@ -3,12 +3,15 @@ import { type Json, stringifyJson } from "../base/json.js";
 import type { CallKind } from "../engine/protocol/call-kind.js";
 import type { MethodCodec } from "../engine/protocol/codec.js";
 import type { MethodDescriptor } from "./descriptors/descriptors.js";
-import { generateMessage } from "./generate/generate-message.js";
+import { generateReply } from "./generate/generate-reply.js";
 import { ignoringUnknown } from "./protojson/ignored-fields.js";
 import type { TypeRegistry } from "./protojson/type-registry.js";
 import type { MessageType } from "./protojson/well-known.js";
 import { EncodedResponse } from "./struct/encoded-response.js";
 import { enforceRequestDepth, parseJsonMessage } from "./struct/json-text.js";
+
+/** Loaded only for a schema that has `buf/validate`. */
+export type SchemaRules = typeof import("./rules/schema-rules.js");
 
 export function kindOf({ clientStreaming, serverStreaming }: MethodDescriptor): CallKind {
   if (clientStreaming) return serverStreaming ? "bidi_stream" : "client_stream";
@@ -19,7 +22,7 @@ export function kindOf({ clientStreaming, serverStreaming }: MethodDescriptor): 
 export function typedCodec(
   method: MethodDescriptor,
   types: TypeRegistry,
-  fallback?: MethodCodec["fallback"],
+  { path, fallback, rules }: { path: string; fallback: MethodCodec["fallback"]; rules: SchemaRules | undefined },
 ): MethodCodec {
   const request = types.find(method.inputType) as MessageType;
   const response = types.find(method.outputType) as MessageType;
@@ -43,7 +46,14 @@ export function typedCodec(
 
     writeRequest: (json) => request.encode(request.value.toWire(json, "")),
     readResponse: (bytes) => decode(response, bytes),
-    generate: (random, given) => generateMessage(response.type, random, given),
+    generate: (generation, given) =>
+      generateReply(
+        { path, types, request: request.type, response: response.type },
+        generation,
+        given,
+        rules?.keeperFor,
+      ),
+    requestCheck: rules && (() => rules.requestCheck(types, request.type)),
 
     writeResponse(json, pointer) {
       const wire = response.value.toWire(json, pointer);

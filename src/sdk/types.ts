@@ -94,4 +94,5 @@ export interface StartOptions {
   allowUpstream?: readonly string[];
   generate?: boolean;
   emulate?: boolean;
+  checkRequests?: boolean;
 }

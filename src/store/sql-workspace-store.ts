@@ -12,9 +12,17 @@ import { inPages, keepOnly, putMocks, readMockIds, readMocks, toMockRecords } fr
 import { addFiles, dropFilesAfter, pagesOfFiles, readSchema, switchSchema } from "./schema-rows.js";
 import { deleteRecords } from "./sql-records.js";
 
-const WORKSPACE_COLUMNS = 'id, name, created_at AS "createdAt", expires_at AS "expiresAt", version, seed, port';
+const WORKSPACE_COLUMNS =
+  'id, name, created_at AS "createdAt", expires_at AS "expiresAt", version, seed, port, check_requests';
 const SWEPT_AT_ONCE = 20;
 const NO_VERSIONS = { from: 0, to: -1 };
+
+type WorkspaceRow = Omit<WorkspaceRecord, "checksRequests"> & { check_requests: number };
+
+const recordOf = ({ check_requests, ...row }: WorkspaceRow): WorkspaceRecord => ({
+  ...row,
+  checksRequests: check_requests === 1,
+});
 
 type OnMocks = Parameters<WorkspaceStore["load"]>[2];
 
@@ -37,9 +45,9 @@ export class SqlWorkspaceStore implements WorkspaceStore {
       if ((alive?.count ?? 0) >= maxWorkspaces) return "full";
       if (port !== null)
         await sql.run("UPDATE workspaces SET port = NULL WHERE port = ? AND expires_at <= ?", [port, now]);
-      const values = [id, name, createdAt, expiresAt, version, seed, port];
+      const values = [id, name, createdAt, expiresAt, version, seed, port, Number(record.checksRequests)];
       const inserted = await sql.run(
-        `INSERT INTO workspaces (id, name, created_at, expires_at, version, seed, port) VALUES (${marksFor(values)}) ON CONFLICT DO NOTHING`,
+        `INSERT INTO workspaces (id, name, created_at, expires_at, version, seed, port, check_requests) VALUES (${marksFor(values)}) ON CONFLICT DO NOTHING`,
         values,
       );
       return inserted === 1 ? "created" : "taken";
@@ -53,9 +61,9 @@ export class SqlWorkspaceStore implements WorkspaceStore {
     );
   }
 
-  list(afterId: string, limit: number, exceptId = ""): Promise<WorkspaceRecord[]> {
+  async list(afterId: string, limit: number, exceptId = ""): Promise<WorkspaceRecord[]> {
     const statement = `SELECT ${WORKSPACE_COLUMNS} FROM workspaces WHERE id > ? AND id <> ? AND expires_at > ? ORDER BY id LIMIT ?`;
-    return this.database.query(statement, [afterId, exceptId, Date.now(), limit]);
+    return (await this.database.query<WorkspaceRow>(statement, [afterId, exceptId, Date.now(), limit])).map(recordOf);
   }
 
   async versions(ids: Iterable<string>): Promise<Map<string, number>> {
@@ -121,13 +129,14 @@ async function readWorkspace(
   onMocks: OnMocks,
 ): Promise<StoredWorkspace | undefined> {
   const [row] = await step((sql) =>
-    sql.all<WorkspaceRecord & { schema_version: number; deletion_version: number; mocks_since: number }>(
+    sql.all<WorkspaceRow & { schema_version: number; deletion_version: number; mocks_since: number }>(
       `SELECT ${WORKSPACE_COLUMNS}, schema_version, deletion_version, mocks_since FROM workspaces WHERE id = ? AND expires_at > ?`,
       [id, Date.now()],
     ),
   );
   if (!row) return undefined;
-  const { schema_version: schemaVersion, deletion_version: deletionVersion, mocks_since: since, ...record } = row;
+  const { schema_version: schemaVersion, deletion_version: deletionVersion, mocks_since: since, ...own } = row;
+  const record = recordOf(own);
   if (record.version === sinceVersion) return { record, schema: undefined, mocks: [], mockIds: undefined };
   const isWhole = schemaVersion > sinceVersion;
   const versions = { from: since, to: record.version };
@@ -159,11 +168,11 @@ async function noteStrays(sql: Sql, id: string, hasStrays: boolean): Promise<voi
 }
 
 async function writeChange(sql: Sql, record: WorkspaceRecord, change: Change): Promise<void> {
-  const { id, name, expiresAt, seed, version } = record;
+  const { id, name, expiresAt, seed, checksRequests, version } = record;
   const { deleteMocks = [], deleteScenarios = [] } = change;
   const updated = await sql.run(
-    "UPDATE workspaces SET name = ?, expires_at = ?, seed = ?, version = ?, has_strays = ? WHERE id = ? AND expires_at > ?",
-    [name, expiresAt, seed, version, Number(deleteMocks === "all"), id, Date.now()],
+    "UPDATE workspaces SET name = ?, expires_at = ?, seed = ?, check_requests = ?, version = ?, has_strays = ? WHERE id = ? AND expires_at > ?",
+    [name, expiresAt, seed, Number(checksRequests), version, Number(deleteMocks === "all"), id, Date.now()],
   );
   if (updated === 0) throw workspaceGone();
   if (change.schema) await switchSchema(sql, id, version, change.schema);

@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { repoRoot } from "../support/process.js";
 
-const root = join(repoRoot, "node_modules/google-proto-files");
+export const root = join(repoRoot, "node_modules/google-proto-files");
 const BUILT_IN = /^google\/(protobuf|api|rpc|type|longrunning)\/[^/]+$/;
 const IMPORT = /^import\s+(?:public\s+|weak\s+)?"([^"]+)"/gm;
 

@@ -13,4 +13,6 @@ export interface Engine {
   readonly limits: Limits;
   /** Whether the server emulates every method that it can, when no mock takes the call. */
   readonly emulates: boolean;
+  /** Whether the server checks the requests of every workspace. */
+  readonly checksRequests: boolean;
 }

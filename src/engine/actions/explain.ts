@@ -8,6 +8,7 @@ import { Warnings } from "../../base/warning.js";
 import { serversEmulator } from "../calls/fallback.js";
 import { missMessage } from "../calls/miss.js";
 import { EffectView } from "../effects/effect-view.js";
+import { requestCheckOf } from "../exchange/check-request.js";
 import { compareRank, exactness } from "../mocks/mock.js";
 import type { CallKind } from "../protocol/call-kind.js";
 import { emulatorOf, type MethodCodec } from "../protocol/codec.js";
@@ -55,6 +56,11 @@ export async function explain(engine: Engine, workspace: Workspace, spec: Explai
   if (spec.request && spec.requests) throw invalid("Give request or requests, not both", "/requests");
   const method = workspace.catalog.resolve(spec.method, "/method");
   const occasion = occasionOf(spec, workspace.catalog.codec(method), workspace.kindOf(method), workspace.record.seed);
+  const check = await requestCheckOf(engine, workspace, method)?.();
+  for (const request of check ? (occasion.history ?? []) : []) {
+    const rejection = await workspace.timeShare.run(() => check?.(request, limits));
+    if (rejection) return { mock_id: null, message: rejection.message, candidates: [] };
+  }
   const mocks = [...(workspace.mocks.candidatesFor(method)?.all ?? [])];
   const state = await states.read(workspace.id, stateNeeds(mocks.filter((mock) => isStateful(mock, occasion.seed))));
   const budget = new Budget(limits, CALLS_WORTH_OF_STEPS);

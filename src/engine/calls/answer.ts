@@ -3,11 +3,13 @@
 import { invalid, StubwireError } from "../../base/errors.js";
 import { overLimit } from "../../base/limits.js";
 import { OK } from "../../base/status.js";
+import { requestCheckOf } from "../exchange/check-request.js";
 import type { Exchange } from "../exchange/exchange.js";
 import type { Received } from "../exchange/inbox.js";
 import { Player } from "../exchange/player.js";
+import { streamsRequests } from "../protocol/call-kind.js";
 import { chooseReply } from "./choose-reply.js";
-import { fallbackReply, hasFallback } from "./fallback.js";
+import { fallbackReply, generatesFallback, hasFallback } from "./fallback.js";
 import { HELD_MESSAGE_OVERHEAD_BYTES, History } from "./history.js";
 import { miss } from "./miss.js";
 
@@ -24,11 +26,16 @@ export function answer(exchange: Exchange): Promise<void> {
     );
   }
   // With nothing to wait for, the call can go straight through, whatever its kind.
-  if (candidates?.hasOnlyProxies && !candidates.readsRequests && !exchange.codec.isEnvelope)
+  if (candidates?.hasOnlyProxies && !candidates.readsRequests && !exchange.codec.isEnvelope && !awaitsCheck(exchange))
     return replyAndEnd(exchange, []);
   if (candidates && isKindUnknown(exchange)) return answerFirstMessage(exchange);
   if (exchange.kind === "bidi_stream") return answerEachMessage(exchange);
   return exchange.kind === "client_stream" ? answerAllMessages(exchange) : answerOneMessage(exchange);
+}
+
+/** A call's one request is checked before an upstream hears of the call. A stream's are checked on their way. */
+function awaitsCheck({ services, workspace, method, kind }: Exchange): boolean {
+  return !streamsRequests(kind) && requestCheckOf(services, workspace, method) !== undefined;
 }
 
 function isUnmocked(exchange: Exchange): boolean {
@@ -81,10 +88,17 @@ async function catchUp({ services, workspace }: Exchange): Promise<void> {
   await services.log.claim(workspace.record);
 }
 
-function take({ inbox, workspace, method, codec }: Exchange, bytes: Uint8Array): Received | Promise<Received> {
-  const needsJson = codec.isEnvelope || workspace.mocks.candidatesFor(method)?.readsRequests;
+function take(exchange: Exchange, bytes: Uint8Array): Received | Promise<Received> {
+  const { inbox, workspace, method, codec } = exchange;
+  const candidates = workspace.mocks.candidatesFor(method);
+  const isEchoed =
+    codec.generate && (candidates?.generates || generatesFallback(exchange)) && isFirstForReply(exchange);
+  const needsJson = codec.isEnvelope || candidates?.readsRequests || isEchoed;
   return inbox.take(bytes, needsJson === true);
 }
+
+/** A generated reply echoes only the first message of a client stream, so that the stream may be of any length. */
+const isFirstForReply = ({ kind, inbox }: Exchange): boolean => kind !== "client_stream" || inbox.requestCount === 0;
 
 async function replyAndEnd(exchange: Exchange, received: Received[]): Promise<void> {
   const { staysOpen } = await replyTo(exchange, received);

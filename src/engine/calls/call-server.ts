@@ -44,6 +44,7 @@ export class CallServer {
       version: 0,
       port: null,
       seed: null,
+      checksRequests: false,
     };
     this.nowhere = new Workspace(record, deps.catalog);
     this.memory = new CallMemory(deps.limits, () => [this.nowhere, ...deps.workspaces.cache.held.values()]);

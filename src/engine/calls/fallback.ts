@@ -27,10 +27,12 @@ export async function fallbackReply(exchange: Exchange, received: readonly Recei
     await exchange.inbox.build(received);
     random = seededRandom("fallback", seed, exchange.method, stringifyJson(received.map(({ json }) => json)));
   }
-  const reply = compileReply(fallback, exchange.replyTarget, random);
+  const reply = compileReply(fallback, exchange.replyTarget, random, received[0]?.json);
   exchange.logger.answeredBy(undefined);
   return { reply, random, isFixed: false, mock: undefined };
 }
+
+export const generatesFallback = (exchange: Exchange): boolean => fallbackOf(exchange)?.generate === true;
 
 /** A method that has mocks is never made up for: a miss there is a mistake worth seeing. */
 function fallbackOf({ codec, services, workspace, method }: Exchange): ReplySpec | undefined {

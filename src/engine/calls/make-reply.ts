@@ -43,7 +43,12 @@ export function makeReply(
   const seen = exchange.kind === "server_stream" ? { ...input, messageIndex: exchange.outbox.sentCount } : input;
   try {
     const spec = render(seen);
-    return compileReply(emulated ? { ...spec, ...emulated } : spec, exchange.replyTarget, input.random);
+    return compileReply(
+      emulated ? { ...spec, ...emulated } : spec,
+      exchange.replyTarget,
+      input.random,
+      input.requests[0],
+    );
   } catch (error) {
     throw blameMock(error, "The reply", mock);
   }

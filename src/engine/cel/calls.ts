@@ -4,10 +4,9 @@ import { likelyName } from "../../base/wording.js";
 import { compilePattern, type Pattern } from "../conditions/pattern.js";
 import { type Compilation, type Compiled, type Evaluate, evaluateAll, type Scope } from "./compilation.js";
 import { problemWithFake } from "./functions/chance.js";
-import { library } from "./functions/library.js";
 import { VARIADIC_FUNCTIONS } from "./functions/math.js";
 import { joinFields } from "./functions/operators.js";
-import { callOverload, isOperator, noOverload, type Overload } from "./functions/overloads.js";
+import { callOverload, isOperator, type Library, noOverload, type Overload } from "./functions/overloads.js";
 import { firm, type Known, typeName } from "./known.js";
 import { checkComparison, warnOfArguments } from "./mistakes.js";
 import type { Node } from "./parse.js";
@@ -26,11 +25,9 @@ export function compileCall(
   const args =
     VARIADIC_FUNCTIONS.has(name) && given.length > 0 ? [gathered(given.map(({ evaluate }) => evaluate))] : given;
   const overloads =
-    library()
-      .get(name)
-      ?.filter(({ parameters }) => parameters.length === args.length) ?? [];
+    compilation.functions.get(name)?.filter(({ parameters }) => parameters.length === args.length) ?? [];
   const mismatch = (): string => noOverload(name, args.map(typeName));
-  if (overloads.length === 0) compilation.refuse(node, mismatch() + hintFor(name));
+  if (overloads.length === 0) compilation.refuse(node, mismatch() + hintFor(name, compilation.functions));
   const possible = overloads.filter((overload) => mayFit(overload, args, isOperator(name)));
   if (possible.length === 0) compilation.mistyped(node, args, mismatch());
   checkComparison(compilation, node, name, args);
@@ -54,12 +51,12 @@ const gathered = (parts: readonly Evaluate[]): Compiled => ({
   evaluate: (run) => evaluateAll(parts, run),
 });
 
-function hintFor(name: string): string {
-  const likely = library().has(name)
+function hintFor(name: string, functions: Library): string {
+  const likely = functions.has(name)
     ? undefined
     : likelyName(
         name,
-        [...library().keys()].filter((each) => !isOperator(each)),
+        [...functions.keys()].filter((each) => !isOperator(each)),
       );
   return likely ? `; did you mean ${likely}()?` : "";
 }

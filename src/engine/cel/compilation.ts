@@ -1,7 +1,7 @@
 // What the parts of the compiler share. It checks a tree and turns it into closures, in one walk.
 import { warn } from "../../base/warn.js";
 import { quote } from "../../base/wording.js";
-import type { Context } from "./functions/overloads.js";
+import type { Context, Library } from "./functions/overloads.js";
 import type { Known } from "./known.js";
 import { type Node, Refusal } from "./parse.js";
 import type { Value } from "./values/value.js";
@@ -37,7 +37,10 @@ export abstract class Compilation {
   steps = 0;
   private slots = 0;
 
-  constructor(private readonly source: string) {}
+  constructor(
+    private readonly source: string,
+    readonly functions: Library,
+  ) {}
 
   abstract compile(node: Node, scope: Scope): Compiled;
 

@@ -3,6 +3,7 @@ import { compileCall } from "./calls.js";
 import { Compilation, type Compiled, type Evaluate, evaluateAll, type Run, type Scope } from "./compilation.js";
 import { compileField, compileIndex } from "./fields.js";
 import { library } from "./functions/library.js";
+import type { Library } from "./functions/overloads.js";
 import { firm, type Known } from "./known.js";
 import { compileChoice, compileLogic } from "./logic.js";
 import { compileMacro } from "./macros.js";
@@ -32,8 +33,8 @@ const CONSTANTS = new Map<string, Value>([
 ]);
 
 /** Throws a `Refusal`. Warns of what is probably a mistake. */
-export function compileProgram(source: string, variables: ReadonlyMap<string, Known>): Program {
-  const compiler = new Compiler(source, variables);
+export function compileProgram(source: string, variables: ReadonlyMap<string, Known>, functions = library()): Program {
+  const compiler = new Compiler(source, variables, functions);
   const { evaluate, kinds, isFirm } = compiler.compile(parse(source), new Map());
   const { names, steps } = compiler;
   return {
@@ -88,8 +89,9 @@ class Compiler extends Compilation {
   constructor(
     source: string,
     private readonly variables: ReadonlyMap<string, Known>,
+    functions: Library,
   ) {
-    super(source);
+    super(source, functions);
   }
 
   compile(node: Node, scope: Scope): Compiled {
@@ -127,7 +129,7 @@ class Compiler extends Compilation {
       case "rcall": {
         const [name, receiver, args] = node.args;
         const qualified = receiver.op === "id" && !scope.has(receiver.args) ? `${receiver.args}.` : undefined;
-        if (qualified && [...library().keys()].some((known) => known.startsWith(qualified)))
+        if (qualified && [...this.functions.keys()].some((known) => known.startsWith(qualified)))
           return this.call(node, qualified + name, args, scope);
         return this.call(node, `.${name}`, [receiver, ...args], scope);
       }

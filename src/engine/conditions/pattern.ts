@@ -10,6 +10,14 @@ const COMPILE_STEPS_PER_INSTRUCTION = 50;
 /** What matching adds to a program, and leaves there. */
 const MATCHER_BYTES_PER_INSTRUCTION = 100;
 
+/** One of a program's states, as re2js has it. */
+export interface Instruction {
+  readonly op: number;
+  readonly out: number;
+  readonly arg: number;
+  readonly runes: ArrayLike<number>;
+}
+
 /** A compiled pattern. All who use the same text share one, for as long as any of them keeps it. */
 export class Pattern {
   readonly size: number;
@@ -19,6 +27,11 @@ export class Pattern {
   constructor(private readonly program: RE2JS) {
     this.size = program.programSize();
     this.memoryBytes = bytesReachedFrom(program) + this.size * MATCHER_BYTES_PER_INSTRUCTION;
+  }
+
+  /** For making up text that matches. */
+  get automaton(): { readonly start: number; readonly inst: readonly Instruction[] } {
+    return this.program.re2().prog;
   }
 
   /** For text that no caller chose. */

@@ -39,6 +39,8 @@ export interface CallServices {
   /** Emulate every method that can be, when no mock takes the call. */
   readonly emulates: boolean;
   readonly broadcast: Broadcast;
+  /** In every workspace, refuse a request that breaks its schema's rules. */
+  readonly checksRequests: boolean;
   readonly metrics: CallMetrics;
   readonly limits: Limits;
 }

@@ -24,7 +24,7 @@ export class Footprint {
     this.wireBytes += wireBytes;
   }
 
-  /** A held message has been decoded. */
+  /** A held message has been decoded; or, with a negative number, its JSON let go. */
   addJson(heapBytes: number): void {
     this.heapBytes += heapBytes;
   }

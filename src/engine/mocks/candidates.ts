@@ -9,6 +9,8 @@ export interface Candidates {
   readonly readsRequests: boolean;
   /** Whether any of them looks at the earlier messages of a bidirectional call. */
   readonly readsHistory: boolean;
+  /** Whether any of them makes up its reply. */
+  readonly generates: boolean;
   /** Whether any of them is a proxy; and whether all are. */
   readonly hasProxy: boolean;
   readonly hasOnlyProxies: boolean;
@@ -26,6 +28,7 @@ export function combine(parts: readonly Candidates[]): Candidates {
     },
     readsRequests: parts.some(({ readsRequests }) => readsRequests),
     readsHistory: parts.some(({ readsHistory }) => readsHistory),
+    generates: parts.some(({ generates }) => generates),
     hasProxy: parts.some(({ hasProxy }) => hasProxy),
     hasOnlyProxies: parts.every(({ hasOnlyProxies }) => hasOnlyProxies),
     best: (requests, budget, accepts) =>

@@ -84,6 +84,11 @@ export class MockIndex implements Candidates {
 
   private historyReaders = 0;
   private proxies = 0;
+  private generators = 0;
+
+  get generates(): boolean {
+    return this.generators > 0;
+  }
 
   get hasProxy(): boolean {
     return this.proxies > 0;
@@ -135,6 +140,7 @@ export class MockIndex implements Candidates {
 
   private count(mock: Mock, step: 1 | -1): void {
     if (mock.replies.upstream !== undefined) this.proxies += step;
+    if (mock.replies.isGenerated) this.generators += step;
     if (reads(mock, "readsRequest")) this.requestReaders += step;
     if (reads(mock, "readsHistory")) this.historyReaders += step;
   }

@@ -1,7 +1,9 @@
+import type { Budget } from "../../base/budget.js";
 import { invalid } from "../../base/errors.js";
-import type { Json } from "../../base/json.js";
+import type { Json, JsonObject } from "../../base/json.js";
 import type { Limits } from "../../base/limits.js";
 import type { Random } from "../../base/random.js";
+import type { Status } from "../../base/status.js";
 import type { CallKind } from "./call-kind.js";
 import { type Emulation, type Emulator, NO_SCHEMA_TO_EMULATE } from "./emulation.js";
 import type { Shape } from "./shape.js";
@@ -25,6 +27,24 @@ export interface WrittenResponse {
   bytes(format: WireFormat): Uint8Array;
 }
 
+/** Why a schema's rules refuse a request, or cannot judge it. */
+export interface Rejection extends Pick<Status, "code" | "message"> {
+  /** The error's details, and after them ever shorter forms, for when they do not fit. */
+  readonly details?: Iterable<JsonObject[]>;
+}
+
+/** Undefined for a request that keeps the rules. */
+export type RequestCheck = (request: Json, limits: Limits) => Rejection | undefined;
+
+/** What the messages of one reply are made up from. */
+export interface Generation {
+  readonly random: Random;
+  /** The message that the reply answers; of a client stream, the first. */
+  readonly request: Json | undefined;
+  /** For finding values that keep the schema's rules. */
+  readonly budget: Budget;
+}
+
 /** Reads and writes the messages of one method. */
 export interface MethodCodec {
   /** Set when the method's kind is fixed, by a schema or by its protocol. */
@@ -44,7 +64,9 @@ export interface MethodCodec {
   writeRequest?(json: Json): Uint8Array;
   readResponse?(bytes: Uint8Array, limits: Limits): Json;
   /** Makes up a response, with `given` laid over it. Only a schema can. */
-  readonly generate?: (random: Random, given?: Json) => Json;
+  readonly generate?: (generation: Generation, given?: Json) => Json;
+  /** Set if the schema has rules for messages. It gives undefined if none bears on this method's requests. */
+  readonly requestCheck?: () => Promise<RequestCheck | undefined>;
   /** Worked out on first use. Only a schema can. */
   emulation?(): Emulation;
 }

@@ -1,5 +1,5 @@
 import { invalid } from "../../base/errors.js";
-import { getOwn } from "../../base/json.js";
+import { getOwn, type Json } from "../../base/json.js";
 import { enforce } from "../../base/limits.js";
 import type { Random } from "../../base/random.js";
 import type { MethodTypes } from "../protocol/catalog.js";
@@ -10,8 +10,13 @@ import type { ReplyDraft, ReplyTarget, Step } from "./steps/step.js";
 /** Checked and encoded, ready to play. */
 export type Reply = readonly Step[];
 
-export function compileReply(spec: ReplySpec, target: ReplyTarget, random: Random = Math.random): Reply {
-  const draft: ReplyDraft = { target, random, steps: [], metadataBytes: [] };
+export function compileReply(
+  spec: ReplySpec,
+  target: ReplyTarget,
+  random: Random = Math.random,
+  request?: Json,
+): Reply {
+  const draft: ReplyDraft = { target, random, request, steps: [], metadataBytes: [] };
   for (const kind of STEP_KINDS) kind.compile(spec, draft);
   checkOneEnding(draft.steps);
   checkMetadataSize(draft);

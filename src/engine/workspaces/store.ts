@@ -11,6 +11,8 @@ export interface WorkspaceRecord {
   readonly expiresAt: number;
   /** Makes chance repeatable. */
   readonly seed: number | null;
+  /** Whether it refuses requests that break their schema's rules. */
+  readonly checksRequests: boolean;
   /** Its dedicated gRPC port. */
   readonly port: number | null;
   /** Goes up by one with each change. */
@@ -19,7 +21,7 @@ export interface WorkspaceRecord {
 
 /** One atomic write to a workspace. Its parts apply in the order listed. */
 export interface Change {
-  readonly settings?: Partial<Pick<WorkspaceRecord, "name" | "expiresAt" | "seed">>;
+  readonly settings?: Partial<Pick<WorkspaceRecord, "name" | "expiresAt" | "seed" | "checksRequests">>;
   /** Replaces the whole schema. */
   readonly schema?: Schema;
   readonly deleteMocks?: readonly string[] | "all";

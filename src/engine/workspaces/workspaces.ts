@@ -20,6 +20,7 @@ const MAX_COMMIT_ATTEMPTS = 50;
 export interface WorkspaceSettings {
   readonly name?: string | null;
   readonly ttlHours?: number;
+  readonly checksRequests?: boolean;
 }
 
 export interface NewWorkspace extends WorkspaceSettings {
@@ -54,11 +55,21 @@ export class Workspaces {
     deps.peers.onReconnect(() => deps.ports.sync());
   }
 
-  async create({ name = null, ttlHours, dedicatedPort, seed = null }: NewWorkspace): Promise<WorkspaceRecord> {
+  async create(settings: NewWorkspace): Promise<WorkspaceRecord> {
+    const { name = null, ttlHours, dedicatedPort, seed = null, checksRequests = false } = settings;
     const { store, ports, limits } = this.deps;
     const createdAt = Date.now();
     const expiresAt = createdAt + this.lifeMs(ttlHours ?? Math.min(DEFAULT_TTL_HOURS, limits.maxTtlHours));
-    let record: WorkspaceRecord = { id: newWorkspaceId(), name, createdAt, expiresAt, version: 0, seed, port: null };
+    let record: WorkspaceRecord = {
+      id: newWorkspaceId(),
+      name,
+      createdAt,
+      expiresAt,
+      version: 0,
+      seed,
+      checksRequests,
+      port: null,
+    };
     async function save(port: number | null): Promise<boolean> {
       record = { ...record, port };
       const outcome = await store.create(record, limits.maxWorkspaces);
@@ -79,6 +90,7 @@ export class Workspaces {
       expiresAt: NEVER,
       version: 0,
       seed: null,
+      checksRequests: false,
       port: null,
     };
     await this.deps.store.create(record, Number.POSITIVE_INFINITY);
@@ -118,9 +130,10 @@ export class Workspaces {
     throw new StubwireError("unavailable", "Other servers keep changing the workspace; try again");
   }
 
-  async update(id: string, { name, ttlHours }: WorkspaceSettings): Promise<WorkspaceRecord> {
+  async update(id: string, { name, ttlHours, checksRequests }: WorkspaceSettings): Promise<WorkspaceRecord> {
     const settings = {
       ...(name !== undefined && { name }),
+      ...(checksRequests !== undefined && { checksRequests }),
       ...(ttlHours !== undefined && { expiresAt: Date.now() + this.lifeMs(ttlHours) }),
     };
     return (await this.change(id, () => ({ settings }))).record;

@@ -4,19 +4,20 @@ import type { JsonObject } from "../../base/json.js";
 import { type ProtoFile, qualify } from "../descriptors/descriptors.js";
 import type { FilePool } from "../descriptors/file-pool.js";
 import { splitMethod } from "../descriptors/method-name.js";
-import { contentsOf } from "../descriptors/wire-fields.js";
+import { contentsOf, fieldsOf } from "../descriptors/wire-fields.js";
+import { UNKNOWN_FIELDS } from "./message.js";
 import { SAFE_PREFIX } from "./root.js";
 import type { MessageType } from "./well-known.js";
 
 type Kind = "File" | "Message" | "Field" | "Oneof" | "Service" | "Method";
 
 /** From descriptor.proto: the number of each kind's `options`, and of the fields that hold its parts. */
-const LAYOUT: Record<Kind, { options: number; parts?: Partial<Record<Kind, number>> }> = {
-  File: { options: 8, parts: { Message: 4, Service: 6 } },
-  Message: { options: 7, parts: { Field: 2, Message: 3, Oneof: 8 } },
+const LAYOUT: Record<Kind, { options: number; parts?: Record<number, Kind> }> = {
+  File: { options: 8, parts: { 4: "Message", 6: "Service", 7: "Field" } },
+  Message: { options: 7, parts: { 2: "Field", 3: "Message", 6: "Field", 8: "Oneof" } },
   Field: { options: 8 },
   Oneof: { options: 2 },
-  Service: { options: 3, parts: { Method: 2 } },
+  Service: { options: 3, parts: { 2: "Method" } },
   Method: { options: 4 },
 };
 const NAME = 1;
@@ -28,20 +29,20 @@ const textIn = (bytes: Uint8Array, field: number): string => Buffer.from(content
 /** One declaration. Its parts are found on first use, so that a large file costs only what is asked of it. */
 class Declaration {
   options: JsonObject | undefined;
-  private parts: Map<string, Declaration> | undefined;
+  private found: Map<string, Declaration> | undefined;
 
   constructor(
     readonly kind: Kind,
     readonly bytes: Uint8Array,
   ) {}
 
-  part(name: string): Declaration | undefined {
-    this.parts ??= new Map(
-      Object.entries(LAYOUT[this.kind].parts ?? {}).flatMap(([kind, field]) =>
-        contentsOf(this.bytes, field).map((bytes) => [textIn(bytes, NAME), new Declaration(kind as Kind, bytes)]),
+  get parts(): ReadonlyMap<string, Declaration> {
+    this.found ??= new Map(
+      Object.entries(LAYOUT[this.kind].parts ?? {}).flatMap(([field, kind]) =>
+        contentsOf(this.bytes, Number(field)).map((bytes) => [textIn(bytes, NAME), new Declaration(kind, bytes)]),
       ),
     );
-    return this.parts.get(name);
+    return this.found;
   }
 }
 
@@ -62,9 +63,15 @@ export class Options {
     return this.ofSymbol(type.fullName.slice(1));
   }
 
-  /** An extension has none here. */
+  /** Of each message that a file declares at its top level. */
+  ofMessagesIn(file: ProtoFile): JsonObject[] {
+    const parts = [...this.open(file).declaration.parts.values()];
+    return parts.filter(({ kind }) => kind === "Message").map((message) => this.read(message));
+  }
+
   ofField(field: protobuf.Field): JsonObject {
-    return field.declaringField ? NO_OPTIONS : this.ofSymbol(`${field.parent?.fullName.slice(1)}.${field.protoName}`);
+    const { parent, protoName } = field.declaringField ?? field;
+    return this.ofSymbol(qualify(parent?.fullName.slice(1) ?? "", protoName));
   }
 
   ofOneof(oneof: protobuf.OneOf): JsonObject {
@@ -81,7 +88,7 @@ export class Options {
     if (!file) return NO_OPTIONS;
     const { scope, declaration } = this.open(file);
     const names = (scope ? symbol.slice(scope.length + 1) : symbol).split(".");
-    return this.read(names.reduce((outer: Declaration | undefined, name) => outer?.part(name), declaration));
+    return this.read(names.reduce((outer: Declaration | undefined, name) => outer?.parts.get(name), declaration));
   }
 
   private open(file: ProtoFile): { scope: string; declaration: Declaration } {
@@ -103,11 +110,19 @@ export class Options {
     const encoded = contentsOf(bytes, LAYOUT[kind].options);
     if (encoded.length === 0) return NO_OPTIONS;
     const type = this.findType(`google.protobuf.${kind}Options`) as MessageType;
-    try {
-      return type.value.fromWire(type.decode(Buffer.concat(encoded))) as JsonObject;
-    } catch {
-      // Unrelated files may give one number to two options of different types.
-      return NO_OPTIONS;
-    }
+    const attempt = (wire: Uint8Array): JsonObject | undefined => {
+      try {
+        return type.value.fromWire(type.decode(wire)) as JsonObject;
+      } catch {
+        return undefined;
+      }
+    };
+    const all = Buffer.concat(encoded);
+    const whole = attempt(all);
+    if (whole) return whole;
+    // Unrelated files may give one number to two options of different types. That must not hide the other options.
+    const [readable, unreadable]: [Uint8Array[], Uint8Array[]] = [[], []];
+    for (const { raw } of fieldsOf(all)) (attempt(raw) ? readable : unreadable).push(raw);
+    return { ...attempt(Buffer.concat(readable)), [UNKNOWN_FIELDS]: Buffer.concat(unreadable).toString("base64") };
   }
 }

@@ -4,6 +4,7 @@ import { invalid } from "../../base/errors.js";
 import { getOwn, type Json } from "../../base/json.js";
 import { quote, suggest } from "../../base/wording.js";
 import { TEXT_SHAPE } from "../../engine/protocol/shape.js";
+import { isClosed } from "./fields.js";
 import { isIgnored } from "./ignored-fields.js";
 import { mismatch, type ProtoValue, protoValue } from "./proto-value.js";
 
@@ -134,7 +135,7 @@ export function enumValue(type: protobuf.Enum): ProtoValue {
       .reverse()
       .map(([name, number]) => [number, name]),
   );
-  const isClosed = (type as unknown as { _features: { enum_type: string } })._features.enum_type === "CLOSED";
+  const takesAnyNumber = !isClosed(type);
   const isNullValue = typeName === "google.protobuf.NullValue";
   const fromWire = (wire: unknown): Json => (isNullValue ? null : (names.get(wire as number) ?? (wire as number)));
   return protoValue(typeName, {
@@ -145,7 +146,7 @@ export function enumValue(type: protobuf.Enum): ProtoValue {
     toWire(json, pointer) {
       if (json === null && isNullValue) return 0;
       const number = typeof json === "string" ? getOwn(numbers, json) : json;
-      if (typeof number === "number" && (isClosed ? names.has(number) : (number | 0) === number)) return number;
+      if (typeof number === "number" && (takesAnyNumber ? (number | 0) === number : names.has(number))) return number;
       if (typeof json === "string" && isIgnored(pointer)) return undefined;
       throw mismatch(
         `a value of ${typeName}`,

@@ -5,6 +5,7 @@ import { loadProtobuf, type ProtoFile } from "../descriptors/descriptors.js";
 import type { FilePool } from "../descriptors/file-pool.js";
 import { listValue, mapValue, withPresence } from "./collections.js";
 import type { FieldNames } from "./field-mask.js";
+import { jsonKeyOf } from "./fields.js";
 import { type MessageField, messageValue } from "./message.js";
 import { Options } from "./options.js";
 import type { ProtoValue } from "./proto-value.js";
@@ -92,11 +93,10 @@ export class TypeRegistry {
 
   private messageField(field: protobuf.Field): MessageField {
     const { declaringField: extension, partOf } = field;
-    const extensionName = extension && `[${extension.parent?.fullName}.${extension.protoName}]`.replace("[.", "[");
     const isSynthetic = field.options?.proto3_optional === true;
     return {
-      name: extensionName ?? field.protoName,
-      jsonName: extensionName ?? jsonNameOf(field),
+      name: jsonKeyOf(field),
+      jsonName: extension ? jsonKeyOf(field) : jsonNameOf(field),
       wireName: field.name,
       oneof: isSynthetic ? undefined : partOf?.name.replace(SAFE_PREFIX, ""),
       required: field.required,

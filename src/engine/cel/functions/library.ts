@@ -6,14 +6,14 @@ import { LISTS } from "./lists.js";
 import { MATH } from "./math.js";
 import { OPERATORS } from "./operators.js";
 import { OPTIONALS } from "./optionals.js";
-import { type Overload, overloadsByName } from "./overloads.js";
+import { type Library, overloadsByName } from "./overloads.js";
 import { STRINGS } from "./strings.js";
 import { TIMES } from "./times.js";
 
-let functions: ReadonlyMap<string, readonly Overload[]> | undefined;
+let functions: Library | undefined;
 
-/** Every operator and function by name, which for a method starts with a dot. */
-export function library(): ReadonlyMap<string, readonly Overload[]> {
+/** What every expression can call. */
+export function library(): Library {
   functions ??= overloadsByName([
     OPERATORS,
     CONVERSIONS,

@@ -31,9 +31,11 @@ export interface Overload {
 const SIGNATURE = /^(?:\((.+)\)(?=\.))?(.+)\((.*)\): (\w+)$/;
 const ALIASES: Record<string, readonly Kind[]> = { dyn: KINDS, raw: KINDS, number: ["int", "uint", "double"] };
 
-/** By name, which for a method starts with a dot. */
-export function overloadsByName(all: readonly Definitions[]): Map<string, Overload[]> {
-  const byName = new Map<string, Overload[]>();
+/** Operators and functions by name, which for a method starts with a dot. */
+export type Library = ReadonlyMap<string, readonly Overload[]>;
+
+export function overloadsByName(all: readonly Definitions[], base?: Library): Library {
+  const byName = new Map(base);
   for (const [signature, run] of all.flatMap((definitions) => Object.entries(definitions))) {
     const [, receiver = "", name = "", listed = "", result] = SIGNATURE.exec(signature) as RegExpExecArray;
     const types = [receiver, ...listed.split(", ")].filter(Boolean);

@@ -1,14 +1,15 @@
 import { type Static, Type } from "@sinclair/typebox";
+import { Budget } from "../../../base/budget.js";
 import { invalid } from "../../../base/errors.js";
 import { depthOf, type Json, type JsonObject } from "../../../base/json.js";
-import { enforce } from "../../../base/limits.js";
+import { enforce, resolveLimits } from "../../../base/limits.js";
 import { AnyJson, Closed } from "../../../base/validation.js";
 import { quote } from "../../../base/wording.js";
 import { hasExpression, type Render } from "../../cel/template.js";
 import { type CallKind, streamsResponses } from "../../protocol/call-kind.js";
-import type { WrittenResponse } from "../../protocol/codec.js";
+import type { Generation, WrittenResponse } from "../../protocol/codec.js";
 import { Computed, compileComputed, refuseComputed } from "./computed.js";
-import { type CompileTemplate, type Playback, type ReplyTarget, type Step, stepKind } from "./step.js";
+import { type CompileTemplate, type Playback, type ReplyDraft, type ReplyTarget, type Step, stepKind } from "./step.js";
 import { addWait, DelaySpec, delayStandIn, delayTemplate } from "./wait.js";
 
 const GENERATED_STREAM_LENGTH = 3;
@@ -47,7 +48,7 @@ export const MESSAGES = stepKind({
   impliesStream: ({ stream }) => stream !== undefined,
 
   compile({ response, stream, generate = false }, draft) {
-    const { steps, target, random } = draft;
+    const { steps, target } = draft;
     const { kind, codec } = target;
     if (typeof stream === "string") refuseComputed("stream", "/stream");
     if (stream && response !== undefined) throw invalid("Give response or stream, not both", "/stream");
@@ -55,8 +56,10 @@ export const MESSAGES = stepKind({
       throw invalid(`A ${kind} method answers with one message: give response, not stream`, "/stream");
     if (generate && !codec.generate) throw invalid("generate needs the method's schema; upload it first", "/generate");
 
+    const generation = generate ? generationFor(draft) : undefined;
+
     function add(tag: Message["tag"], given: Json | undefined, pointer: string): void {
-      const json = generate ? codec.generate?.(random, given) : given;
+      const json = generation ? codec.generate?.(generation, given) : given;
       steps.push(new Message(tag, compileResponse(json as Json, pointer, target), generate));
     }
 
@@ -75,6 +78,12 @@ export const MESSAGES = stepKind({
     }
   },
 });
+
+function generationFor({ random, request, target: { limits } }: ReplyDraft): Generation {
+  // A stored mock is compiled under no limits, but its sample must come to an end too.
+  const budget = new Budget(Number.isFinite(limits.maxSteps) ? limits : resolveLimits());
+  return { random, request, budget };
+}
 
 /** For an expression that gives the messages themselves. */
 function listTemplate(text: string, compile: CompileTemplate): Render {

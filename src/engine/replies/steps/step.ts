@@ -67,6 +67,8 @@ export interface ReplyTarget extends MethodTypes {
 export interface ReplyDraft {
   readonly target: ReplyTarget;
   readonly random: Random;
+  /** What a generated message echoes. */
+  readonly request: Json | undefined;
   /** Those of the kinds before this one. A kind adds its own. */
   readonly steps: Step[];
   /** What the status and metadata take on the wire, for each part of the reply that adds to them. */
