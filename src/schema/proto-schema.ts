@@ -11,7 +11,7 @@ import type { Declarations, Methods } from "../engine/protocol/protocol.js";
 import type { SchemaFile } from "../engine/protocol/schema.js";
 import type { Shape } from "../engine/protocol/shape.js";
 import { builtinPool, importableFile } from "./descriptors/builtin-files.js";
-import { protoFileOf } from "./descriptors/descriptors.js";
+import { optionImportsOf, protoFileOf } from "./descriptors/descriptors.js";
 import { type DeclaredMethod, FilePool } from "./descriptors/file-pool.js";
 import { enclosingNames, splitMethod } from "./descriptors/method-name.js";
 import { Emulations } from "./emulate/emulations.js";
@@ -189,8 +189,8 @@ async function poolOf(files: readonly SchemaFile[], room: Room | undefined): Pro
   const pool = new FilePool(builtinPool());
   await nextTurn();
   const own = new Map(files.map(({ descriptor }) => protoFileOf(descriptor)).map((file) => [file.name, file]));
-  for (const { imports } of own.values()) {
-    for (const name of imports) {
+  for (const file of own.values()) {
+    for (const name of [...file.imports, ...optionImportsOf(file)]) {
       const imported = own.has(name) || pool.file(name) ? undefined : importableFile(name);
       if (imported) own.set(name, imported);
     }

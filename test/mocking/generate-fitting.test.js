@@ -80,6 +80,15 @@ test.each([
   expect(JSON.stringify(json).length).toBeLessThan(2000);
 });
 
+test.each([
+  ["int32: {gt: 1}", "The buf.validate rules of t.M.s cannot be compiled"],
+  ["string: {min_len: 4000000000}", "the rules of t.M, which ask for too much"],
+])("a mock is warned that %s is ignored", async (text, warning) => {
+  const workspace = await withRules(`message M { string s = 1 ${rules(text)}; }`);
+  const { warnings } = await workspace.mock({ method: "/t.S/CallM", generate: true });
+  expect(warnings).toMatchObject([{ message: expect.stringContaining(warning) }]);
+});
+
 const LIBRARY = proto(`package lib;
   import "google/api/resource.proto"; import "google/longrunning/operations.proto"; import "google/protobuf/empty.proto";
   option (google.api.resource_definition) = { type: "lib/Author" pattern: "authors/{author}" };

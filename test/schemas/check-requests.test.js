@@ -196,3 +196,11 @@ test("a schema's own early validate.proto is followed", async () => {
     { field_path: "s", constraint_id: "string.len" },
   ]);
 });
+
+test("rules count in a file that imports them only as options", async () => {
+  const workspace = await server.workspace({ check_requests: true });
+  const source = `edition = "2024"; package t; import option "buf/validate/validate.proto";
+    message M { string s = 1 ${rules("string: {min_len: 2}")}; } service S { rpc CallM(M) returns (M); }`;
+  bodyOf(await workspace.post("/schemas", { files: { "t.proto": source } }));
+  expect((await workspace.call(CALL, BAD, RAW)).message).toBe(REFUSAL);
+});

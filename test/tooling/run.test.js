@@ -5,6 +5,7 @@ import { pathToFileURL } from "node:url";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { databasePath, folderWith } from "../support/folder.js";
 import { builtCli, repoRoot, run, spawnServer } from "../support/process.js";
+import { ruledProto, rules } from "../support/rules.js";
 import { sharedServer } from "../support/server.js";
 
 const shared = sharedServer();
@@ -33,6 +34,13 @@ describe.each([
 ])("%s", (_where, where) => {
   const stubwireRun = (flags, command) =>
     run([...builtCli, "run", ...where(), "--mocks", folderWith({ "a.json": MOCKS }), ...flags, "--", ...command]);
+
+  test("--check-requests reaches its workspace", async () => {
+    const source = ruledProto(`message M { string s = 1 ${rules("required: true")}; }`);
+    const flags = ["--strict", "--check-requests", "--proto", folderWith({ "t.proto": source })];
+    const { code, stderr } = await stubwireRun(flags, script('await workspace.client("t.S").CallM().catch(() => {})'));
+    expect([code, stderr]).toEqual([1, expect.stringContaining("s: value is required")]);
+  });
 
   test("the command gets its mocks, and misses and unused mocks are reported", async () => {
     const { code, stdout, stderr } = await stubwireRun(

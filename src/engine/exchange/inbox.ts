@@ -2,8 +2,8 @@ import { StubwireError } from "../../base/errors.js";
 import type { Json } from "../../base/json.js";
 import { type Direction, type LoggedMessage, unread, unreadable } from "../log/message-list.js";
 import { CALL_ENDED } from "../protocol/call-channel.js";
-import type { RequestCheck, WireFormat } from "../protocol/codec.js";
-import { errorOf, requestCheckOf } from "./check-request.js";
+import type { WireFormat } from "../protocol/codec.js";
+import { checkRequest, requestCheckOf } from "./check-request.js";
 import type { Exchange } from "./exchange.js";
 import { type Reading, type ReadJob, readMessage } from "./read-message.js";
 
@@ -40,32 +40,27 @@ export class Inbox {
   /** Logs a message and holds it until {@link release}. A request that breaks its schema's rules ends the call. */
   take(bytes: Uint8Array, needsJson: boolean, direction: Direction = "request"): Received | Promise<Received> {
     const { services, workspace, method } = this.exchange;
-    const prepare = direction === "request" && requestCheckOf(services, workspace, method);
-    return prepare ? this.takeChecked(bytes, needsJson, prepare()) : this.hold(bytes, needsJson, direction);
+    const isChecked = direction === "request" && requestCheckOf(services, workspace, method) !== undefined;
+    return isChecked ? this.takeChecked(bytes, needsJson) : this.hold(bytes, needsJson, direction);
   }
 
-  private async takeChecked(
-    bytes: Uint8Array,
-    needsJson: boolean,
-    preparing: Promise<RequestCheck | undefined>,
-  ): Promise<Received> {
-    const { workspace, services, channel, logger, outbox, footprint, replyTarget } = this.exchange;
-    const [check, message] = await Promise.all([preparing, this.hold(bytes, true, "request")]);
-    const { json } = message;
-    await workspace.timeShare.run(() => {
-      const rejection = json !== undefined && !channel.status && check?.(json, services.limits);
-      if (!rejection) return;
-      const { status, trailers } = errorOf(rejection, replyTarget, services.limits);
-      logger.missed();
-      outbox.end(status, trailers);
-    });
-    if (channel.status) throw CALL_ENDED;
-    if (!needsJson) {
-      footprint.addJson(-message.heapBytes);
-      message.json = undefined;
-      message.heapBytes = 0;
+  private async takeChecked(bytes: Uint8Array, needsJson: boolean): Promise<Received> {
+    const { workspace } = this.exchange;
+    let { catalog } = workspace;
+    const message = await this.hold(bytes, true, "request");
+    while (message.json !== undefined && !(await checkRequest(this.exchange, message.json, catalog))) {
+      catalog = workspace.catalog;
+      this.dropJson(message);
+      await this.build([message]);
     }
+    if (!needsJson) this.dropJson(message);
     return message;
+  }
+
+  private dropJson(message: Received): void {
+    this.exchange.footprint.addJson(-message.heapBytes);
+    message.json = undefined;
+    message.heapBytes = 0;
   }
 
   private hold(bytes: Uint8Array, needsJson: boolean, direction: Direction): Received | Promise<Received> {

@@ -89,10 +89,15 @@ export function decodeFile(bytes: Uint8Array): FileDescriptor {
   return descriptorTypes().FileDescriptorProto.decode(withoutSourceInfo(bytes)) as unknown as FileDescriptor;
 }
 
+const textsIn = (bytes: Uint8Array, field: number): string[] =>
+  contentsOf(bytes, field).map((text) => Buffer.from(text).toString());
+
 export function protoFileOf(bytes: Uint8Array): ProtoFile {
-  const texts = (field: number): string[] => contentsOf(bytes, field).map((text) => Buffer.from(text).toString());
-  return { name: texts(FILE_NAME)[0] ?? "", bytes, imports: texts(FILE_DEPENDENCY) };
+  return { name: textsIn(bytes, FILE_NAME)[0] ?? "", bytes, imports: textsIn(bytes, FILE_DEPENDENCY) };
 }
+
+/** Those of `import option`, which are not among its `imports`. Its options cannot be read without them. */
+export const optionImportsOf = ({ bytes }: ProtoFile): string[] => textsIn(bytes, FILE_OPTION_DEPENDENCY);
 
 /** A file under another name, and with its imports renamed. An import that `rename` has no name for is dropped. */
 export function relinkFile(

@@ -1,6 +1,7 @@
 import type protobuf from "protobufjs";
 import { StubwireError } from "../../base/errors.js";
 import { isJsonObject, type Json, type JsonObject } from "../../base/json.js";
+import { warn } from "../../base/warn.js";
 import type { Generation } from "../../engine/protocol/codec.js";
 import { OPERATION, operationTypesOf } from "../protojson/google-api.js";
 import type { TypeRegistry } from "../protojson/type-registry.js";
@@ -32,6 +33,7 @@ export function generateReply(
     } catch (error) {
       if (!(error instanceof StubwireError) || error.code !== "limit_exceeded") throw error;
       // Rules that ask for too much, such as a million items, must not cost a caller its reply.
+      warn(`Generated values will ignore the rules of ${type.fullName.slice(1)}, which ask for too much`, "/generate");
       return new Generator(random, identities, undefined).reply(type, over);
     }
   }

@@ -27,6 +27,7 @@ interface Given {
 const IDENTIFYING = /^(name|id|parent)$|_id$/;
 /** Anything longer is no identifier, and a reply might repeat it hundreds of times. */
 const MAX_ECHOED_LENGTH = 2048;
+const MAX_ID_LENGTH = 256;
 const MAX_NAMES = 16;
 
 function scalarOf({ type: scalar, resolvedType: type }: protobuf.Field): string | undefined {
@@ -80,7 +81,7 @@ export class Identities implements NameHints {
 
   idFor(variable: string): string | undefined {
     const { value } = this.given.get(`${variable}_id`) ?? this.given.get(variable) ?? {};
-    return value?.includes("/") || value === "-" ? undefined : value;
+    return value && value.length <= MAX_ID_LENGTH && value !== "-" && !value.includes("/") ? value : undefined;
   }
 
   /** What the request says of a field that holds one value. */
@@ -121,7 +122,7 @@ export class Identities implements NameHints {
     if (!isOwn) return this.given.get(name) ?? carried;
     const byType = name === "id" || name === ownId ? this.given.get(ownId) : undefined;
     const plain = this.isSubject(inside) ? this.given.get(name === ownId ? "id" : name) : undefined;
-    // The id that a request to create gives is not yet a name, and is all that counts.
+    // A request to create names its resource by the parent and the id, whatever name the body has.
     const isCreated = naming?.isOwn && this.given.has("parent") && this.given.has(ownId);
     return isCreated ? undefined : (byType ?? carried ?? plain);
   }

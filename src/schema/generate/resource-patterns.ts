@@ -1,7 +1,7 @@
 // The patterns that a field's value has, by the options `google.api.resource` and `resource_reference`.
 import type protobuf from "protobufjs";
 import { getOwn } from "../../base/json.js";
-import type { ProtoFile } from "../descriptors/descriptors.js";
+import { optionImportsOf, type ProtoFile } from "../descriptors/descriptors.js";
 import { type ResourceOption, resourceOf } from "../protojson/google-api.js";
 import type { TypeRegistry } from "../protojson/type-registry.js";
 
@@ -22,9 +22,10 @@ const COMMON: Record<string, string> = {
   "cloudbilling.googleapis.com/BillingAccount": "billingAccounts/{billing_account}",
   "locations.googleapis.com/Location": "projects/{project}/locations/{location}",
 };
-// Real resources stay far below both, which bound the work for each name.
+// Real resources stay far below these, which bound the work for each name, and its length.
 const MAX_PATTERNS = 32;
 const MAX_PATTERN_LENGTH = 500;
+const MAX_VARIABLES = 16;
 
 const namings = new WeakMap<protobuf.Field, Naming | undefined>();
 
@@ -51,6 +52,7 @@ function readNaming(types: TypeRegistry, field: protobuf.Field): Naming | undefi
 function split(patterns: readonly string[] = []): string[][] {
   return patterns
     .filter((pattern) => /[{/]/.test(pattern) && pattern.length <= MAX_PATTERN_LENGTH)
+    .filter((pattern) => pattern.split(/[{*]/).length <= MAX_VARIABLES)
     .slice(0, MAX_PATTERNS)
     .map((pattern) => pattern.split("/"));
 }
@@ -76,7 +78,7 @@ function remembered(
 
 function definedIn({ options }: TypeRegistry, file: ProtoFile): Definitions {
   return remembered(file, () => {
-    if (!file.imports.some((name) => name.endsWith("resource.proto"))) return [];
+    if (![...file.imports, ...optionImportsOf(file)].some((name) => name.endsWith("resource.proto"))) return [];
     const resources = [
       options.ofFile(file)["[google.api.resource_definition]"] ?? [],
       options.ofMessagesIn(file).flatMap((each) => each["[google.api.resource]"] ?? []),

@@ -1,7 +1,7 @@
 import type protobuf from "protobufjs";
 import { getOwn } from "../../base/json.js";
 import { mapInSlices } from "../../base/scheduling.js";
-import { loadProtobuf, type ProtoFile } from "../descriptors/descriptors.js";
+import { loadProtobuf, optionImportsOf, type ProtoFile } from "../descriptors/descriptors.js";
 import type { FilePool } from "../descriptors/file-pool.js";
 import { listValue, mapValue, withPresence } from "./collections.js";
 import type { FieldNames } from "./field-mask.js";
@@ -14,8 +14,11 @@ import { enumValue, scalarValue } from "./scalars.js";
 import { type MessageType, wellKnownValue } from "./well-known.js";
 
 /** Status is always in reach, so that an error's details can hold the pool's own types. */
-const filesOf = (pool: FilePool): ProtoFile[] =>
-  pool.withImports([...pool.ownFiles(), pool.fileWithSymbol("google.rpc.Status") as ProtoFile]);
+function filesOf(pool: FilePool): ProtoFile[] {
+  const own = pool.ownFiles();
+  const forOptions = own.flatMap(optionImportsOf).flatMap((name) => pool.file(name) ?? []);
+  return pool.withImports([...own, ...forOptions, pool.fileWithSymbol("google.rpc.Status") as ProtoFile]);
+}
 
 /** The message types of a pool's own files and their imports; others come from `parent`. */
 export class TypeRegistry {

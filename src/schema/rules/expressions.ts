@@ -3,7 +3,7 @@ import type protobuf from "protobufjs";
 import { Budget } from "../../base/budget.js";
 import { invalid, StubwireError } from "../../base/errors.js";
 import { getOwn, type JsonObject } from "../../base/json.js";
-import { NO_LIMITS } from "../../base/limits.js";
+import { resolveLimits } from "../../base/limits.js";
 import type { Room } from "../../base/memory.js";
 import { withoutWarnings } from "../../base/warn.js";
 import { quote, shorten } from "../../base/wording.js";
@@ -34,8 +34,6 @@ type Bindings = (name: string, reader: Reader) => Value | undefined;
 const MAX_SOURCE_LENGTH = 10_000;
 const BYTES_PER_CHARACTER = 60;
 const BYTES_PER_RULE = 400;
-/** Trying a rule without a value is only a shortcut, so it gets little room. */
-const TRIAL_LIMITS = { ...NO_LIMITS, maxSteps: 2000 };
 const NEEDS_VALUE = Symbol("needs a value");
 
 export class RuleCompiler {
@@ -43,6 +41,8 @@ export class RuleCompiler {
   private readonly programs = new Map<string, Program>();
   /** A pattern stays compiled only while something holds it. */
   private readonly patterns = new Set<Pattern>();
+  /** For trying rules without a value. That is only a shortcut, so running out does no harm. */
+  private readonly trials = new Budget(resolveLimits());
 
   constructor(
     private readonly types: TypeRegistry,
@@ -86,7 +86,7 @@ export class RuleCompiler {
     const named = `the expression ${quote(id || expression)}`;
     if (expression.length > MAX_SOURCE_LENGTH) throw invalid(`${named} has over ${MAX_SOURCE_LENGTH} characters`);
     this.room.take(expression.length * BYTES_PER_CHARACTER);
-    const scopes = (expression.match(/\w+(?=\.)/g) ?? []).filter((name) => getOwn(this.root.nested ?? {}, name));
+    const scopes = (expression.match(/\b\w+(?=\.)/g) ?? []).filter((name) => getOwn(this.root.nested ?? {}, name));
     const variables = new Map([...scopes.map((name) => [name, {}] as const), ["now", firm("timestamp")], ...own]);
     const patterns: Pattern[] = [];
     let program: Program;
@@ -127,7 +127,7 @@ export class RuleCompiler {
     const stop = (): never => {
       throw NEEDS_VALUE;
     };
-    const reader = new Reader(this.types, new Budget(TRIAL_LIMITS));
+    const reader = new Reader(this.types, this.trials);
     try {
       return (
         rule.complaint({

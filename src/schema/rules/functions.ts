@@ -8,14 +8,13 @@ import { bufferOf, elementsOf, kindOf, type List, type Value, weightOf } from ".
 import { isEmail, isHostAndPort, isHostname, isIp, isIpPrefix, isUri } from "./formats.js";
 
 const STEPS_PER_FORMAT = 100;
-const STEPS_PER_CHARACTER = 2;
 const STEPS_PER_UNIQUE_ITEM = 20;
 
 /** Pays for a test of a text's format. */
 const format =
   <Args extends unknown[]>(test: (text: string, ...args: Args) => boolean) =>
   (text: string, ...rest: [...Args, Context]): boolean => {
-    (rest.at(-1) as Context).budget.spend(STEPS_PER_FORMAT + text.length * STEPS_PER_CHARACTER);
+    (rest.at(-1) as Context).budget.spend(STEPS_PER_FORMAT + text.length);
     return test(text, ...(rest.slice(0, -1) as Args));
   };
 

@@ -1,6 +1,7 @@
 // Helps the generator to values that keep the rules. It proposes some, and the same code that checks requests judges.
 import type protobuf from "protobufjs";
 import { type Json, type JsonObject, sizeOf, stringifyJson } from "../../base/json.js";
+import { warn } from "../../base/warn.js";
 import type { Generation } from "../../engine/protocol/codec.js";
 import type { KeeperFor, RuleKeeper } from "../generate/rule-keeper.js";
 import { Inspection } from "./inspection.js";
@@ -102,7 +103,9 @@ class Keeper implements RuleKeeper {
   /** No value can be said to keep rules that cannot be compiled. */
   private messageRules(type: protobuf.Type): MessageRules | undefined {
     const rules = this.book.of(type);
-    return rules instanceof BrokenRule ? undefined : rules;
+    if (!(rules instanceof BrokenRule)) return rules;
+    warn(`Generated values will ignore some rules. ${rules.message}`, "/generate");
+    return undefined;
   }
 
   private rulesOf(field: protobuf.Field): FieldRules | undefined {
