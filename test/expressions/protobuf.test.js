@@ -40,6 +40,7 @@ describe("an unset field reads as its default", () => {
     "request.sub.next.next.itemCount == 0 && !has(request.sub.next.next)",
     "request['sub']['item_count'] == 0",
     "request.opt == 0 && !has(request.opt)",
+    "request.opt_text == '' && request.opt_blob == b'' && !request.opt_flag && request.opt_ratio == 0.0",
     "request.word == '' && request.part.name == '' && !has(request.word) && !has(request.part)",
     "request.colour == 0 && request.colour == 'NONE' && request.blob == b'' && request.blob == ''",
     "request.at == timestamp(0) && request.ttl == duration('0s') && !has(request.at) && request.mask == ''",

@@ -126,6 +126,12 @@ export function scalarValue(typeName: string): ProtoValue {
   return SCALARS[typeName] as ProtoValue;
 }
 
+/** What a field of a scalar type reads as while it is unset. protobuf.js has null for a proto3 `optional` one. */
+export function scalarDefault({ type, typeDefault }: protobuf.Field): Json {
+  const scalar = scalarValue(type);
+  return typeDefault === null ? (scalar.zero as Json) : scalar.fromWire(typeDefault);
+}
+
 export function enumValue(type: protobuf.Enum): ProtoValue {
   const typeName = type.fullName.slice(1);
   const numbers = type.values;

@@ -10,7 +10,7 @@ import { type MessageField, messageValue } from "./message.js";
 import { Options } from "./options.js";
 import type { ProtoValue } from "./proto-value.js";
 import { fillRoot, jsonNameOf, rootOf, SAFE_PREFIX } from "./root.js";
-import { enumValue, scalarValue } from "./scalars.js";
+import { enumValue, scalarDefault, scalarValue } from "./scalars.js";
 import { type MessageType, wellKnownValue } from "./well-known.js";
 
 /** Status is always in reach, so that an error's details can hold the pool's own types. */
@@ -118,6 +118,7 @@ export class TypeRegistry {
     if (field instanceof MapField) return mapValue(field.keyType, single);
     if (field.repeated) return listValue(single);
     if (!field.hasPresence) return single;
-    return type instanceof Type ? single : { ...withPresence(single), unset: single.fromWire(field.typeDefault) };
+    if (type instanceof Type) return single;
+    return { ...withPresence(single), unset: type ? single.fromWire(field.typeDefault) : scalarDefault(field) };
   }
 }

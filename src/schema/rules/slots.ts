@@ -2,7 +2,7 @@
 import type protobuf from "protobufjs";
 import { getOwn, isJsonObject, type Json, type JsonObject, keysOf } from "../../base/json.js";
 import { isEnum, jsonKeyOf } from "../protojson/fields.js";
-import { scalarValue } from "../protojson/scalars.js";
+import { scalarDefault, scalarValue } from "../protojson/scalars.js";
 
 /** The type of one value: a field's, an item's or a key's. */
 export type Slot = Pick<protobuf.Field, "type" | "resolvedType">;
@@ -70,7 +70,7 @@ export function defaultOf(field: protobuf.Field): Json {
   if (field.repeated) return [];
   if (field.map) return {};
   const { resolvedType: type } = field;
-  if (!type) return scalarValue(field.type).fromWire(field.typeDefault);
+  if (!type) return scalarDefault(field);
   if (isEnum(type)) return field.typeDefault as number;
   const empty: Record<string, Json> = {
     message: {},
