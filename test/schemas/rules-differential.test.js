@@ -73,8 +73,8 @@ const WELL_FORMED = [
   ...["https://u:p@h%C3%A9.example:80/a%20b?c=d/?#e", "http://[fe80::1%25en0]/"],
 ];
 
-/** protovalidate-es takes a second `#` in a reference, and a lone colon before a zone. The RFCs do not. */
-const MISJUDGED = /#.*#|[^:]:%/;
+/** protovalidate-es takes some references with a stray `#` or `[`, and a lone colon before a zone. The RFCs do not. */
+const MISJUDGED = /#.*#|[?#].*\[|[^:]:%/;
 
 test.each(SEEDS)("formats are judged alike, on texts that are nearly right (seed %i)", async (seed) => {
   const expressions = FORMAT_TESTS.map((call) => `"this.${call}"`).join(", ");
@@ -176,14 +176,15 @@ test.each([
 });
 
 test.each([
-  ["proto2", 'syntax = "proto2";', "optional"],
-  ["an edition", 'edition = "2023";', ""],
-])("predefined rules and defaults in %s are judged alike", async (_, syntax, label) => {
-  const predefined = (expression) => `[(buf.validate.predefined) = { ${cel(expression)} }]`;
+  ["proto2", 'syntax = "proto2";', "optional", "packed = true,"],
+  ["an edition", 'edition = "2023";', "", ""],
+])("predefined rules and defaults in %s are judged alike", async (_, syntax, label, packed) => {
+  // protovalidate-es runs a list's rule once for each item, unless the list is packed.
+  const predefined = (expression, more = "") => `[${more} (buf.validate.predefined) = { ${cel(expression)} }]`;
   const source = `
     extend buf.validate.StringRules { ${label} bool lower = 1001 ${predefined("!rule || this == this.lowerAscii()")}; }
     message Holder { extend buf.validate.Int32Rules {
-      repeated int32 factors = 1002 ${predefined("rule.all(n, this % int(n) == 0) ? '' : 'needs %s below %d'.format([rule, rules.lt])")}; } }
+      repeated int32 factors = 1002 ${predefined("rule.all(n, this % int(n) == 0) ? '' : 'needs %s below %d'.format([rule, rules.lt])", packed)}; } }
     message M { ${onMessage(cel("this.size > 5"))}
       ${label} string s = 1 ${rules("required: true, string: {[t.lower]: true}")}; ${label} int32 size = 2 [default = 7];
       repeated int32 n = 3 ${rules("repeated: {items: {int32: {lt: 20, [t.Holder.factors]: [2, 3]}}}")}; }`;

@@ -4,6 +4,7 @@ import { type Json, type JsonObject, sizeOf, stringifyJson } from "../../base/js
 import { warn } from "../../base/warn.js";
 import type { Generation } from "../../engine/protocol/codec.js";
 import type { KeeperFor, RuleKeeper } from "../generate/rule-keeper.js";
+import { scalarValue } from "../protojson/scalars.js";
 import { Inspection } from "./inspection.js";
 import { propose } from "./proposals.js";
 import { BrokenRule, type Choice, type FieldRules, type MessageRules } from "./rule.js";
@@ -79,7 +80,8 @@ class Keeper implements RuleKeeper {
       // Making messages and lists again and again would multiply at each level.
       if (proposed === undefined && budget.isMuchSpent) break;
     }
-    return undefined;
+    const zero = slot && rules?.ignoresZero && !slot.resolvedType ? scalarValue(slot.type).zero : undefined;
+    return zero !== undefined && fits(zero) ? zero : undefined;
   }
 
   wantsAnother(type: protobuf.Type, message: JsonObject): boolean {

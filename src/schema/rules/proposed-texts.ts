@@ -8,6 +8,8 @@ import { textMatching } from "./pattern-text.js";
 import type { Attempt } from "./proposals.js";
 
 const STEPS_PER_CHARACTER = 4;
+/** The shorter ones are for a tight `max_len`. */
+const DOMAINS = ["example.com", "a.test", "a"];
 const ULID_DIGITS = [..."0123456789ABCDEFGHJKMNPQRSTVWXYZ"];
 const LETTERS = [..."abcdefghijklmnopqrstuvwxyz"];
 
@@ -44,8 +46,8 @@ const FORMATS: Record<string, Format> = {
   uuid: (_word, _domain, random) => randomUuid(random),
   tuuid: (_word, _domain, random) => PLAUSIBLE_TEXTS.token(random, ""),
   ulid: (_word, _domain, random) => `01J${drawn(23, ULID_DIGITS, random)}`,
-  protobuf_fqn: (word) => `example.${word}`,
-  protobuf_dot_fqn: (word) => `.example.${word}`,
+  protobuf_fqn: (word, domain) => `${domain}.${word}`,
+  protobuf_dot_fqn: (word, domain) => `.${domain}.${word}`,
   well_known_regex: (word) => `x-${word}`,
 };
 
@@ -92,7 +94,7 @@ export function proposeText(rules: JsonObject, attempt: Attempt): string {
     const filler = drawn(Math.max(0, Math.min(min, max) - [...withParts(matched, rules)].length), LETTERS, random);
     return withParts(isOdd ? filler + matched : matched + filler, rules);
   }
-  const domain = isOdd ? "a.test" : "example.com";
+  const domain = DOMAINS[attempt.attempt % DOMAINS.length] as string;
   const build = (word: string): string =>
     withParts(format ? (FORMATS[format] as Format)(word, domain, random) : word, rules);
   const usual = format ? PLAUSIBLE_TEXTS.word(random, "") : String(attempt.plain);
