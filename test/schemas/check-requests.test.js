@@ -157,6 +157,14 @@ test("rules are bounded by the steps of a call, which leave room for long lists"
   });
 });
 
+test("a large pattern is not paid for by each request", async () => {
+  const field = (n) => `string f${n} = ${n} ${rules(`string: {pattern: "^[\\\\pL\\\\pN ]{0,25${n}}$"}`)};`;
+  const workspace = await mocked(`message M { ${field(1)} ${field(2)} }`);
+  expect([(await workspace.send("M", { f1: "Åse 1" })).code, (await workspace.send("M", { f2: "!" })).code]).toEqual([
+    0, 3,
+  ]);
+});
+
 test("rules too large to keep are refused", async () => {
   const field = (_, n) => `string f${n} = ${n + 1} ${rules(`string: {pattern: "${n}[a-z]{1000}[a-y]{1000}"}`)};`;
   const workspace = await mocked(`message M { ${Array.from({ length: 100 }, field).join("\n")} }`);

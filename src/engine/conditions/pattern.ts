@@ -111,11 +111,15 @@ const paidFor = new WeakMap<Budget, Map<string, Pattern>>();
 
 /** For a pattern that an expression computes. Each call pays for compiling it, so that no other call has a say. */
 export function computedPattern(source: string, budget: Budget): Pattern {
-  const patterns = paidFor.get(budget) ?? new Map<string, Pattern>();
-  let pattern = patterns.get(source);
+  let pattern = paidFor.get(budget)?.get(source);
   if (pattern) return pattern;
   pattern = compilePattern(source);
   budget.spend((pattern.size + source.length) * COMPILE_STEPS_PER_INSTRUCTION + pattern.memoryBytes);
-  paidFor.set(budget, patterns.set(source, pattern));
+  takeAsPaid(source, pattern, budget);
   return pattern;
+}
+
+/** Makes a computed pattern free for this budget, as it should be when its owner keeps it compiled. */
+export function takeAsPaid(source: string, pattern: Pattern, budget: Budget): void {
+  paidFor.set(budget, (paidFor.get(budget) ?? new Map()).set(source, pattern));
 }

@@ -12,7 +12,7 @@ import { firm, type Known, ofShape } from "../../engine/cel/known.js";
 import { Refusal } from "../../engine/cel/parse.js";
 import { fail } from "../../engine/cel/values/failure.js";
 import { kindOf, type Value } from "../../engine/cel/values/value.js";
-import { compilePattern, gatherPatterns, type Pattern } from "../../engine/conditions/pattern.js";
+import { compilePattern, gatherPatterns, type Pattern, takeAsPaid } from "../../engine/conditions/pattern.js";
 import type { Shape } from "../../engine/protocol/shape.js";
 import { jsonKeyOf } from "../protojson/fields.js";
 import type { TypeRegistry } from "../protojson/type-registry.js";
@@ -39,7 +39,7 @@ const NEEDS_VALUE = Symbol("needs a value");
 export class RuleCompiler {
   /** Of predefined rules, which many fields share. */
   private readonly programs = new Map<string, Program>();
-  /** A pattern stays compiled only while something holds it. */
+  /** Each takes its room once, however many rules share it. */
   private readonly patterns = new Set<Pattern>();
   /** For trying rules without a value. That is only a shortcut, so running out does no harm. */
   private readonly trials = new Budget(resolveLimits());
@@ -73,8 +73,15 @@ export class RuleCompiler {
     return this.alwaysHolds(rule) ? [] : [rule];
   }
 
-  keepPattern(source: string): void {
-    this.keep(compilePattern(source));
+  /** For a rule whose expression reads its pattern from the settings: compiles that once, and not for each request. */
+  withPattern(rule: Rule, source: string): Rule {
+    const pattern = compilePattern(source);
+    this.keep(pattern);
+    const complaint = (subject: Subject): string | undefined => {
+      takeAsPaid(source, pattern, subject.reader.budget);
+      return rule.complaint(subject);
+    };
+    return { ...rule, complaint };
   }
 
   private keep(pattern: Pattern): void {

@@ -28,13 +28,11 @@ export function requestCheck(types: TypeRegistry, type: protobuf.Type): Promise<
 async function prepare(book: Rulebook): Promise<RequestCheck | undefined> {
   const holders = new Map<protobuf.Type, protobuf.Type[]>([[book.top, []]]);
   const withRules = new Set<protobuf.Type>();
-  let broken: BrokenRule | undefined;
-  function visit(type: protobuf.Type): void {
-    const compiled = broken ?? book.of(type);
-    if (compiled instanceof BrokenRule) {
-      broken = compiled;
-      return;
-    }
+  const pacer = new Pacer(true);
+  for (const type of holders.keys()) {
+    await mapInSlices(book.compile(type), () => {}, pacer);
+    const compiled = book.of(type);
+    if (compiled instanceof BrokenRule) return () => ownStatus(Code.INTERNAL, compiled.message);
     if (compiled.rules.length + compiled.choices.length > 0) withRules.add(type);
     for (const { inner, hasRules } of compiled.fields.values()) {
       if (hasRules) withRules.add(type);
@@ -42,8 +40,6 @@ async function prepare(book: Rulebook): Promise<RequestCheck | undefined> {
       if (inner) holders.get(inner)?.push(type);
     }
   }
-  await mapInSlices(holders.keys(), visit, new Pacer(true));
-  if (broken) return () => ownStatus(Code.INTERNAL, (broken as BrokenRule).message);
   for (const type of withRules) for (const holder of holders.get(type) ?? []) withRules.add(holder);
   const messages = new Map([...withRules].map((type) => [type, book.of(type) as MessageRules]));
   return messages.size === 0 ? undefined : (request, limits) => verdict(book, messages, request, limits);

@@ -37,6 +37,7 @@ export function rulebookFor(types: TypeRegistry, type: protobuf.Type): Rulebook 
 
 export class Rulebook {
   private readonly messages = new Map<protobuf.Type, MessageRules | BrokenRule>();
+  private readonly fields = new Map<protobuf.Field, FieldRules | undefined>();
   private readonly compiler: RuleCompiler;
   private bytes = 0;
 
@@ -49,16 +50,32 @@ export class Rulebook {
 
   /** Compiled on first use. */
   of(type: protobuf.Type): MessageRules | BrokenRule {
-    let rules = this.messages.get(type);
+    if (!this.messages.has(type)) Array.from(this.compile(type));
+    return this.messages.get(type) as MessageRules | BrokenRule;
+  }
+
+  /** Compiles a message's rules, and can pause after each field. */
+  *compile(type: protobuf.Type): Iterable<void> {
     try {
-      rules ??= naming(type.fullName, () => this.messageRules(type));
+      for (const field of type.fieldsArray) {
+        if (this.messages.has(type)) return;
+        if (!field.declaringField && !this.fields.has(field))
+          this.fields.set(
+            field,
+            naming(`${type.fullName}.${field.protoName}`, () => this.fieldRules(field)),
+          );
+        yield;
+      }
+      if (!this.messages.has(type))
+        this.messages.set(
+          type,
+          naming(type.fullName, () => this.messageRules(type)),
+        );
     } catch (error) {
       if (!(error instanceof BrokenRule)) throw error;
       this.bytes += BYTES_PER_BROKEN_RULE;
-      rules = error;
+      this.messages.set(type, error);
     }
-    this.messages.set(type, rules);
-    return rules;
   }
 
   private take(bytes: number): void {
@@ -78,7 +95,6 @@ export class Rulebook {
   }
 
   private messageRules(type: protobuf.Type): MessageRules {
-    this.take(type.fieldsArray.length * BYTES_PER_FIELD);
     const { options } = this.types;
     const settings = this.settings("Message", options.ofMessage(type));
     // Only early versions of validate.proto have this.
@@ -86,10 +102,8 @@ export class Rulebook {
     const listed = ((settings?.json.oneof ?? []) as JsonObject[]).map((rule) => listedChoice(type, rule));
     const optional = new Set(listed.flatMap(({ fields }) => fields));
     const fields = type.fieldsArray
-      .filter(({ declaringField }) => !declaringField)
-      .flatMap((field) =>
-        naming(`${type.fullName}.${field.protoName}`, () => this.fieldRules(field, optional.has(field))),
-      );
+      .flatMap((field) => this.fields.get(field) ?? [])
+      .map((rules) => (optional.has(rules.field) ? this.inChoice(rules) : rules));
     const oneofs = type.oneofsArray
       .filter((oneof) => this.settings("Oneof", options.ofOneof(oneof))?.json.required)
       .map(({ name, fieldsArray }) => ({ name: name.replace(SAFE_PREFIX, ""), fields: fieldsArray, isRequired: true }));
@@ -103,9 +117,17 @@ export class Rulebook {
     };
   }
 
-  private fieldRules(field: protobuf.Field, isInChoice: boolean): FieldRules[] {
+  /** A field that a oneof rule lists may be unset, unless its own `ignore` says otherwise. */
+  private inChoice(rules: FieldRules): FieldRules {
+    const ignore = this.settings("Field", this.types.options.ofField(rules.field))?.json.ignore;
+    return ignore === undefined ? { ...rules, own: { ...rules.own, ignoresZero: true } } : rules;
+  }
+
+  /** Undefined for a field that has none, and holds no messages. */
+  private fieldRules(field: protobuf.Field): FieldRules | undefined {
+    this.take(BYTES_PER_FIELD);
     const settings = this.settings("Field", this.types.options.ofField(field));
-    if (settings?.ignores === "always") return [];
+    if (settings?.ignores === "always") return undefined;
     const forSlot = (given: Settings | undefined, slot: Slot): ValueRules =>
       valueRules(given, { kind: kindOfSlot(slot), slot, shape: shapeOfSlot(slot) }, this.types, this.compiler);
     const kind = field.map ? "map" : field.repeated ? "repeated" : undefined;
@@ -122,9 +144,7 @@ export class Rulebook {
     const holdsMessages = kindOfSlot(field) === "message" && (!kind || items);
     const inner = holdsMessages ? (field.resolvedType as protobuf.Type) : undefined;
     const hasRules = required !== undefined || [own, items, keys].some((each) => each?.rules.length);
-    if (!hasRules && !inner) return [];
-    const ignoresZero = own.ignoresZero || (isInChoice && settings?.json.ignore === undefined);
-    return [{ field, required, own: { ...own, ignoresZero }, items, keys, inner, hasRules }];
+    return hasRules || inner ? { field, required, own, items, keys, inner, hasRules } : undefined;
   }
 }
 

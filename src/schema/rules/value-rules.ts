@@ -81,13 +81,13 @@ export function valueRules(
     const path = from.pathTo(key);
     const complaint = builtIn(`${kind}.${key}`, from.json[key], slot);
     if (complaint) return [{ id: `${kind}.${key}`, path, complaint }];
-    if (key === "pattern") compiler.keepPattern(from.json.pattern as string);
     const options = types.options.ofField(from.field(key));
     const { cel } = (options["[buf.validate.predefined]"] ?? options["[buf.validate.priv.field]"] ?? {}) as {
       cel?: Written[];
     };
     if (!cel) throw invalid(`the rule ${kind}.${key} has no expression`);
-    return cel.flatMap((written) => compiler.predefined(written, from.field(key), from.json, path));
+    const rules = cel.flatMap((written) => compiler.predefined(written, from.field(key), from.json, path));
+    return key === "pattern" ? rules.map((rule) => compiler.withPattern(rule, from.json.pattern as string)) : rules;
   }
 
   const { expressions } = settings;
