@@ -1,4 +1,4 @@
--- value is JSON text, and bytes the size of key and value together. A record has no more than its key to be found by.
+-- value is JSON text, and bytes the size of key and value together.
 CREATE TABLE records (
   workspace_id TEXT NOT NULL,
   collection TEXT NOT NULL,
@@ -7,6 +7,9 @@ CREATE TABLE records (
   value TEXT NOT NULL,
   PRIMARY KEY (workspace_id, collection, key)
 );
+
+-- For lists whose keys are numbers, where 2 comes before 10.
+CREATE INDEX records_by_length ON records (workspace_id, collection, length(key), key);
 
 -- Totals, kept in step with records so that nothing has to count them. last_number is the last that was given out for
 -- an id, and seed a hash of what mock files put into the collection.

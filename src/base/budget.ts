@@ -32,7 +32,7 @@ export class Budget {
     this.whole?.spend(steps);
     this.stepsLeft -= steps;
     if (this.stepsLeft >= 0) return;
-    const subject = "The conditions, patterns and expressions of the mocks need too much work";
+    const subject = "The conditions, patterns, expressions and records of this call need too much work";
     this.refusal ??= new StubwireError("limit_exceeded", overLimit(this.limits, "maxSteps", subject));
     throw this.refusal;
   }

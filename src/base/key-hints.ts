@@ -30,7 +30,7 @@ const NOTES: readonly [key: RegExp, beside: string, note: string][] = [
   [/^(request|mappings)$/, "response", "For WireMock's stubs, use stubwire convert --from wiremock."],
   [/^responses$/, "sequence", "Several messages go in stream, and replies that take turns in sequence."],
   [/^(mocks|stubs|mappings)$/, "response", "Several mocks go in a list, or under mocks with none of a mock's keys."],
-  [/^(formatversion|schemas|seed)$/, "mocks", "An export goes to the route /import."],
+  [/^(formatversion|schemas|seed|data)$/, "mocks", "An export goes to the route /import."],
 ];
 
 /** The end of a message about an unknown key. `keys` are those that a user can send. */

@@ -58,7 +58,7 @@ export class DefaultWorkspace {
     await this.workspaces.openDefault();
     await this.workspaces.change(DEFAULT_WORKSPACE_ID, () => ({
       ...change,
-      settings: { seed: null, ...change.settings },
+      settings: { seed: null, checksRequests: false, ...change.settings },
     }));
     await this.states.inSteps(DEFAULT_WORKSPACE_ID, (step) => syncWithFiles(step, data));
     this.last = { servicePaths: schema.servicePaths, warnings: new Set(warnings.map(({ message }) => message)) };

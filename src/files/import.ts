@@ -67,9 +67,11 @@ export async function planImport(
     }
   });
   if (schemaChange) await mapInSlices(added, (mock) => mocks.put(mock));
+  const { seed, checksRequests } = bundle;
+  const settings = { ...(seed !== undefined && { seed }), ...(checksRequests !== undefined && { checksRequests }) };
   return {
     ...schemaChange,
-    settings: bundle.seed === undefined ? undefined : { seed: bundle.seed },
+    settings: Object.keys(settings).length > 0 ? settings : undefined,
     deleteMocks: existing ? undefined : "all",
     putMocks: [...(schemaChange?.putMocks ?? []), ...added],
     added,

@@ -54,6 +54,7 @@ export async function loadFiles(
   const warnings: LoadedFiles["warnings"][number][] = [];
   const data = new Map<string, Map<string, string>>();
   let seed: number | undefined;
+  let checksRequests: boolean | undefined;
 
   for (const root of mockRoots)
     if (await lacksMocks(root, proto)) warnings.push({ message: `${root}: ${NO_MOCKS}`, file: root });
@@ -66,6 +67,7 @@ export async function loadFiles(
       for (const mock of bundle.mocks) mocks.push({ ...mock, file });
       for (const schema of bundle.schemas) embedded.push({ ...schema, label: `${path}: ${schema.name}` });
       seed = bundle.seed ?? seed;
+      checksRequests = bundle.checksRequests ?? checksRequests;
       for (const warning of await addData(data, file, limits))
         warnings.push({ message: await file.describe(warning), file: path });
     } catch (error) {
@@ -80,7 +82,7 @@ export async function loadFiles(
     const schema = hasSchema
       ? await compileInTurn({ proto, protoPath, files: embedded }, limits, isServing)
       : NOTHING_COMPILED;
-    const bundle = { mocks, schemas: schema.files as UploadedFile[], warnings: schema.warnings, seed };
+    const bundle = { mocks, schemas: schema.files as UploadedFile[], warnings: schema.warnings, seed, checksRequests };
     const onRefused = (error: StubwireError, index: number): void =>
       void problems.push(() => (mocks[index] as (typeof mocks)[number]).file.describe(error));
     const change = (await planImport(bundle, undefined, limits, { onRefused, schema, room })) as LoadedFiles["change"];

@@ -30,6 +30,7 @@ export const ExportDocument = Closed({
   ...editorHint,
   format_version: Type.Optional(Type.Integer({ minimum: 1, maximum: FORMAT_VERSION })),
   seed: Type.Optional(Seed),
+  check_requests: Type.Optional(Type.Boolean({ description: "Refuse requests that break their buf.validate rules." })),
   schemas: Type.Optional(
     Closed({
       files: TextByName("The text of each .proto file, by its path."),
@@ -64,6 +65,7 @@ export interface Bundle {
   /** From compiling the schemas elsewhere. */
   readonly warnings?: readonly SchemaWarning[];
   readonly seed?: number;
+  readonly checksRequests?: boolean;
 }
 
 /** `schema` may allow less than a whole document. */
@@ -100,7 +102,8 @@ export async function readMockDocument(
   if (Array.isArray(document)) return { mocks: await placed(""), schemas: [] };
   if ("mocks" in document) {
     const warnings = document.warnings?.map(({ message, file, services }) => ({ message, file, services }));
-    return { mocks: await placed("/mocks"), schemas: schemasOf(document), warnings, seed: document.seed };
+    const { seed, check_requests: checksRequests } = document;
+    return { mocks: await placed("/mocks"), schemas: schemasOf(document), warnings, seed, checksRequests };
   }
   if ("data" in document) return { mocks: [], schemas: [] };
   // A copy would have no spellings.
@@ -121,7 +124,7 @@ function schemasOf({ schemas = {} }: ExportDocument): UploadedFile[] {
 
 /** A document gets the lowest format that can hold it, so that older servers can read it where they could. */
 export function writeMockDocument(
-  { mocks, schemas, seed, warnings = [] }: Bundle,
+  { mocks, schemas, seed, checksRequests, warnings = [] }: Bundle,
   needsFormat2 = false,
 ): ExportDocument {
   const files = Object.fromEntries(schemas.flatMap(({ name, source }) => (source === null ? [] : [[name, source]])));
@@ -133,8 +136,9 @@ export function writeMockDocument(
   // The receiver finds the other warnings itself.
   const leftOut = warnings.filter(({ services }) => services);
   return {
-    format_version: needsFormat2 ? 2 : 1,
+    format_version: needsFormat2 || checksRequests !== undefined ? 2 : 1,
     seed,
+    check_requests: checksRequests,
     schemas: { files, descriptors },
     mocks: mocks.map(({ spec }) => spec),
     warnings: leftOut.length > 0 ? (leftOut as ExportDocument["warnings"]) : undefined,
@@ -145,6 +149,7 @@ export function writeMockDocument(
 export function bundleOf({ mocks, catalog, record }: Workspace): Bundle {
   return {
     seed: record.seed ?? undefined,
+    checksRequests: record.checksRequests || undefined,
     schemas: catalog.files.toSorted((left, right) => (left.name < right.name ? -1 : 1)) as UploadedFile[],
     mocks: Array.from(mocks.all(), ({ spec, kind }) => {
       // The kind may have come from a mock that has since been deleted.

@@ -17,6 +17,9 @@ const OF_COLLECTION = "workspace_id = ? AND collection = ?";
 const MAX_PAGE_BYTES = 1024 * 1024;
 const DELETED_AT_ONCE = 1000;
 
+/** With a `length`, only the keys of so many characters. */
+type Selection = KeyRange & { readonly length?: number };
+
 /** What some changes do to one collection. */
 interface Difference {
   readonly changes: RecordChange[];
@@ -68,6 +71,20 @@ export class SqlRecords implements RecordStore {
   }
 
   async page(collection: string, range: KeyRange): Promise<StoredRecord[]> {
+    if (!range.isShortFirst) return this.pageIn(collection, range);
+    const query = `SELECT min(length(key)) AS length FROM records WHERE ${OF_COLLECTION} AND length(key) > ?`;
+    let rows =
+      range.after === undefined ? [] : await this.pageIn(collection, { ...range, length: [...range.after].length });
+    for (let length = [...(range.after ?? range.prefix ?? "")].length; rows.length === 0; ) {
+      const [next] = await this.sql.all<{ length: number | null }>(query, [this.workspaceId, collection, length]);
+      if (!next?.length) break;
+      length = next.length;
+      rows = await this.pageIn(collection, { ...range, after: undefined, length });
+    }
+    return rows;
+  }
+
+  private async pageIn(collection: string, range: Selection): Promise<StoredRecord[]> {
     let [limit, total] = [0, 0];
     for (const { bytes } of await this.select<{ bytes: number }>("bytes", collection, range)) {
       total += bytes;
@@ -102,13 +119,21 @@ export class SqlRecords implements RecordStore {
     if (lastNumber === 0 && seed === null) await this.dropIfUnused(name);
   }
 
-  private select<Row>(columns: string, collection: string, { prefix = "", after, limit }: KeyRange): Promise<Row[]> {
+  private select<Row>(
+    columns: string,
+    collection: string,
+    { prefix = "", after, limit, length }: Selection,
+  ): Promise<Row[]> {
     // One lower bound only: given two, SQLite may start from the wrong one.
     const isAfter = after?.startsWith(prefix) === true;
     const params: SqlValue[] = [this.workspaceId, collection, isAfter ? (after as string) : prefix];
     // The character after a slash is 0.
     if (prefix !== "") params.push(`${prefix.slice(0, -1)}0`);
-    const bounds = `key ${isAfter ? ">" : ">="} ?${prefix === "" ? "" : " AND key < ?"}`;
+    let bounds = `key ${isAfter ? ">" : ">="} ?${prefix === "" ? "" : " AND key < ?"}`;
+    if (length !== undefined) {
+      bounds += " AND length(key) = ?";
+      params.push(length);
+    }
     const query = `SELECT ${columns} FROM records WHERE ${OF_COLLECTION} AND ${bounds} ORDER BY key LIMIT ?`;
     return this.sql.all(query, [...params, limit]);
   }

@@ -55,6 +55,21 @@ test("--max-depth", async () => {
   expect(await workspace.call(M, { a: [[1]] })).toMatchObject(exhausted("--max-depth"));
 });
 
+async function expectDataLimit(limits, path, status, flag) {
+  const workspace = await workspaceUnder(limits);
+  for (const value of [1, 2]) expect((await workspace.put("/data/a/1", value)).status).toBe(200);
+  expect(await workspace.put(path, 1)).toMatchObject(refusal(status, flag));
+  const document = { mocks: [{ method: M }], data: { b: { 1: 1 } } };
+  expect(await workspace.post("/import", document)).toMatchObject(refusal(status, flag));
+  expect((await workspace.get("/mocks")).body.mocks).toEqual([]);
+}
+
+test("--max-records", () => expectDataLimit({ maxRecords: 1 }, "/data/a/2", 429, "--max-records"));
+
+test("--max-collections", () => expectDataLimit({ maxCollections: 1 }, "/data/b/1", 429, "--max-collections"));
+
+test("--max-data-bytes", () => expectDataLimit({ maxDataBytes: 3 }, "/data/a/2", 413, "--max-data-bytes"));
+
 test("--max-mocks", async () => {
   const workspace = await workspaceUnder({ maxMocks: 2 });
   const { mocks } = await workspace.mock([{ method: M }, { method: M }]);

@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { seededRandom } from "../../src/base/random.js";
 import { bodyOf } from "../support/api.js";
 import { databasePath, folderWith } from "../support/folder.js";
-import { freshDatabase, ownServer, sharedServer, startServer } from "../support/server.js";
+import { freshDatabase, sharedServer, startServer } from "../support/server.js";
 
 const server = sharedServer();
 const collectionsOf = async (workspace) => (await workspace.get("/data")).body.collections;
@@ -93,20 +93,6 @@ describe("the routes", () => {
     expect(await collectionsOf(workspace)).toEqual([]);
     expect(await collectionsOf(other)).toMatchObject([{ count: 1200 }, { count: 1 }]);
   });
-
-  test.each([
-    [{ maxRecords: 1 }, "/data/a/2", "--max-records"],
-    [{ maxCollections: 1 }, "/data/b/1", "--max-collections"],
-    [{ maxDataBytes: 3 }, "/data/a/2", "--max-data-bytes"],
-  ])("stop at %j, where a record can still be replaced", async (limits, path, flag) => {
-    const workspace = await (await ownServer(limits)).workspace();
-    for (const value of [1, 2]) bodyOf(await workspace.put("/data/a/1", value));
-
-    expect((await workspace.put(path, 1)).body.error.message).toContain(flag);
-    const refused = await workspace.post("/import", { mocks: [{ method: "/a.S/M" }], data: { b: { 1: 1 } } });
-    expect(refused.body.error.message).toContain(flag);
-    expect((await workspace.get("/mocks")).body.mocks).toEqual([]);
-  });
 });
 
 describe("exports and imports", () => {
@@ -147,6 +133,14 @@ describe("exports and imports", () => {
 
     expect((await workspace.post("/import", document)).body.error.pointer).toBe(pointer);
     expect((await workspace.get("/export")).body).toMatchObject({ format_version: 1, mocks: [] });
+  });
+
+  test("carry check_requests, in format 2", async () => {
+    const [from, to] = await Promise.all([server.workspace({ check_requests: true }), server.workspace()]);
+    const { body: exported } = await from.get("/export");
+    bodyOf(await to.post("/import", exported));
+
+    expect([exported.format_version, (await to.get()).body.check_requests]).toEqual([2, true]);
   });
 
   test("warn of a number that was probably text", async () => {

@@ -107,6 +107,87 @@ test("a tenant scopes the key, and an id or an enum narrows a list; other fields
   expect(await rpc("ListOrders", { note: "x" })).toMatchObject({ code: "unimplemented" });
 });
 
+test("fields of like types are converted, and one that cannot be is refused", async () => {
+  const { rpc } = await serving(
+    [
+      "CreateUser(CreateUserReq) returns (GetUserReply)",
+      "GetUser(GetUserReq) returns (GetUserReply)",
+      "ListUser(GetUserReq) returns (ListUserReply)",
+    ],
+    `message GetUserReq { int64 id = 1; } message ListUserReply { message User { int64 id = 1; } repeated User results = 1; }
+     message CreateUserReq { message Image { string url = 1; } repeated Image images = 1; google.protobuf.StringValue note = 2; int32 rank = 3; bytes age = 4; }
+     message GetUserReply { message Image { string url = 1; } bool success = 9; int64 id = 1; repeated Image images = 2; string note = 3; int64 rank = 4; int32 age = 5; }`,
+  );
+  await rpc("CreateUser", { images: [{ url: "u" }], note: "n", rank: 2 });
+
+  expect(await rpc("GetUser", { id: 1 })).toEqual({
+    success: true,
+    id: "1",
+    images: [{ url: "u" }],
+    note: "n",
+    rank: "2",
+  });
+  expect(await rpc("CreateUser", { age: "AA==" })).toMatchObject({ code: "unimplemented" });
+});
+
+test("an input type, an envelope, and other words for the verbs", async () => {
+  const { rpc } = await serving(
+    [
+      "CreateUser(New) returns (UserEnvelope)",
+      "ReadUser(Id) returns (UserEnvelope)",
+      "EditUser(Change) returns (UserEnvelope)",
+      "RemoveUser(Id) returns (Gone)",
+    ],
+    `message User { int32 id = 1; string name = 2; string email = 3; bool done = 4; } message UserEnvelope { User user = 1; string error = 2; }
+     message UserInput { string name = 1; bool done = 2; } message Id { int32 id = 1; } message Gone { int32 deleted = 1; }
+     message New { UserInput input = 1; string email = 2; } message Change { int32 id = 1; UserInput changes = 2; string new_email = 3; string colour = 4; }`,
+  );
+  await rpc("CreateUser", { input: { name: "A", done: true }, email: "a" });
+
+  expect(await rpc("ReadUser", { id: 1 })).toEqual({ user: { id: 1, name: "A", email: "a", done: true } });
+  expect(await rpc("EditUser", { id: 1, changes: { done: false }, newEmail: "b" })).toEqual({
+    user: { id: 1, name: "A", email: "b" },
+  });
+  expect(await rpc("EditUser", { id: 1, colour: "red" })).toMatchObject({ code: "unimplemented" });
+  expect(await rpc("RemoveUser", { id: 1 })).toEqual({ deleted: 1 });
+});
+
+test("GetUsers is a list, whose numbered pages come in the order of their ids", async () => {
+  const { rpc, post } = await serving(
+    ["GetUser(User) returns (User)", "GetUsers(Query) returns (Users)"],
+    `message User { int32 id = 1; } message Page { int32 page = 1; int32 limit = 2; int32 total_pages = 3; }
+     message Query { Page pagination = 1; } message Users { repeated User users = 1; Page pagination = 2; }`,
+  );
+  const ids = [2, 8, 9, 10, 11, 1000, 1001];
+  await post("/import", { data: { users: Object.fromEntries(ids.map((id) => [id, {}])) } });
+  const pages = await Promise.all([1, 2, 3, 4].map((page) => rpc("GetUsers", { pagination: { page, limit: 2 } })));
+
+  expect(pages.flatMap(({ users }) => users.map(({ id }) => id))).toEqual(ids);
+  expect(pages[1].pagination).toEqual({ page: 2, limit: 2, totalPages: 4 });
+});
+
+test("a seeded record whose id is not its key is named", async () => {
+  const { rpc, put } = await serving(["GetUser(User) returns (User)"], "message User { int32 id = 1; }");
+  await put("/data/users/5", { id: 6 });
+
+  expect((await rpc("GetUser", { id: 5 })).message).toContain('its id is "6", which is not its key');
+});
+
+test("a long mask, and many wide messages, are refused before they are worked on", async () => {
+  const wide = Array.from({ length: 100 }, (_, n) => `int32 f${n} = ${n + 1};`).join(" ");
+  const { rpc } = await serving(
+    ["CreateUser(User) returns (User)", "UpdateUser(Change) returns (User)"],
+    `message User { int32 id = 1; User n = 2; repeated Wide wide = 3; } message Wide { ${wide} }
+     message Change { User user = 1; google.protobuf.FieldMask update_mask = 2; }`,
+  );
+  await rpc("CreateUser", {});
+
+  expect((await rpc("UpdateUser", { user: { id: 1 }, updateMask: Array(8000).fill("n").join(".") })).message).toContain(
+    "over 32 parts",
+  );
+  expect((await rpc("CreateUser", { wide: Array(5000).fill({}) })).message).toContain("--max-steps");
+});
+
 test("a list may be a stream", async () => {
   const workspace = await serving(
     ["ListUsers(google.protobuf.Empty) returns (stream User)"],
@@ -126,6 +207,8 @@ test.each([
   ["ListActiveUsers(google.protobuf.Empty) returns (Users)", "does not say which User records"],
   ["ListFriends(User) returns (Users)", "does not say which User records"],
   ["GetWeather(User) returns (Weather)", "share no key field"],
+  ["DeleteUsers(Users) returns (Users)", "many records at once"],
+  ["AddMember(User) returns (User)", "it is no Create"],
   ["UpdateUser(stream User) returns (User)", "takes a stream"],
   ["CreateUser(User) returns (Operation)", "does not hold the User"],
 ])("%s is not guessed at", async (rpc, reason) => {

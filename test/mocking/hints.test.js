@@ -63,7 +63,11 @@ test.each([
   ["/mocks", { method: M, zzzzzz: 1 }, /expected one of protocol, .* proxy$/],
   ["/mocks", { mocks: [], cursor: 1 }, /"cursor"; expected one of mocks$/],
   ["/mocks", { mocks: [], format_version: 1 }, /An export goes to the route \/import/],
-  ["/import", { mocks: [], cursor: 1 }, /expected one of \$schema, format_version, seed, schemas, mocks, data$/],
+  [
+    "/import",
+    { mocks: [], cursor: 1 },
+    /expected one of \$schema, format_version, seed, check_requests, schemas, mocks, data$/,
+  ],
   ["/verify", { method: M, match: {} }, /did you mean match_conditions/],
   ["/verify", { method: M, times: 1 }, /did you mean count/],
   ["/explain", { method: M, match_conditions: {} }, /did you mean request/],

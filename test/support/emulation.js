@@ -4,7 +4,9 @@ import { bodyOf } from "./api.js";
 import { callWithJson } from "./connect.js";
 
 export const LIBRARY = "library.v1.Library";
-export const LIBRARY_FILES = { "library.proto": readFileSync(join(import.meta.dirname, "../fixtures/library.proto"), "utf8") };
+export const LIBRARY_FILES = {
+  "library.proto": readFileSync(join(import.meta.dirname, "../fixtures/library.proto"), "utf8"),
+};
 
 /** A workspace with a schema and mocks. Its `rpc` takes a method's own name, or its path, and gives the body. */
 export async function emulating(server, files, service, mocks = [{ method: "*", emulate: true }], settings = {}) {

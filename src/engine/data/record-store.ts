@@ -28,6 +28,8 @@ export interface KeyRange {
   readonly prefix?: string;
   readonly after?: string;
   readonly limit: number;
+  /** For a page: orders by length first, which puts numbers in their order. */
+  readonly isShortFirst?: boolean;
 }
 
 /** One workspace's data, inside a transaction. A collection that nothing was put into is empty. */
@@ -41,7 +43,7 @@ export interface RecordStore {
   /** Of those that exist, by key. */
   sizesOf(collection: string, keys: readonly string[]): Promise<Map<string, number>>;
   keys(collection: string, range: KeyRange): Promise<string[]>;
-  /** It stops early where records are large, so only an empty page is the end. */
+  /** It may stop early, as where records are large, so only an empty page is the end. */
   page(collection: string, range: KeyRange): Promise<StoredRecord[]>;
   /** Throws if the changes would take the workspace over a limit. Each record may be named once. */
   checkRoom(changes: readonly RecordChange[], limits: Limits): Promise<void>;

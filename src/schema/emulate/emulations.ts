@@ -4,8 +4,9 @@ import type { DeclaredMethod, FilePool } from "../descriptors/file-pool.js";
 import { splitMethod } from "../descriptors/method-name.js";
 import { OPERATION, resourceOf } from "../protojson/google-api.js";
 import type { TypeRegistry } from "../protojson/type-registry.js";
+import type { MessageType } from "../protojson/well-known.js";
 import { FieldKeys } from "./field-keys.js";
-import { fullNameOf, type Message, snakeCase } from "./fields.js";
+import { fieldsOf, findField, fullNameOf, type Message, messageIn, payForMessage, snakeCase } from "./fields.js";
 import { lister } from "./list.js";
 import { isPluralOf, pluralOf, readMethodName, type StandardName, singularOf } from "./method-names.js";
 import { NameKeys } from "./name-keys.js";
@@ -14,8 +15,11 @@ import { OPERATIONS_SERVICE, operationsEmulator } from "./operations-service.js"
 import { answeringRefusals, type Handler, NotEmulated } from "./refusal.js";
 import { Resource } from "./resource.js";
 import { creator, deleter, getter, updater } from "./single-record.js";
-import { resourceTypesIn, type StandardMethod, standardMethod } from "./standard-method.js";
+import { isWrapper, resourceTypesIn, type StandardMethod, standardMethod } from "./standard-method.js";
 
+const NO_STANDARD_METHOD = "it is no Create, Get, List, Update or Delete";
+/** A request is checked, stripped, stored and sent back. */
+const STEPS_PER_REQUEST_FIELD = 40;
 const VERBS_BY_TRUST = ["get", "create", "update", "list", "delete"];
 
 const packageOf = (method: string): string => splitMethod(method).service.replace(/\.?[^.]*$/, "");
@@ -32,24 +36,36 @@ export class Emulations {
   private readonly known = new Map<string, Emulation>();
   private readonly familyOf = new Map<string, Family>();
   private readonly byPackage = new Map<string, Map<string, Family>>();
-  private readonly packagesWith = new Map<string, number>();
+  private readonly packagesWith = new Map<string, Set<string>>();
 
-  /** It reads only the names of the methods. A method's types are studied when it is first asked about. */
+  /** It sorts the methods by their names. A method is studied when it is first asked about. */
   constructor(
     private readonly pool: FilePool,
     private readonly types: TypeRegistry,
   ) {
-    const lists: [string, StandardName][] = [];
-    for (const [path, { clientStreaming }] of pool.methods) {
-      const name =
-        clientStreaming || splitMethod(path).service === OPERATIONS_SERVICE ? undefined : readMethodName(path);
-      if (name?.verb === "list") lists.push([path, name]);
-      else if (name) this.add(path, name, name.noun);
-    }
-    for (const [path, name] of lists) {
+    const names = Array.from(pool.methods).flatMap(([path, declared]): [string, StandardName][] => {
+      const isLeftOut = declared.clientStreaming || splitMethod(path).service === OPERATIONS_SERVICE;
+      const name = isLeftOut ? undefined : readMethodName(path);
+      return name ? [[path, this.asList(name, declared) ?? name]] : [];
+    });
+    const turnOf = ({ isDoubtful, verb }: StandardName): number => (isDoubtful ? 2 : Number(verb === "list"));
+    for (const [path, name] of names.sort(([, left], [, right]) => turnOf(left) - turnOf(right))) {
       const families = this.byPackage.get(packageOf(path));
-      this.add(path, name, singularsOf(name.noun).find((noun) => families?.has(noun)) ?? singularOf(name.noun));
+      const known = (name.verb === "list" ? singularsOf(name.noun) : [name.noun]).find((noun) => families?.has(noun));
+      const verbs = Array.from(families?.get(known ?? "")?.members.values() ?? [], ({ verb }) => verb);
+      if (name.isDoubtful && (known === undefined || verbs.includes(name.verb))) continue;
+      this.add(path, name, known ?? (name.verb === "list" ? singularOf(name.noun) : name.noun));
     }
+  }
+
+  /** `GetUsers` and `GetUserList` are lists, if that is what they return. */
+  private asList(name: StandardName, { outputType, serverStreaming }: DeclaredMethod): StandardName | undefined {
+    const noun = name.noun.replace(/_list$/, "");
+    if (name.verb !== "get" || (noun === name.noun && singularOf(noun) === noun)) return undefined;
+    const { type } = this.types.find(outputType) as MessageType;
+    const isOneThing = resourceOf(this.types, type) || findField(type, ["id", "name"]);
+    const hasMany = serverStreaming || fieldsOf(type).some((field) => field.repeated && messageIn(field));
+    return hasMany && (serverStreaming || !isOneThing) ? { ...name, verb: "list", noun } : undefined;
   }
 
   of(method: string): Emulation {
@@ -62,7 +78,7 @@ export class Emulations {
     const scope = packageOf(path);
     const families = this.byPackage.get(scope) ?? new Map<string, Family>();
     const family = families.get(noun) ?? { scope, noun, members: new Map() };
-    if (!families.has(noun)) this.packagesWith.set(pluralOf(noun), (this.packagesWith.get(pluralOf(noun)) ?? 0) + 1);
+    this.packagesWith.set(pluralOf(noun), (this.packagesWith.get(pluralOf(noun)) ?? new Set<string>()).add(scope));
     this.byPackage.set(scope, families.set(noun, family));
     this.familyOf.set(path, family);
     family.members.set(path, name);
@@ -74,17 +90,18 @@ export class Emulations {
     if (companion) return companion;
     const family = this.familyOf.get(path);
     if (!family)
-      throw new NotEmulated(
-        this.pool.methods.get(path)?.clientStreaming
-          ? "it takes a stream"
-          : "it is no Create, Get, List, Update or Delete",
-      );
+      throw new NotEmulated(this.pool.methods.get(path)?.clientStreaming ? "it takes a stream" : NO_STANDARD_METHOD);
     const method = this.methodOf(path, family);
     if (method.streamsResponses && method.verb !== "list") throw new NotEmulated("it returns a stream");
     const resource = this.resourceOf(family);
     if (resource instanceof NotEmulated) throw resource;
-    const { collection, keys } = resource;
-    return { collection, key: keys.description, run: answeringRefusals(this.handlerOf(method, resource, family)) };
+    if (method.isDoubtful && resourceOf(this.types, resource.type)) throw new NotEmulated(NO_STANDARD_METHOD);
+    const handle = answeringRefusals(this.handlerOf(method, resource, family));
+    const run: Handler = async (call) => {
+      payForMessage(call.request, method.request, STEPS_PER_REQUEST_FIELD, call.data.budget);
+      return handle(call);
+    };
+    return { collection: resource.collection, key: resource.keys.description, run };
   }
 
   private handlerOf(method: StandardMethod, resource: Resource, { scope }: Family): Handler {
@@ -117,20 +134,23 @@ export class Emulations {
   private findResource(family: Family): Resource {
     const { noun, scope, members } = family;
     if (/_(by|for)_/.test(noun)) throw new NotEmulated("it looks records up by something other than their key");
+    const one = singularOf(noun);
+    if (one !== noun && this.byPackage.get(scope)?.has(one) && pluralOf(one) === pluralOf(noun))
+      throw new NotEmulated("it works on many records at once");
     const methods = Array.from(members.keys(), (path) => this.methodOf(path, family)).sort(
       (left, right) => VERBS_BY_TRUST.indexOf(left.verb) - VERBS_BY_TRUST.indexOf(right.verb),
     );
     const candidates = methods.flatMap((method) => resourceTypesIn(method, noun, this.types));
     const type =
-      candidates.find((each) => snakeCase(each.name) === noun) ??
+      candidates.find((each) => snakeCase(each.name) === noun && !isInWrapper(each, noun)) ??
       candidates.find((each) => resourceOf(this.types, each)) ??
       candidates[0];
-    if (!type) throw new NotEmulated(`no method shows what message a ${noun.replaceAll("_", " ")} is`);
+    if (!type) throw new NotEmulated(`no method shows the message for ${pluralOf(noun)}`);
     const verbs = new Set(methods.map(({ verb }) => verb));
-    this.checkIsOwnThing(family, type, verbs.has("create"));
+    this.checkIsOwnThing(family, type, verbs.has("create") && verbs.size > 1);
     const keys = NameKeys.of(type, noun, methods, this.types) ?? FieldKeys.of(type, noun, methods);
     const plural = pluralOf(noun);
-    const isShared = plural === OPERATIONS ? fullNameOf(type) !== OPERATION : this.packagesWith.get(plural) !== 1;
+    const isShared = plural === OPERATIONS ? fullNameOf(type) !== OPERATION : this.packagesWith.get(plural)?.size !== 1;
     return new Resource(type, noun, isShared ? `${scope || "_"}.${plural}` : plural, keys, verbs, this.types);
   }
 
@@ -140,6 +160,11 @@ export class Emulations {
     if (isCreated || typeNoun === noun || !this.byPackage.get(scope)?.has(typeNoun)) return;
     throw new NotEmulated(`its name does not say which ${type.name} records it means`);
   }
+}
+
+/** As `ListUsersReply.User` is, which has only what that reply needs. */
+function isInWrapper({ parent }: Message, noun: string): boolean {
+  return parent !== null && "fieldsArray" in parent && isWrapper(parent as Message, noun);
 }
 
 function singularsOf(listed: string): string[] {

@@ -22,6 +22,9 @@ import type { StandardMethod } from "./standard-method.js";
 const SCOPE =
   /^(?!(request|trace|correlation|session|version|revision)_id$)(.+_id|namespace|project|tenant|owner|parent|region|zone|location)$/;
 
+/** The caller must give these; none can be made up. */
+const NATURAL_KEYS = ["username", "slug", "sku", "isbn", "code", "email"];
+
 /** Such as `google.protobuf.StringValue`. */
 export const isBareKey = (type: Message): boolean => isWellKnown(type) && /^(String|U?Int\d+)Value$/.test(type.name);
 
@@ -31,6 +34,7 @@ export class FieldKeys implements Keys {
 
   static of(type: Message, noun: string, methods: readonly StandardMethod[]): FieldKeys {
     const naming = methods.find(({ verb }) => verb === "get") ?? methods.find(({ verb }) => verb === "delete");
+    const isUnused = (name: string): boolean => !methods.some(({ request }) => findField(request, [name]));
     const asked = naming && !isBareKey(naming.request) ? naming.request : type;
     const create = methods.find(({ verb }) => verb === "create");
     const ids = [...new Set(["id", `${noun}_id`, `${snakeCase(type.name)}_id`, `${noun.replace(/.*_/, "")}_id`])];
@@ -38,6 +42,7 @@ export class FieldKeys implements Keys {
     const spellings = [
       ids,
       ...["uuid", "uid", "name", "key"].map((word) => [word, `${noun}_${word}`, ...(word === "name" ? [noun] : [])]),
+      ...NATURAL_KEYS.flatMap((name) => (isUnused(name) ? [] : [[name]])),
       ...(only && !other ? [[nameOf(only)]] : []),
     ];
     const names = spellings.find(
@@ -74,6 +79,10 @@ export class FieldKeys implements Keys {
     this.fields = this.fieldsIn(type).filter((field) => field !== undefined);
   }
 
+  private get isNumber(): boolean {
+    return this.isAskedByNumber || (this.field !== undefined && isInteger(this.field));
+  }
+
   get description(): string {
     return [...this.scopes, this.field?.protoName ?? "id"].map((name) => `{${name}}`).join("/");
   }
@@ -92,10 +101,11 @@ export class FieldKeys implements Keys {
 
   maker({ request }: StandardMethod, collection: string): (call: EmulatedCall, body: JsonObject) => Promise<string> {
     const partsOf = this.partsReader(request);
-    const isNumber = this.isAskedByNumber || (this.field !== undefined && isInteger(this.field));
+    const { isNumber } = this;
     return async (call, body) => {
       const parts = partsOf(call.request, body);
       if (parts.at(-1) !== "") return usableKey(this.join(parts));
+      if (NATURAL_KEYS.includes(this.names[0] as string)) throw badArgument(`${this.names[0]} is required`);
       // Under a seed, two calls may draw the same numbers.
       const idOf = (number: number): string =>
         isNumber ? String(number) : randomUuid(seededRandom(call.random(), call.random(), number));
@@ -117,7 +127,10 @@ export class FieldKeys implements Keys {
         key.split("/").every((part, index) => !wanted[index] || wanted[index] === part);
       return open < 0 ? { prefix, countedBy: "folder" } : { prefix, accepts };
     };
-    return { fields: fields.filter((field) => field !== undefined), scopeOf };
+    return {
+      fields: fields.filter((field) => field !== undefined),
+      scopeOf: (json) => ({ ...scopeOf(json), isShortFirst: this.isNumber }),
+    };
   }
 
   writer(type: Message): (message: JsonObject, key: string) => void {
@@ -128,6 +141,10 @@ export class FieldKeys implements Keys {
     };
   }
 
+  fieldsIn(type: Message): (Field | undefined)[] {
+    return [...this.scopes.map((name) => [name]), this.names].map((names) => findField(type, names, canBeKey));
+  }
+
   checkPossible(): void {}
 
   isSingleton(): boolean {
@@ -136,11 +153,6 @@ export class FieldKeys implements Keys {
 
   liesUnder(): boolean {
     return false;
-  }
-
-  /** One for each part of the key. */
-  private fieldsIn(type: Message): (Field | undefined)[] {
-    return [...this.scopes.map((name) => [name]), this.names].map((names) => findField(type, names, canBeKey));
   }
 
   private partsReader(request: Message): (request: Json, body?: JsonObject) => string[] {

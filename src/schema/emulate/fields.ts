@@ -1,6 +1,8 @@
 // Finds a message's fields by what they are called, in any style, and by their type.
 import type protobuf from "protobufjs";
-import { getOwn, isJsonObject, type Json, type JsonObject, setOwn } from "../../base/json.js";
+import type { Budget } from "../../base/budget.js";
+import { childrenOf, getOwn, isJsonObject, type Json, type JsonObject, setOwn } from "../../base/json.js";
+import { jsonNameOf } from "../protojson/root.js";
 
 export type Field = protobuf.Field;
 export type Message = protobuf.Type;
@@ -18,9 +20,17 @@ export const fullNameOf = (type: Message): string => type.fullName.slice(1);
 /** Most of these have a JSON form that is no object. */
 export const isWellKnown = (type: Message): boolean => type.fullName.startsWith(".google.protobuf.");
 
+const ownFields = new WeakMap<Message, readonly Field[]>();
+
 /** Without extensions. A well-known type has none here. */
-export const fieldsOf = (type: Message): Field[] =>
-  isWellKnown(type) ? [] : type.fieldsArray.filter(({ declaringField }) => !declaringField);
+export function fieldsOf(type: Message): readonly Field[] {
+  let fields = ownFields.get(type);
+  if (!fields) {
+    fields = isWellKnown(type) ? [] : type.fieldsArray.filter(({ declaringField }) => !declaringField);
+    ownFields.set(type, fields);
+  }
+  return fields;
+}
 
 export const isSingle = ({ repeated, map }: Field): boolean => !repeated && !map;
 export const isText = (field: Field): boolean => isSingle(field) && field.type === "string";
@@ -66,25 +76,18 @@ export function setField(message: JsonObject, field: Field | undefined, value: J
   setOwn(message, field.protoName, value);
 }
 
-function isSameType(left: Field, right: Field): boolean {
-  const typeOf = (field: Field): unknown => field.resolvedType ?? field.type;
-  const keyOf = (field: Field): unknown => (field as unknown as protobuf.MapField).keyType;
-  return typeOf(left) === typeOf(right) && left.repeated === right.repeated && keyOf(left) === keyOf(right);
-}
-
-/** The fields that two types have under one name and with one type. */
-export function sharedFields(from: Message, to: Message): [from: Field, to: Field][] {
-  const targets = new Map(fieldsOf(to).map((field) => [nameOf(field), field]));
-  return fieldsOf(from).flatMap((field): [Field, Field][] => {
-    const twin = targets.get(nameOf(field));
-    return twin && isSameType(field, twin) ? [[field, twin]] : [];
-  });
-}
-
-export function copyFields(from: Json, pairs: readonly [Field, Field][], into: JsonObject = {}): JsonObject {
-  for (const [source, target] of pairs) {
-    const value = valueIn(from, source);
-    if (value !== undefined) setField(into, target, value);
+/** Converting a message looks at every field that its type declares, however few of them it sets. */
+export function payForMessage(json: Json | undefined, type: Message, stepsPerField: number, budget: Budget): void {
+  if (!isJsonObject(json)) return;
+  const fields = fieldsOf(type);
+  budget.spend(stepsPerField * (STEPS_PER_MESSAGE + fields.length));
+  for (const field of fields) {
+    const inner = messageIn(field);
+    const value = inner && (valueIn(json, field) ?? getOwn(json, jsonNameOf(field)));
+    if (!inner || typeof value !== "object" || value === null) continue;
+    for (const each of isSingle(field) ? [value] : childrenOf(value)) payForMessage(each, inner, stepsPerField, budget);
   }
-  return into;
 }
+
+/** In those of a field. */
+const STEPS_PER_MESSAGE = 10;

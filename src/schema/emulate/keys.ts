@@ -9,6 +9,8 @@ import type { StandardMethod } from "./standard-method.js";
 export interface Scope {
   /** Empty, or ends with a slash. */
   readonly prefix: string;
+  /** Set where keys end in numbers, which then come in their order. */
+  readonly isShortFirst?: boolean;
   accepts?(key: string): boolean;
   /** Set if a stored count is its size: that of the whole collection, or of the keys right under the prefix. */
   readonly countedBy?: "collection" | "folder";
@@ -20,6 +22,8 @@ export interface Keys {
   readonly description: string;
   /** The resource's fields that hold the key. */
   readonly fields: readonly Field[];
+  /** Where a message of this type would have each part of a key. */
+  fieldsIn(type: Message): (Field | undefined)[];
   /** For a request that names one record. `body` is the resource in it, if it has one. */
   reader(method: StandardMethod): (request: Json, body?: JsonObject) => string;
   /** For a request that makes one. */

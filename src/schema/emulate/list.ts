@@ -1,44 +1,26 @@
-import { type Json, jsonEquals } from "../../base/json.js";
-import { wrapperFor } from "./envelopes.js";
+import type { Budget } from "../../base/budget.js";
+import type { Json } from "../../base/json.js";
+import { successMarker, wrapperFor } from "./envelopes.js";
 import {
   type Field,
-  fieldsOf,
   isFlag,
   isSingle,
   type Message,
   messageIn,
   nameOf,
   setField,
-  sharedFields,
   valueIn,
 } from "./fields.js";
+import { namesakesOf } from "./namesakes.js";
+import { refusingOthers } from "./other-fields.js";
 import { type Listed, Paging } from "./paging.js";
-import { type Handler, NotEmulated, Refusal } from "./refusal.js";
+import { type Handler, NotEmulated } from "./refusal.js";
 import type { Resource } from "./resource.js";
 import { listIn, type StandardMethod } from "./standard-method.js";
-
-/** Fields of a request that cannot change which records belong in a list, or their order. */
-const HARMLESS =
-  /^(view|read_mask|field_mask|show_deleted|include_deleted|return_partial_success|language_code|(request|trace|correlation)_id|(request_)?(header|context|ctx|metadata|meta)|auth|(auth_|access_)token)$/;
 
 /** An id, an enum or a flag can only mean "equal". Other text might be meant as a search. */
 const meansEqual = (field: Field): boolean =>
   isSingle(field) && !messageIn(field) && (/_id$/.test(nameOf(field)) || isFlag(field) || Boolean(field.resolvedType));
-
-/** Gives a check that throws for a request which sets any field but the `known` ones. */
-export function refusingOthers(request: Message, known: readonly Field[]): (json: Json) => void {
-  const others = fieldsOf(request).filter((field) => !known.includes(field) && !HARMLESS.test(nameOf(field)));
-  return (json) => {
-    const field = others.find((each) => !EMPTY.some((empty) => jsonEquals(valueIn(json, each), empty)));
-    if (field)
-      throw new Refusal(
-        "UNIMPLEMENTED",
-        `Emulation does not implement ${field.protoName}; leave it out, or answer this call with a mock`,
-      );
-  };
-}
-
-const EMPTY: readonly (Json | undefined)[] = [undefined, "", {}];
 
 export function lister(method: StandardMethod, resource: Resource): Handler {
   const { request: requestType, response: responseType, streamsResponses } = method;
@@ -48,28 +30,34 @@ export function lister(method: StandardMethod, resource: Resource): Handler {
   const wrap = wrapperFor(items ? (messageIn(items) as Message) : responseType, resource, true);
   const { fields: scoping, scopeOf } = resource.keys.lister(method);
   const paging = new Paging(requestType, items && responseType);
+  const markSuccess = successMarker(responseType, resource);
   const taken = [...scoping, ...paging.fields];
-  const equalities = sharedFields(requestType, resource.type).filter(
-    ([field]) => meansEqual(field) && !taken.includes(field),
+  const equalities = namesakesOf(requestType, resource.type).filter(
+    ({ from, convert }) => convert && meansEqual(from) && !taken.includes(from),
   );
-  const refuseOthers = refusingOthers(requestType, [...taken, ...equalities.map(([field]) => field)]);
+  const refuseOthers = refusingOthers(requestType, [...taken, ...equalities.map(({ from }) => from)]);
 
-  function filterOf(request: Json): ((listed: Listed) => boolean) | undefined {
-    const given = equalities.filter(([field]) => valueIn(request, field) !== undefined);
+  function filterOf(request: Json, budget: Budget): ((listed: Listed) => boolean) | undefined {
+    const given = equalities.filter(({ from }) => valueIn(request, from) !== undefined);
     if (given.length === 0) return undefined;
     return ({ key, value }) => {
-      const record = resource.read(key, value);
-      return given.every(([field, own]) => (valueIn(record, own) ?? resource.zeroOf(own)) === valueIn(request, field));
+      const record = resource.read(key, value, budget);
+      return given.every(
+        ({ from, to }) => String(valueIn(record, to) ?? resource.zeroOf(to)) === String(valueIn(request, from)),
+      );
     };
   }
 
   return async ({ data, request }) => {
     refuseOthers(request);
-    const query = { ...scopeOf(request), collection: resource.collection, filter: filterOf(request) };
+    const query = { ...scopeOf(request), collection: resource.collection, filter: filterOf(request, data.budget) };
     const { page, response } = await paging.read(data, query, request);
-    const messages = await data.evaluate(() => page.map(({ key, value }) => wrap(resource.read(key, value), key)));
+    const messages = await data.evaluate(() =>
+      page.map(({ key, value }) => wrap(resource.read(key, value, data.budget), key)),
+    );
     if (!items) return { reply: { stream: messages.map((each) => ({ response: each })) } };
     setField(response, items, messages);
+    markSuccess(response);
     return { reply: { response } };
   };
 }

@@ -1,4 +1,5 @@
 // Reads a method's name as a verb and a noun.
+import { getOwn } from "../../base/json.js";
 import { splitMethod } from "../descriptors/method-name.js";
 import { snakeCase } from "./fields.js";
 
@@ -8,18 +9,30 @@ export interface StandardName {
   readonly verb: Verb;
   /** In snake case. For a list it is as written, which is mostly the plural. */
   readonly noun: string;
+  /** Set if its verb is not one of the five, but may mean one. */
+  readonly isDoubtful: boolean;
 }
+
+/** These are taken for a standard verb only beside one, since `AddMember` may mean anything. */
+const OTHER_WORDS: Record<string, Verb> = {
+  add: "create",
+  insert: "create",
+  read: "get",
+  fetch: "get",
+  edit: "update",
+  remove: "delete",
+};
 
 /** A bare verb takes its noun from the service, as in `UserService/Get`. */
 export function readMethodName(method: string): StandardName | undefined {
   const { service, name } = splitMethod(method);
-  const [, word, rest] =
-    /^(get_all|list_all|create|get|list|update|delete)(?:_(.+))?$/.exec(snakeCase(name).replace(/_by_id$/, "")) ?? [];
-  if (!word) return undefined;
-  const verb = word.endsWith("_all") ? "list" : (word as Verb);
-  if (rest) return { verb, noun: rest };
+  const [, word = "", all, rest] = /^([a-z]+)(_all)?(?:_(.+))?$/.exec(snakeCase(name).replace(/_by_id$/, "")) ?? [];
+  const standIn = getOwn(OTHER_WORDS, word);
+  const verb = standIn ?? (/^(create|get|list|update|delete)$/.test(word) ? (word as Verb) : undefined);
+  if (!verb || (all && verb !== "get" && verb !== "list")) return undefined;
   const subject = snakeCase(service.slice(service.lastIndexOf(".") + 1));
-  return { verb, noun: singularOf(subject.replace(/_(service|svc|api|server|manager|store|repository)(_v\d+)?$/, "")) };
+  const noun = rest ?? singularOf(subject.replace(/_(service|svc|api|server|manager|store|repository)(_v\d+)?$/, ""));
+  return { verb: all ? "list" : verb, noun, isDoubtful: standIn !== undefined };
 }
 
 const IRREGULAR: readonly [one: string, many: string][] = [

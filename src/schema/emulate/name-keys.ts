@@ -69,6 +69,10 @@ export class NameKeys implements Keys {
     return pluralOf(this.noun).replace(/_(.)/g, (_, letter: string) => letter.toUpperCase());
   }
 
+  fieldsIn(type: Message): (Field | undefined)[] {
+    return [findField(type, this.names, isText)];
+  }
+
   reader({ request, verb }: StandardMethod): (request: Json, body?: JsonObject) => string {
     const given = findField(request, this.names, isText);
     if (!given && verb !== "update") throw new NotEmulated(`${request.name} has no field for the resource's name`);

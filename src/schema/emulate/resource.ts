@@ -1,5 +1,6 @@
 // One kind of thing that a service stores, and its records.
-import { StubwireError } from "../../base/errors.js";
+import type { Budget } from "../../base/budget.js";
+import { invalid, StubwireError } from "../../base/errors.js";
 import { isJsonObject, type Json, type JsonObject } from "../../base/json.js";
 import { quote, shorten } from "../../base/wording.js";
 import type { DataDraft } from "../../engine/data/draft.js";
@@ -7,11 +8,14 @@ import type { Shape } from "../../engine/protocol/shape.js";
 import type { TypeRegistry } from "../protojson/type-registry.js";
 import type { MessageType } from "../protojson/well-known.js";
 import { without } from "./behaviors.js";
-import { type Field, type Message, textOf } from "./fields.js";
+import { type Field, type Message, payForMessage, textOf } from "./fields.js";
 import type { Keys } from "./keys.js";
 import type { Verb } from "./method-names.js";
 import { badArgument, Refusal } from "./refusal.js";
 import { ServerFields } from "./server-fields.js";
+
+/** A record is checked, stripped and encoded. */
+const STEPS_PER_FIELD = 10;
 
 export class Resource {
   readonly serverFields: ServerFields;
@@ -36,16 +40,22 @@ export class Resource {
   peek(data: DataDraft, key: string): JsonObject | undefined {
     const isImplied = !this.verbs.has("create") && this.keys.isSingleton(key);
     const stored = data.peek(this.collection, key);
-    return stored === undefined && !isImplied ? undefined : this.read(key, stored === undefined ? {} : stored);
+    return stored === undefined && !isImplied
+      ? undefined
+      : this.read(key, stored === undefined ? {} : stored, data.budget);
   }
 
   /** A seeded record may spell its fields either way, and leave out its key. */
-  read(key: string, stored: Json): JsonObject {
+  read(key: string, stored: Json, budget: Budget): JsonObject {
+    payForMessage(stored, this.type, STEPS_PER_FIELD, budget);
     try {
       const record = this.canonical(stored);
-      if (this.keys.fields.every((field) => textOf(record, field) !== "")) return record;
-      this.writeKey(record, key);
-      return this.canonical(record);
+      const keyed = { ...record };
+      this.writeKey(keyed, key);
+      const odd = this.keys.fields.filter((field) => textOf(record, field) !== textOf(keyed, field));
+      const wrong = odd.find((field) => textOf(record, field) !== "");
+      if (wrong) throw invalid(`its ${wrong.protoName} is ${quoteKey(textOf(record, wrong))}, which is not its key`);
+      return odd.length === 0 ? record : this.canonical(keyed);
     } catch (error) {
       if (!(error instanceof StubwireError)) throw error;
       const place = error.pointer ? ` at ${error.pointer}` : "";

@@ -5,8 +5,9 @@ import { hasBehavior } from "../protojson/google-api.js";
 import type { MessageType } from "../protojson/well-known.js";
 import { checkRequired, isMissing, without } from "./behaviors.js";
 import { bodyIn, wrapperFor } from "./envelopes.js";
-import { type Field, fieldsOf, findField, holds, isFlag, type Message, textOf, valueIn } from "./fields.js";
+import { type Field, fieldsOf, findField, holds, isFlag, type Message, setField, textOf, valueIn } from "./fields.js";
 import { finishedOperation } from "./operation.js";
+import { refusingOthers } from "./other-fields.js";
 import { badArgument, type Handler, Refusal } from "./refusal.js";
 import { quoteKey, type Resource } from "./resource.js";
 import { etagIn } from "./server-fields.js";
@@ -15,6 +16,7 @@ import { applyPath, type Path, populatedPaths, resolvePath } from "./update-mask
 
 const FIELD_MASK = "google.protobuf.FieldMask";
 const KEYS_AT_ONCE = 500;
+const STEPS_PER_MASK_CHARACTER = 200;
 
 function flagReader(request: Message, name: string): (json: Json) => boolean {
   const field = findField(request, [name], isFlag);
@@ -80,10 +82,15 @@ export function updater(method: StandardMethod, resource: Resource): Handler {
   const maskField = findField(method.request, ["update_mask"], (field) => masks.includes(field)) ?? masks[0];
   const etagField = etagIn(method.request);
   const isCallers = (field: Field): boolean =>
-    !keys.fields.includes(field) && field !== serverFields.created && !hasBehavior(types, field, "OUTPUT_ONLY");
+    !keys.fields.includes(field) && !hasBehavior(types, field, "OUTPUT_ONLY");
+  const controls = ["validate_only", "allow_missing"].map((name) => findField(method.request, [name]));
+  const known = [...body.fields, ...keys.fieldsIn(method.request), maskField, etagField, ...controls];
+  // Beside a whole resource, other fields say how to update. Beside some of its fields, they may be more of them.
+  const refuseOthers = body.isWhole ? undefined : refusingOthers(method.request, known);
 
-  function pathsOf(request: Json, given: JsonObject): Path[] {
+  function pathsOf({ request, data }: EmulatedCall, given: JsonObject): Path[] {
     const mask = valueIn(request, maskField);
+    data.budget.spend(String(mask).length * STEPS_PER_MASK_CHARACTER);
     const texts = mask
       ? ((types.find(FIELD_MASK) as MessageType).value.toWire(mask, "") as { paths: string[] }).paths
       : [];
@@ -94,17 +101,22 @@ export function updater(method: StandardMethod, resource: Resource): Handler {
     }
     return texts.length > 0
       ? texts.map((text) => resolvePath(text, type, body.holder?.protoName))
-      : populatedPaths(given, type);
+      : [...populatedPaths(given, type), ...(maskField ? [] : body.flags.map((flag) => [flag]))];
   }
 
   function changed(before: JsonObject, given: JsonObject, key: string, call: EmulatedCall): JsonObject {
     resource.checkEtag(before, textOf(call.request, etagField) || textOf(given, serverFields.etag));
     const source = without("OUTPUT_ONLY", given, type, types);
-    const paths = pathsOf(call.request, source).filter((path) =>
+    const paths = pathsOf(call, source).filter((path) =>
       path.every((step) => typeof step === "string" || isCallers(step)),
     );
     let record = structuredClone(before);
     for (const path of paths) applyPath(record, source, path);
+    setField(
+      record,
+      serverFields.created,
+      valueIn(record, serverFields.created) ?? valueIn(before, serverFields.created),
+    );
     serverFields.setForChanged(record, before, call);
     record = resource.withKey(record, key);
     for (const field of new Set(paths.map(([first]) => first as Field))) {
@@ -124,6 +136,7 @@ export function updater(method: StandardMethod, resource: Resource): Handler {
 
   return async (call) => {
     const { data, request } = call;
+    refuseOthers?.(request);
     if (method.request !== type) checkRequired(request, method.request, { types, exempt: [], partial: body.holder });
     const given = body.read(request);
     const key = keyOf(request, given);

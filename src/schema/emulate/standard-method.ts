@@ -7,6 +7,7 @@ import type { MessageType } from "../protojson/well-known.js";
 import {
   type Field,
   fieldsOf,
+  findField,
   fullNameOf,
   isSingle,
   isWellKnown,
@@ -64,13 +65,20 @@ const holdsOwnType = (field: Field): boolean => {
   return type !== undefined && !isWellKnown(type) && !/^\.google\.(rpc|type)\./.test(type.fullName);
 };
 
+/** The fields that hold one message of the API's own. */
+export const ownMessagesIn = (type: Message): Field[] =>
+  fieldsOf(type).filter((field) => isSingle(field) && holdsOwnType(field));
+
 /** The field of a wrapper that holds the resource, by its name or that of its type. */
-export function holderIn(wrapper: Message, noun: string): Field | undefined {
-  const fields = fieldsOf(wrapper).filter((field) => isSingle(field) && holdsOwnType(field));
+function holderIn(wrapper: Message, noun: string): Field | undefined {
+  const fields = ownMessagesIn(wrapper);
+  const isFlat = findField(wrapper, ["id", `${noun}_id`, "name"]) !== undefined;
   return (
     fields.find((field) => snakeCase(messageIn(field)?.name ?? "") === noun) ??
     fields.find((field) => nameOf(field) === noun) ??
-    fields.find((field) => /^(data|item|result|record|entity|resource|value|payload)$/.test(nameOf(field))) ??
+    fields.find(
+      (field) => !isFlat && /^(data|item|result|record|entity|resource|value|payload)$/.test(nameOf(field)),
+    ) ??
     (fieldsOf(wrapper).length === 1 ? fields[0] : undefined)
   );
 }
@@ -96,8 +104,9 @@ export function resourceTypesIn(method: StandardMethod, noun: string, types: Typ
   const within = (type: Message, isResponse: boolean): Message[] => {
     if (isWellKnown(type) || (fullNameOf(type) === OPERATION && noun !== "operation")) return [];
     if (resourceOf(types, type) || snakeCase(type.name) === noun) return [type];
-    const holder = isWrapper(type, noun) ? holderIn(type, noun) : undefined;
-    if (holder) return [messageIn(holder) as Message];
+    const holder = holderIn(type, noun);
+    const held = holder && messageIn(holder);
+    if (held && (isWrapper(type, noun) || snakeCase(held.name) === noun)) return [held];
     return isResponse && (method.verb === "get" || method.verb === "list") ? [type] : [];
   };
   const takesResource = method.verb === "create" || method.verb === "update";

@@ -15,6 +15,8 @@ import {
 } from "./fields.js";
 import { badArgument } from "./refusal.js";
 
+const MAX_PATH_PARTS = 32;
+
 /** Fields, and the keys of maps. */
 export type Path = readonly (Field | string)[];
 
@@ -26,6 +28,8 @@ export function resolvePath(text: string, type: Message, holderName: string | un
   const parts = (text.match(/`(?:[^`]|``)*`|[^.]+/g) ?? [""]).map((part) =>
     part.startsWith("`") ? part.slice(1, -1).replaceAll("``", "`") : part,
   );
+  if (parts.length > MAX_PATH_PARTS)
+    throw badArgument(`The mask's path ${quote(text)} has over ${MAX_PATH_PARTS} parts`);
   if (parts.length > 1 && parts[0] === holderName && !fieldCalled(type, parts[0] as string)) parts.shift();
   const path: (Field | string)[] = [];
   let scope: Message | undefined = type;
