@@ -50,6 +50,8 @@ export interface ServerOptions extends Partial<Limits>, ControlOptions, FileOpti
   readonly emulate?: boolean;
   /** Say in each reply's headers which mock gave it. */
   readonly mockHeader?: boolean;
+  /** In every workspace, refuse requests that break the `buf.validate` rules of their schema. */
+  readonly checkRequests?: boolean;
   /** Where dedicated ports come from. The default is any free port. */
   readonly workspacePorts?: PortRange;
   /** How long a stopping server waits for open calls. */
@@ -112,6 +114,7 @@ export async function launchServer(
     emptyCatalog: EMPTY_CATALOG,
     onRelease: ({ id }) => log.writer.forget(id),
   });
+  const checksRequests = options.checkRequests ?? false;
   const calls = new CallServer({
     forward: forwarder(upstreams),
     readAside: async (...job) => (await import("./read-aside/read-aside.js")).readAside(...job),
@@ -120,6 +123,7 @@ export async function launchServer(
     emulates,
     namesMock: options.mockHeader ?? false,
     broadcast: broadcaster(workspaces, peers, limits),
+    checksRequests,
     workspaces,
     log,
     states,
@@ -157,6 +161,7 @@ export async function launchServer(
   function buildControl(): ControlApp {
     return buildControlApp({
       options,
+      checksRequests,
       workspaces,
       log,
       states,

@@ -95,4 +95,5 @@ export interface StartOptions {
   generate?: boolean;
   emulate?: boolean;
   mockHeader?: boolean;
+  checkRequests?: boolean;
 }

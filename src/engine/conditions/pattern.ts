@@ -10,6 +10,14 @@ const COMPILE_STEPS_PER_INSTRUCTION = 50;
 /** What matching adds to a program, and leaves there. */
 const MATCHER_BYTES_PER_INSTRUCTION = 100;
 
+/** One of a program's states, as re2js has it. */
+export interface Instruction {
+  readonly op: number;
+  readonly out: number;
+  readonly arg: number;
+  readonly runes: ArrayLike<number>;
+}
+
 /** A compiled pattern. All who use the same text share one, for as long as any of them keeps it. */
 export class Pattern {
   readonly size: number;
@@ -19,6 +27,11 @@ export class Pattern {
   constructor(private readonly program: RE2JS) {
     this.size = program.programSize();
     this.memoryBytes = bytesReachedFrom(program) + this.size * MATCHER_BYTES_PER_INSTRUCTION;
+  }
+
+  /** For making up text that matches. */
+  get automaton(): { readonly start: number; readonly inst: readonly Instruction[] } {
+    return this.program.re2().prog;
   }
 
   /** For text that no caller chose. */
@@ -98,11 +111,15 @@ const paidFor = new WeakMap<Budget, Map<string, Pattern>>();
 
 /** For a pattern that an expression computes. Each call pays for compiling it, so that no other call has a say. */
 export function computedPattern(source: string, budget: Budget): Pattern {
-  const patterns = paidFor.get(budget) ?? new Map<string, Pattern>();
-  let pattern = patterns.get(source);
+  let pattern = paidFor.get(budget)?.get(source);
   if (pattern) return pattern;
   pattern = compilePattern(source);
   budget.spend((pattern.size + source.length) * COMPILE_STEPS_PER_INSTRUCTION + pattern.memoryBytes);
-  paidFor.set(budget, patterns.set(source, pattern));
+  takeAsPaid(source, pattern, budget);
   return pattern;
+}
+
+/** Makes a computed pattern free for this budget, as it should be when its owner keeps it compiled. */
+export function takeAsPaid(source: string, pattern: Pattern, budget: Budget): void {
+  paidFor.set(budget, (paidFor.get(budget) ?? new Map()).set(source, pattern));
 }

@@ -41,6 +41,8 @@ export interface CallServices {
   readonly broadcast: Broadcast;
   /** Say in each reply's headers which mock gave it. */
   readonly namesMock: boolean;
+  /** In every workspace, refuse a request that breaks its schema's rules. */
+  readonly checksRequests: boolean;
   readonly metrics: CallMetrics;
   readonly limits: Limits;
 }

@@ -3,6 +3,7 @@ import type { Json } from "../../base/json.js";
 import { type Direction, type LoggedMessage, unread, unreadable } from "../log/message-list.js";
 import { CALL_ENDED } from "../protocol/call-channel.js";
 import type { WireFormat } from "../protocol/codec.js";
+import { checkRequest, requestCheckOf } from "./check-request.js";
 import type { Exchange } from "./exchange.js";
 import { type Reading, type ReadJob, readMessage } from "./read-message.js";
 
@@ -36,8 +37,33 @@ export class Inbox {
     this.format = exchange.channel.call.format ?? "protobuf";
   }
 
-  /** Logs a message and holds it until {@link release}. */
+  /** Logs a message and holds it until {@link release}. A request that breaks its schema's rules ends the call. */
   take(bytes: Uint8Array, needsJson: boolean, direction: Direction = "request"): Received | Promise<Received> {
+    const { services, workspace, method } = this.exchange;
+    const isChecked = direction === "request" && requestCheckOf(services, workspace, method) !== undefined;
+    return isChecked ? this.takeChecked(bytes, needsJson) : this.hold(bytes, needsJson, direction);
+  }
+
+  private async takeChecked(bytes: Uint8Array, needsJson: boolean): Promise<Received> {
+    const { workspace } = this.exchange;
+    let { catalog } = workspace;
+    const message = await this.hold(bytes, true, "request");
+    while (message.json !== undefined && !(await checkRequest(this.exchange, message.json, catalog))) {
+      catalog = workspace.catalog;
+      this.dropJson(message);
+      await this.build([message]);
+    }
+    if (!needsJson) this.dropJson(message);
+    return message;
+  }
+
+  private dropJson(message: Received): void {
+    this.exchange.footprint.addJson(-message.heapBytes);
+    message.json = undefined;
+    message.heapBytes = 0;
+  }
+
+  private hold(bytes: Uint8Array, needsJson: boolean, direction: Direction): Received | Promise<Received> {
     const { logger, footprint } = this.exchange;
     const message: Received = { bytes, direction, json: undefined, heapBytes: 0, problem: undefined, isKept: false };
     const list = direction === "request" ? logger.record.requests : logger.record.responses;

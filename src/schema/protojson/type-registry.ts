@@ -1,20 +1,24 @@
 import type protobuf from "protobufjs";
 import { getOwn } from "../../base/json.js";
 import { mapInSlices } from "../../base/scheduling.js";
-import { loadProtobuf, type ProtoFile } from "../descriptors/descriptors.js";
+import { loadProtobuf, optionImportsOf, type ProtoFile } from "../descriptors/descriptors.js";
 import type { FilePool } from "../descriptors/file-pool.js";
 import { listValue, mapValue, withPresence } from "./collections.js";
 import type { FieldNames } from "./field-mask.js";
+import { jsonKeyOf } from "./fields.js";
 import { type MessageField, messageValue } from "./message.js";
 import { Options } from "./options.js";
 import type { ProtoValue } from "./proto-value.js";
 import { fillRoot, jsonNameOf, rootOf, SAFE_PREFIX } from "./root.js";
-import { enumValue, scalarValue } from "./scalars.js";
+import { enumValue, scalarDefault, scalarValue } from "./scalars.js";
 import { type MessageType, wellKnownValue } from "./well-known.js";
 
 /** Status is always in reach, so that an error's details can hold the pool's own types. */
-const filesOf = (pool: FilePool): ProtoFile[] =>
-  pool.withImports([...pool.ownFiles(), pool.fileWithSymbol("google.rpc.Status") as ProtoFile]);
+function filesOf(pool: FilePool): ProtoFile[] {
+  const own = pool.ownFiles();
+  const forOptions = own.flatMap(optionImportsOf).flatMap((name) => pool.file(name) ?? []);
+  return pool.withImports([...own, ...forOptions, pool.fileWithSymbol("google.rpc.Status") as ProtoFile]);
+}
 
 /** The message types of a pool's own files and their imports; others come from `parent`. */
 export class TypeRegistry {
@@ -92,11 +96,10 @@ export class TypeRegistry {
 
   private messageField(field: protobuf.Field): MessageField {
     const { declaringField: extension, partOf } = field;
-    const extensionName = extension && `[${extension.parent?.fullName}.${extension.protoName}]`.replace("[.", "[");
     const isSynthetic = field.options?.proto3_optional === true;
     return {
-      name: extensionName ?? field.protoName,
-      jsonName: extensionName ?? jsonNameOf(field),
+      name: jsonKeyOf(field),
+      jsonName: extension ? jsonKeyOf(field) : jsonNameOf(field),
       wireName: field.name,
       oneof: isSynthetic ? undefined : partOf?.name.replace(SAFE_PREFIX, ""),
       required: field.required,
@@ -115,6 +118,7 @@ export class TypeRegistry {
     if (field instanceof MapField) return mapValue(field.keyType, single);
     if (field.repeated) return listValue(single);
     if (!field.hasPresence) return single;
-    return type instanceof Type ? single : { ...withPresence(single), unset: single.fromWire(field.typeDefault) };
+    if (type instanceof Type) return single;
+    return { ...withPresence(single), unset: type ? single.fromWire(field.typeDefault) : scalarDefault(field) };
   }
 }
