@@ -128,8 +128,7 @@ export class Ports {
     this.peek(socket, (first) => {
       const tls = !isEncrypted && first[0] === TLS_HANDSHAKE_BYTE ? this.tls : undefined;
       if (tls) (role.hasControlApi ? tls.forControl : tls.forCalls).emit("connection", socket);
-      else if (!connection.meetsTlsDemands && !role.hasControlApi)
-        socket.resume().end(refusalFor(NEEDS_TLS, first, "forbidden"));
+      else if (!connection.meetsTlsDemands && !role.hasControlApi) refusePlaintext(socket, first);
       else (isHttp2(first) ? this.http2 : this.http1).accept(socket, connection);
     });
   }
@@ -158,14 +157,13 @@ export class Ports {
   }
 }
 
-const NEEDS_TLS = "This port takes only TLS";
+/** A gRPC client reads a closed connection as UNAVAILABLE, which is what a server with only TLS gives it. */
+function refusePlaintext(socket: Socket, first: Buffer): void {
+  socket.resume().end(isHttp2(first) ? "" : rawRefusal(new StubwireError("forbidden", "This port takes only TLS")));
+}
 
-function refusalFor(
-  message: string,
-  first: Buffer,
-  code: "limit_exceeded" | "forbidden" = "limit_exceeded",
-): Uint8Array | string {
-  return isHttp2(first) ? refusalFrames(message) : rawRefusal(new StubwireError(code, message));
+function refusalFor(message: string, first: Buffer): Uint8Array | string {
+  return isHttp2(first) ? refusalFrames(message) : rawRefusal(new StubwireError("limit_exceeded", message));
 }
 
 function destroyAll(sockets: Iterable<Socket>): void {

@@ -1,8 +1,10 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { BUF_PROTOCOLS, bufCurl } from "../interop/buf.js";
 import { grpcurlCall, stdoutOf } from "../interop/clients.js";
 import { runTutorial } from "../interop/tutorial.js";
 import { bodyOf } from "../support/api.js";
+import { callOver, WAYS } from "../support/http.js";
 import { run } from "../support/process.js";
 import { deployBehindNginx, webCall } from "./nginx.js";
 import { followLog } from "./replicas.js";
@@ -90,4 +92,37 @@ test("streams flow in both directions, and the size limits are Stubwire's", asyn
 
   const tooLarge = await workspace.post("/mocks", " ".repeat(16 * MIB + 1));
   expect(tooLarge).toMatchObject({ status: 413, text: expect.stringContaining("--max-body-bytes") });
+});
+
+test("every protocol passes, with reflection and full duplex wherever nginx takes HTTP/2", async () => {
+  const site = await deployBehindNginx();
+  const { id, mock } = await site.workspace();
+  await mock([
+    { method: M, kind: "bidi_stream", template: true, response: "{{ request }}" },
+    { method: "/a.S/One", response: { n: 1 } },
+  ]);
+  const tls = { ca: readFileSync(site.caFile) };
+  const origins = {
+    [site.httpUrl]: [1],
+    [site.httpsUrl]: [1, 2],
+    [`http://${site.grpcEndpoint}`]: [2],
+    [`https://${site.grpcEndpoint}`]: [1, 2],
+  };
+  const talk = [{ n: 1 }, { n: 2 }];
+
+  for (const [origin, versions] of Object.entries(origins)) {
+    for (const [protocol, version] of WAYS.filter(([, version]) => versions.includes(version))) {
+      const { message } = await callOver(protocol, version, `${origin}/a.S/One`, {
+        headers: { "workspace-id": id },
+        tls,
+      });
+      expect(String(message), `${protocol} over HTTP/${version} at ${origin}`).toBe('{"n":1}');
+    }
+    const flags = origin.startsWith("https") ? ["--cacert", site.caFile] : [];
+    for (const protocol of versions.includes(2) ? BUF_PROTOCOLS : [])
+      expect(await bufCurl(origin + M, protocol, talk, { id, flags })).toEqual(talk);
+  }
+  const fromPage = { headers: { "sec-fetch-mode": "cors" }, tls };
+  for (const origin of [site.httpsUrl, `https://${site.grpcEndpoint}`])
+    expect((await callOver("grpc", 2, origin + M, fromPage)).status).toBe(415);
 });

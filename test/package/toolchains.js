@@ -1,4 +1,4 @@
-// The versions of Node and of the package managers that installs are tried with, and where they are kept.
+// The tools that come as npm packages: the Nodes and package managers that installs are tried with, and buf.
 import { join } from "node:path";
 import { repoRoot } from "../support/process.js";
 
@@ -17,5 +17,6 @@ export const tools = Object.fromEntries([
   tool("node-24", nodePackage, "24.24.0", "bin/node"),
   tool("npm-11", "npm", "11.21.3", "bin/npm-cli.js"),
   tool("npm-12", "npm", "12.2.3", "bin/npm-cli.js"),
+  tool("buf", `@bufbuild/buf-${host.replace("linux-arm64", "linux-aarch64")}`, "1.76.0", "bin/buf"),
   tool("pnpm-12", `@pnpm/exe.${host}`, "12.29.0", "pnpm"),
 ]);

@@ -45,7 +45,7 @@ export function makeReply(
     const spec = render(seen);
     return compileReply(
       emulated ? { ...spec, ...emulated } : spec,
-      exchange.replyTarget,
+      { ...exchange.replyTarget, requestBytes: exchange.footprint.wireBytes },
       input.random,
       input.requests[0],
     );

@@ -9,7 +9,8 @@ const UNSENT_OVERHEAD_BYTES = 1000;
 /** Adds up the memory that one call holds, and tells its channel, which may end the call for it. */
 export class Footprint {
   private messages = 0;
-  private wireBytes = 0;
+  /** Of the messages that the call holds. */
+  wireBytes = 0;
   private heapBytes = 0;
   private replyBytes = 0;
   private unsentBytes = 0;

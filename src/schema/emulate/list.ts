@@ -1,16 +1,7 @@
 import type { Budget } from "../../base/budget.js";
 import type { Json } from "../../base/json.js";
 import { successMarker, wrapperFor } from "./envelopes.js";
-import {
-  type Field,
-  isFlag,
-  isSingle,
-  type Message,
-  messageIn,
-  nameOf,
-  setField,
-  valueIn,
-} from "./fields.js";
+import { type Field, isFlag, isSingle, type Message, messageIn, nameOf, setField, valueIn } from "./fields.js";
 import { namesakesOf } from "./namesakes.js";
 import { refusingOthers } from "./other-fields.js";
 import { type Listed, Paging } from "./paging.js";

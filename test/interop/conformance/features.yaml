@@ -10,9 +10,3 @@ features:
   supportsHalfDuplexBidiOverHttp1: true
   supportsConnectGet: true
   supportsMessageReceiveLimit: true
-
-# The HTTP port speaks plaintext HTTP/1.1, and the gRPC port only gRPC.
-excludeCases:
-  - { version: HTTP_VERSION_2, protocol: PROTOCOL_CONNECT }
-  - { version: HTTP_VERSION_2, protocol: PROTOCOL_GRPC_WEB }
-  - { version: HTTP_VERSION_1, useTls: true }

@@ -60,8 +60,9 @@ const folder = scratchFolder();
 const server = await spawnServer(flagsFor(request, folder.path));
 try {
   await mockService(server.workspaceById("default"));
-  const isGrpc = request.protocol === Protocol.PROTOCOL_GRPC;
-  const { hostname, port } = new URL(isGrpc ? `grpc://${server.grpcEndpoint}` : server.httpUrl);
+  // Only the gRPC port demands a client's certificate.
+  const usesGrpcPort = request.protocol === Protocol.PROTOCOL_GRPC || request.clientTlsCert.length > 0;
+  const { hostname, port } = new URL(usesGrpcPort ? `grpc://${server.grpcEndpoint}` : server.httpUrl);
   writeResponse({ host: hostname, port: Number(port), pemCert: request.serverCreds?.cert });
   await terminated;
 } finally {

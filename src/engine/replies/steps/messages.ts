@@ -133,9 +133,15 @@ class Message implements Step {
   }
 }
 
-function compileResponse(json: Json, pointer: string, { codec, limits }: ReplyTarget): WrittenResponse {
+function compileResponse(
+  json: Json,
+  pointer: string,
+  { codec, limits, requestBytes = 0 }: ReplyTarget,
+): WrittenResponse {
   enforce(limits, "maxDepth", depthOf(json), "The response is nested", { pointer });
   const response = codec.writeResponse(json, pointer);
-  enforce(limits, "maxMessageBytes", response.bytes("protobuf").length, "The response is", { pointer });
+  const { length } = response.bytes("protobuf");
+  if (length > limits.maxMessageBytes + requestBytes)
+    enforce(limits, "maxMessageBytes", length, "The response is", { pointer });
   return response;
 }

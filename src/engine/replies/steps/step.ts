@@ -61,6 +61,8 @@ export interface Playback {
 export interface ReplyTarget extends MethodTypes {
   readonly kind: CallKind;
   readonly limits: Limits;
+  /** Of the requests that it answers. A response may pass the limit by this much, so that any request can be echoed. */
+  readonly requestBytes?: number;
 }
 
 /** A reply that is being compiled. */
