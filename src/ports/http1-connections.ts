@@ -54,6 +54,9 @@ export class Http1Connections {
     // As on a server's own sockets: a client may end its side once it has sent its request.
     socket.allowHalfOpen = true;
     this.server.emit("connection", socket);
+    // Node's parser reads TLS records past its own pause, and then fails with HPE_PAUSED. A listener makes it read
+    // through the stream, which holds them back.
+    if (connection.isEncrypted) socket.on("data", () => {});
   }
 
   /** Closes each connection once it has no request under way. */
