@@ -43,6 +43,7 @@ const ORDER = [
   // Protocols and their transports, and then their list
   "grpc",
   "web",
+  "rest",
   "ports",
   "reflection",
   "ptag",

@@ -134,7 +134,7 @@ export async function launchServer(
   let watching: Promise<void> | undefined;
   let closing: Promise<void> | undefined;
   const control = buildControl();
-  const router = new RequestRouter({ serve: (call) => calls.serve(call), control, options, limits });
+  const router = new RequestRouter({ calls, control, options, limits, report });
   const listeners = new Ports(router, { options, credentials, gate, limits });
 
   async function shutDown(delayMs = 0): Promise<void> {

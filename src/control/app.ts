@@ -59,6 +59,7 @@ export function buildControlApp(context: ControlContext): ControlApp {
   return {
     handle: ({ request, response }) => app.routing(request, response),
     isMisspeltRoute: ({ request }) => routeHints.isMisspeltRoute(request),
+    hasHintFor: ({ request }) => routeHints.hasHintFor(request),
     ready: () => app.ready(),
     close: () => app.close(),
   };

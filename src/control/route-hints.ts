@@ -34,6 +34,10 @@ export class RouteHints {
     return !isCall && this.nearest(url) !== undefined;
   }
 
+  hasHintFor({ url = "" }: IncomingMessage): boolean {
+    return this.nearest(url) !== undefined;
+  }
+
   /** It never repeats the URL, which may hold a workspace's id. */
   explain(method: string, url: string): string {
     const start = `There is no such route for ${method}`;

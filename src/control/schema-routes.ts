@@ -5,6 +5,7 @@ import { EmulationView, emulatedMethods } from "../engine/actions/emulated-metho
 import { Kind } from "../engine/protocol/call-kind.js";
 import { addSchemaFiles, deleteSchemaFiles } from "../files/import-actions.js";
 import { protoSchemaOf } from "../grpc/protocol.js";
+import { routeWarnings } from "../rest/routes.js";
 import { splitMethod } from "../schema/descriptors/method-name.js";
 import { kindOf } from "../schema/typed-codec.js";
 import type { App, ControlContext } from "./context.js";
@@ -48,10 +49,11 @@ async function showSchema({ workspaces, emulates }: ControlContext, workspaceId:
       ...emulated.get(method),
     });
   }
+  const warnings = [...catalog.warnings, ...(await routeWarnings(catalog))];
   return {
     files: schema.fileNames(),
     services: Array.from(services, ([name, methods]) => ({ name, methods })),
-    warnings: catalog.warnings.length > 0 ? (catalog.warnings as SchemaView["warnings"]) : undefined,
+    warnings: warnings.length > 0 ? (warnings as SchemaView["warnings"]) : undefined,
   };
 }
 

@@ -10,6 +10,7 @@ import { showMock } from "../engine/mocks/mock.js";
 import type { StoredMock } from "../engine/mocks/mock-spec.js";
 import { NO_SCHEMA } from "../engine/protocol/schema.js";
 import { planSchemaChange } from "../engine/workspaces/schema-change.js";
+import { routeWarnings } from "../rest/routes.js";
 import { compileInTurn } from "../schema/compile/compile-in-turn.js";
 import { protoFileOf } from "../schema/descriptors/descriptors.js";
 import type { Upload } from "../schema/sources/upload.js";
@@ -59,8 +60,9 @@ async function importBundle(
   );
 }
 
-export async function showAdded({ added, mockWarnings, schema }: ImportChange): Promise<Added> {
-  const warnings = [...(schema?.warnings ?? []), ...(forReply([...mockWarnings.values()].flat()) ?? [])] as Warning[];
+export async function showAdded({ added, mockWarnings, schema, rebuilt }: ImportChange): Promise<Added> {
+  const ofSchema = schema && rebuilt ? [...schema.warnings, ...(await routeWarnings(rebuilt.catalog))] : [];
+  const warnings = [...ofSchema, ...(forReply([...mockWarnings.values()].flat()) ?? [])] as Warning[];
   return {
     mocks: await mapInSlices(added, (mock) => showMock(mock, 0)),
     warnings: warnings.length > 0 ? warnings : undefined,

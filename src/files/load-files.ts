@@ -6,6 +6,7 @@ import { mapInSlices } from "../base/scheduling.js";
 import type { Warning } from "../base/warning.js";
 import { checkSeedFits, type SeedData } from "../engine/data/bulk.js";
 import type { Contents } from "../engine/workspaces/workspace.js";
+import { routeWarnings } from "../rest/routes.js";
 import { compileInTurn } from "../schema/compile/compile-in-turn.js";
 import type { CompiledSchema } from "../schema/compile/compile-schema.js";
 import { SCHEMA_FILES } from "../schema/imports/file-names.js";
@@ -90,7 +91,8 @@ export async function loadFiles(
         for (const warning of found) warnings.push({ message: await file.describe(warning), file: file.path });
       }
       const stored = { ...bundle, mocks: change.added.map(({ spec }) => ({ spec, pointer: "" })) };
-      return { bundle: stored, change, schema, data, warnings: [...schema.warnings, ...warnings] };
+      const ofRoutes = await routeWarnings(change.rebuilt.catalog);
+      return { bundle: stored, change, schema, data, warnings: [...schema.warnings, ...ofRoutes, ...warnings] };
     }
   } catch (error) {
     if (!(error instanceof StubwireError)) throw error;

@@ -170,6 +170,8 @@ export class MessageWriter {
     private readonly onDrain: () => void,
     /** What every message is compressed with. */
     private readonly encoding?: string,
+    /** Set for messages that mark their own ends, and so need no frames. */
+    private readonly isBare = false,
   ) {}
 
   /** As `Call.send`. */
@@ -195,7 +197,7 @@ export class MessageWriter {
     prefix[0] = this.encoding ? 1 : 0;
     prefix.writeUInt32BE(message.length, 1);
     this.flush();
-    this.writeCounted(prefix);
+    if (!this.isBare) this.writeCounted(prefix);
     this.writeCounted(Buffer.from(message.buffer, message.byteOffset, message.length));
     return false;
   }
@@ -213,7 +215,7 @@ export class MessageWriter {
   /** The messages that wait for a write, framed, for the stream's last one. */
   takeHeld(): Buffer | undefined {
     if (this.heldBytes === 0) return undefined;
-    const bytes = frame(this.held, this.encoding ? 1 : 0);
+    const bytes = this.isBare ? Buffer.concat(this.held) : frame(this.held, this.encoding ? 1 : 0);
     this.held = [];
     this.heldBytes = 0;
     return bytes;

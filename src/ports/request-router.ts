@@ -1,12 +1,14 @@
-// Decides what a request is, on every port: a call in one of the protocols, or a request to the control API.
+// Decides what a request is, on every port: a call in one of the protocols, REST, or a request to the control API.
 import type { IncomingHttpHeaders, ServerHttp2Stream } from "node:http2";
-import { StubwireError } from "../base/errors.js";
+import { type ErrorReporter, StubwireError } from "../base/errors.js";
 import type { Limits } from "../base/limits.js";
+import type { CallServer } from "../engine/calls/call-server.js";
 import type { Call } from "../engine/protocol/call.js";
 import { GrpcCall } from "../grpc/grpc-call.js";
 import { type AccessOptions, checkKeylessCall } from "../net/access.js";
 import type { Connection, HttpExchange } from "../net/connection.js";
 import { trailersOf } from "../net/grpc-headers.js";
+import { isOwnRoute } from "../rest/own-routes.js";
 import { preflightResponseHeaders, responseHeaders } from "../web/cors.js";
 import { WebCall } from "../web/web-call.js";
 import { ACCEPTED_TYPES, webProtocolOf } from "../web/web-protocols.js";
@@ -17,18 +19,24 @@ export interface ControlHandler {
   handle(http: HttpExchange): void;
   /** For a request whose path has the form of a call. */
   isMisspeltRoute(http: HttpExchange): boolean;
+  /** Whether its 404 would name a route that was probably meant. */
+  hasHintFor(http: HttpExchange): boolean;
 }
 
 export interface RouterDependencies {
-  serve(call: Call): void;
+  readonly calls: CallServer;
   readonly control: ControlHandler;
   readonly options: AccessOptions;
   readonly limits: Limits;
+  readonly report: ErrorReporter;
 }
 
 const GRPC_TYPE = /^application\/grpc($|[+;])/;
 // No control route has two segments and takes a POST.
 const CALL_URL = /^(\/[A-Za-z_][\w.]*\/[A-Za-z_]\w*)(?:\?(.*))?$/;
+/** No REST route is looked for under such a path, so these calls pay nothing for REST. */
+const FULL_METHOD = /^\/[\w.]+\.[A-Z]\w*\/[A-Z]/;
+const CALL_TYPE = /^application\/(grpc|connect\+)/i;
 
 export class RequestRouter {
   constructor(private readonly deps: RouterDependencies) {}
@@ -39,7 +47,7 @@ export class RequestRouter {
     rawHeaders: string[],
     connection: Connection,
   ): void {
-    const { serve, limits, options } = this.deps;
+    const { calls, limits, options } = this.deps;
     if (headers[":method"] !== "POST" || !GRPC_TYPE.test(headers["content-type"] ?? ""))
       return this.onRequest(asHttpExchange(stream, headers, rawHeaders, connection, limits));
     if (!connection.meetsTlsDemands) return refuseGrpc(stream);
@@ -48,14 +56,38 @@ export class RequestRouter {
     const check: Call["checkMayUseKeyless"] = isFromPage
       ? (way) => checkKeylessCall({ ...headers, host: headers[":authority"] }, options, way)
       : undefined;
-    serve(new GrpcCall(stream, headers, rawHeaders, connection, limits, check));
+    calls.serve(new GrpcCall(stream, headers, rawHeaders, connection, limits, check));
   }
 
   onRequest(http: HttpExchange): void {
     const { request, response, connection } = http;
+    const { url = "", method: verb = "", headers } = request;
     const { control } = this.deps;
-    const [, method, search] = CALL_URL.exec(request.url ?? "") ?? [];
+    const askedVerb = verb === "OPTIONS" ? headers["access-control-request-method"] : undefined;
+    if (connection.hasControlApi && isOwnRoute(askedVerb ?? verb, url)) return control.handle(http);
+    // A preflight lacks the headers that name a workspace, so it cannot depend on one's routes.
+    if (askedVerb) return void response.writeHead(204, preflightResponseHeaders(request)).end();
+    const [, method, search] = CALL_URL.exec(url) ?? [];
+    const isSurelyCall =
+      method !== undefined &&
+      (FULL_METHOD.test(method) ||
+        "connect-protocol-version" in headers ||
+        CALL_TYPE.test(headers["content-type"] ?? ""));
     const query = new URLSearchParams(search);
+    const otherwise = (): void => this.onOtherRequest(http, method, query);
+    if (isSurelyCall || !url.startsWith("/")) return otherwise();
+    const alternative = {
+      method: verb === "POST" || query.has("encoding") ? method : undefined,
+      mayBeForControl: () => connection.hasControlApi === true && control.hasHintFor(http),
+      take: otherwise,
+    };
+    import("../rest/rest-router.js").then(({ routeRest }) => routeRest(http, alternative, this.deps));
+  }
+
+  /** For what is neither REST nor one of the control API's routes. */
+  private onOtherRequest(http: HttpExchange, method: string | undefined, query: URLSearchParams): void {
+    const { request, response, connection } = http;
+    const { control } = this.deps;
     const isCall = method !== undefined && (request.method !== "GET" || query.has("encoding"));
     if (connection.hasControlApi && (!isCall || control.isMisspeltRoute(http))) control.handle(http);
     else if (request.method === "OPTIONS") response.writeHead(204, preflightResponseHeaders(request)).end();
@@ -65,12 +97,12 @@ export class RequestRouter {
   }
 
   private onCall(http: HttpExchange, method: string, query: URLSearchParams): void {
-    const { serve, limits, options } = this.deps;
+    const { calls, limits, options } = this.deps;
     const { request } = http;
     if (request.method !== "GET" && request.method !== "POST") return refuse(http, 405, NOT_GET_OR_POST);
     const protocol = webProtocolOf(request, query);
     if (!protocol) return refuse(http, 415, `A call is one of ${ACCEPTED_TYPES}, or application/grpc over HTTP/2`);
-    serve(new WebCall(method, http, protocol, limits, (way) => checkKeylessCall(request.headers, options, way)));
+    calls.serve(new WebCall(method, http, protocol, limits, (way) => checkKeylessCall(request.headers, options, way)));
   }
 }
 

@@ -5,6 +5,7 @@ import type { MethodCodec } from "../engine/protocol/codec.js";
 import type { MethodDescriptor } from "./descriptors/descriptors.js";
 import { generateMessage } from "./generate/generate-message.js";
 import { ignoringUnknown } from "./protojson/ignored-fields.js";
+import { joinParts } from "./protojson/request-parts.js";
 import type { TypeRegistry } from "./protojson/type-registry.js";
 import type { MessageType } from "./protojson/well-known.js";
 import { EncodedResponse } from "./struct/encoded-response.js";
@@ -32,10 +33,12 @@ export function typedCodec(
     fallback,
     emptyResponse: {},
 
-    readRequest(bytes, limits, format = "protobuf") {
+    readRequest(bytes, limits, format = "protobuf", parts) {
+      const given = (): Json =>
+        parts ? joinParts(bytes, parts, request.value, limits) : parseJsonMessage(bytes, limits);
       const { value: json, ignored } =
         format === "json"
-          ? ignoringUnknown(() => request.value.literal(parseJsonMessage(bytes, limits), "") as Json)
+          ? ignoringUnknown(() => request.value.literal(given(), "") as Json)
           : { value: decode(request, bytes), ignored: undefined };
       enforceRequestDepth(json, limits);
       return { json, format, ignoredFields: ignored?.length ? ignored : undefined };

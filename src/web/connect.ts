@@ -5,12 +5,9 @@ import type { WireFormat } from "../engine/protocol/codec.js";
 import { isBinaryName, type Metadata, STATUS_DETAILS_TRAILER, valuesOf } from "../engine/protocol/metadata.js";
 import { frame } from "../net/framing.js";
 import { contentsOf } from "../schema/descriptors/wire-fields.js";
-import { encodingHeadersWith, headerOf, type UnaryFraming, type WebProtocol } from "./wire-format.js";
+import { encodingHeadersWith, headerOf, httpStatusOf, type UnaryFraming, type WebProtocol } from "./wire-format.js";
 
 const END_STREAM_FLAG = 0x02;
-
-/** Indexed by gRPC code. */
-const HTTP_STATUSES = [200, 499, 500, 400, 504, 404, 409, 403, 429, 400, 409, 400, 501, 500, 503, 500, 401];
 
 const FORMATS = new Map<string | null | undefined, WireFormat>([
   ["proto", "protobuf"],
@@ -30,7 +27,7 @@ export function connectPostProtocol(mediaType: string, headers: IncomingHttpHead
       compression: headerOf(headers, streaming ? "connect-content-encoding" : "content-encoding"),
       encodingHeaders: encodingHeadersWith(streaming ? "connect-" : ""),
       timeoutMs: timeoutOf(headers),
-      framing: streaming ? { isUnary: false, isBase64: false, endFrame } : unaryFraming(),
+      framing: streaming ? { kind: "enveloped", isBase64: false, endFrame } : unaryFraming(),
     }
   );
 }
@@ -59,12 +56,12 @@ function timeoutOf(headers: IncomingHttpHeaders): number | undefined {
 
 function unaryFraming(message?: Buffer): UnaryFraming {
   return {
-    isUnary: true,
+    kind: "unary",
     message,
     trailerHeaders: (trailers) =>
       Object.fromEntries(Object.entries(ownTrailers(trailers)).map(([name, values]) => [`trailer-${name}`, values])),
     failure: (status, trailers) => ({
-      httpStatus: HTTP_STATUSES[status.code] ?? 500,
+      httpStatus: httpStatusOf(status),
       headers: { "content-type": "application/json" },
       body: JSON.stringify(errorOf(status, trailers)),
     }),

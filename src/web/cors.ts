@@ -13,8 +13,13 @@ function allowOrigin({ headers: { origin } }: IncomingMessage): OutgoingHttpHead
 }
 
 export function preflightResponseHeaders(request: IncomingMessage): OutgoingHttpHeaders {
+  const headers = preflightHeaders(request.headers);
+  const allowed = headers["access-control-allow-methods"] as string;
+  // A REST route may have a verb of its own.
+  const verbs = new Set([...allowed.split(", "), request.headers["access-control-request-method"] ?? "POST"]);
   return {
-    ...preflightHeaders(request.headers),
+    ...headers,
+    "access-control-allow-methods": [...verbs].join(", "),
     ...allowOrigin(request),
     "access-control-allow-private-network": "true",
     vary: "origin, access-control-request-headers",

@@ -17,7 +17,7 @@ export function grpcWebProtocol(mediaType: string, headers: IncomingHttpHeaders)
     compression: headerOf(headers, "grpc-encoding"),
     encodingHeaders: { accept: "grpc-accept-encoding", reply: "grpc-encoding" },
     timeoutMs: parseTimeoutMs(headerOf(headers, "grpc-timeout")),
-    framing: { isUnary: false, isBase64: text !== undefined, endFrame },
+    framing: { kind: "enveloped", isBase64: text !== undefined, endFrame },
   };
 }
 

@@ -9,11 +9,11 @@ import { metadataFromHeaders } from "../net/grpc-headers.js";
 import { Base64Decoder } from "./grpc-web.js";
 import type { WebProtocol } from "./wire-format.js";
 
-/** What HTTP, the two protocols and browsers add for their own use. */
+/** What HTTP, the protocols and browsers add for their own use. */
 const NOT_METADATA =
   /^(host|connection|keep-alive|transfer-encoding|expect|accept|content-(length|encoding)|connect-.*|x-grpc-web|sec-(fetch|ch)-.*)$/;
 
-export function metadataOf({ rawHeaders }: IncomingMessage): Metadata {
+export function metadataOf(rawHeaders: readonly string[]): Metadata {
   return Object.fromEntries(
     Object.entries(metadataFromHeaders(rawHeaders)).filter(([name]) => !NOT_METADATA.test(name)),
   );
@@ -27,7 +27,7 @@ export function feedBody(
   listener: CallListener,
   limits: Limits,
 ): void {
-  if (framing.isUnary) {
+  if (framing.kind !== "enveloped") {
     const chunks = framing.message ? [framing.message] : [];
     let length = 0;
     request.on("data", (chunk: Buffer) => {

@@ -1,5 +1,6 @@
 import { join } from "node:path";
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { bodyOf } from "../support/api.js";
 import { repoRoot, spawnServer } from "../support/process.js";
 import { grpcurlCall, pythonScript } from "./clients.js";
 import { roundTripsOf } from "./round-trip.js";
@@ -13,19 +14,28 @@ beforeAll(async () => {
 });
 afterAll(() => server.stop());
 
-const googleClient = (api) =>
-  pythonScript("google_clients", { endpoint: server.grpcEndpoint }, { environment: "google", flags: [api] });
+function googleClient(api, transport = "grpc") {
+  const endpoint = transport === "rest" ? new URL(server.httpUrl).host : server.grpcEndpoint;
+  return pythonScript("google_clients", { endpoint }, { environment: "google", flags: ["--transport", transport, api] });
+}
 
-test("Google's Python client creates, gets, pages through, updates and deletes secrets", async () => {
-  expect(await googleClient("secrets")).toEqual({
+// Over REST the client picks an exception by the HTTP status alone, and 409 is the base class of AlreadyExists.
+test.each([
+  ["grpc", "AlreadyExists"],
+  ["rest", "Conflict"],
+])("over %s, Google's Python client creates, gets, pages through, updates and deletes secrets", async (transport, duplicate) => {
+  onTestFinished(async () => bodyOf(await server.workspaceById("default").delete("/data")));
+
+  expect(await googleClient("secrets", transport)).toEqual({
     name: "projects/demo/secrets/s0",
     has_create_time: true,
     got_what_was_created: true,
     pages: [["s0", "s1"], ["s2", "s3"], ["s4"]],
     total_size: 5,
     updated: { labels: { team: "b" }, annotations: { kept: "yes" } },
-    duplicate: "AlreadyExists",
+    duplicate,
     get_after_delete: "NotFound",
+    message: expect.stringMatching(/s0.* was not found$/),
     second_delete: "NotFound",
     filter: "MethodNotImplemented",
   });

@@ -32,12 +32,22 @@ function installConformance({ path, version }) {
   symlinkSync(source.trim(), conformanceSource);
 }
 
-/** Builds every folder under go/cmd. Go's own cache decides what is out of date. */
-function installGoCommands() {
-  execute(["go", "install", "-buildvcs=false", "./cmd/..."], {
-    cwd: join(import.meta.dirname, "go"),
-    env: { GOBIN: goCommandsFolder },
-  });
+const goModule = join(import.meta.dirname, "go");
+
+/** Go's own cache decides what is out of date. */
+function installGoCommands(pattern) {
+  execute(["go", "install", "-buildvcs=false", pattern], { cwd: goModule, env: { GOBIN: goCommandsFolder } });
+}
+
+/** Writes go/internal/notespb with the real generators, which go.mod lists as its tools. */
+function generateGateway() {
+  installGoCommands("tool");
+  const plugins = ["go", "go-grpc", "grpc-gateway"].flatMap((name) => [
+    `--plugin=${join(goCommandsFolder, `protoc-gen-${name}`)}`,
+    `--${name}_out=module=stubwire/interop:${goModule}`,
+  ]);
+  const roots = ["test/fixtures", "node_modules/protoc/include", "node_modules/google-proto-files"];
+  execute(["node_modules/.bin/protoc", ...roots.map((root) => `-I${root}`), ...plugins, "notes.proto"], { cwd: repoRoot });
 }
 
 function installPythonPackages({ folder, python, requirements: wanted }) {
@@ -52,5 +62,6 @@ function installPythonPackages({ folder, python, requirements: wanted }) {
 
 for (const version of grpcurlVersions) installGrpcurl(version);
 installConformance(conformanceModule);
-installGoCommands();
+generateGateway();
+installGoCommands("./cmd/...");
 for (const environment of Object.values(pythonEnvironments)) installPythonPackages(environment);

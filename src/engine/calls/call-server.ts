@@ -3,7 +3,7 @@ import { DEFAULT_WORKSPACE_ID, isWorkspaceId } from "../../base/ids.js";
 import { enforce } from "../../base/limits.js";
 import { type CallServices, Exchange } from "../exchange/exchange.js";
 import type { CallRecord } from "../log/call-record.js";
-import type { Call } from "../protocol/call.js";
+import type { Call, CallAddress } from "../protocol/call.js";
 import { CALL_ENDED, CallChannel } from "../protocol/call-channel.js";
 import type { Catalog } from "../protocol/catalog.js";
 import { WORKSPACE_HEADER } from "../protocol/metadata.js";
@@ -82,14 +82,20 @@ export class CallServer {
     this.memory.track(channel, workspace);
   }
 
-  private workspaceOf(call: Call): Workspace | Promise<Workspace> {
+  /** Undefined if the caller names none, and there is no `default`. */
+  findWorkspace(call: CallAddress): Workspace | Promise<Workspace> | undefined {
     const { workspaces } = this.deps;
     const given = idInMetadata(call);
     const id = given || call.portOwner || idInHost(call.authority);
     if (!given && call.portOwner && idInHost(call.authority) !== id) call.checkMayUseKeyless?.("port");
     if (workspaces.hasDefault && (id ?? DEFAULT_WORKSPACE_ID) === DEFAULT_WORKSPACE_ID)
       call.checkMayUseKeyless?.("default");
-    if (id || workspaces.hasDefault) return workspaces.get(id ?? DEFAULT_WORKSPACE_ID);
+    return id || workspaces.hasDefault ? workspaces.get(id ?? DEFAULT_WORKSPACE_ID) : undefined;
+  }
+
+  private workspaceOf(call: Call): Workspace | Promise<Workspace> {
+    const found = this.findWorkspace(call);
+    if (found) return found;
     if (this.nowhere.catalog.codec(call.method).fallback) return this.nowhere;
     throw new StubwireError(
       "workspace_not_found",
@@ -100,7 +106,7 @@ export class CallServer {
   }
 }
 
-function idInMetadata({ metadata }: Call): string | undefined {
+function idInMetadata({ metadata }: CallAddress): string | undefined {
   const value = metadata[WORKSPACE_HEADER];
   if (!Array.isArray(value)) return value;
   if (new Set(value).size === 1) return value[0];

@@ -97,8 +97,8 @@ export class Inbox {
   private read(message: Received, needsJson: boolean, isForLog: boolean, log: Log): void | Promise<void> {
     const { workspace, channel, services } = this.exchange;
     const { bytes, direction } = message;
-    const { method, format } = channel.call;
-    const job: ReadJob = { method, direction, bytes, format, isForLog, needsJson, limits: services.limits };
+    const { method, format, requestParts: parts } = channel.call;
+    const job: ReadJob = { method, direction, bytes, format, parts, isForLog, needsJson, limits: services.limits };
     if (bytes.length > MAX_INLINE_BYTES) return this.readAside(message, job, log);
     return workspace.timeShare.run(() => {
       try {

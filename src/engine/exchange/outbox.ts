@@ -37,7 +37,7 @@ export class Outbox {
   /** Gives a promise if the caller must catch up. A fixed response is its mock's own, and was not made for this call. */
   send(response: WrittenResponse, isFixed: boolean, more: boolean): Promise<void> | undefined {
     const { channel, inbox, logger, footprint, services } = this.exchange;
-    const bytes = response.bytes(inbox.format);
+    const bytes = response.bytes(channel.call.replyFormat ?? inbox.format);
     if (this.mockHeaders) this.sendHeaders(undefined);
     const congestion = channel.send(bytes, more);
     this.sentCount++;
@@ -54,11 +54,13 @@ export class Outbox {
   /** Passes on an upstream's response, which the inbox has logged. */
   relay({ bytes, json }: Received): Promise<void> | undefined {
     const { channel } = this.exchange;
-    const isForJson = channel.call.format === "json";
-    if (isForJson && json === undefined)
+    const { format, replyFormat = format } = channel.call;
+    if (format === "json" && json === undefined)
       throw invalid("The upstream's response cannot be turned into JSON; upload its schema");
     this.headersSent = true;
-    return channel.send(isForJson ? this.exchange.codec.writeResponse(json ?? {}, "").bytes("json") : bytes);
+    return channel.send(
+      replyFormat === "json" ? this.exchange.codec.writeResponse(json ?? {}, "").bytes("json") : bytes,
+    );
   }
 
   end(status: Status, moreTrailers?: Metadata): void {

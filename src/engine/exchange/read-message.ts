@@ -3,13 +3,20 @@ import type { Limits } from "../../base/limits.js";
 import { heapBytesOf } from "../../base/memory.js";
 import { type Direction, forLog, type LoggedMessage } from "../log/message-list.js";
 import type { Catalog } from "../protocol/catalog.js";
-import { type DecodedRequest, forwarding, type MethodCodec, type WireFormat } from "../protocol/codec.js";
+import {
+  type DecodedRequest,
+  forwarding,
+  type MethodCodec,
+  type RequestParts,
+  type WireFormat,
+} from "../protocol/codec.js";
 
 export interface ReadJob {
   readonly method: string;
   readonly direction: Direction;
   readonly bytes: Uint8Array;
   readonly format: WireFormat | undefined;
+  readonly parts?: RequestParts;
   readonly isForLog: boolean;
   /** Whether anything but the log will look at it. */
   readonly needsJson: boolean;
@@ -44,7 +51,7 @@ export function readMessage(
   const { bytes, limits } = job;
   const { json, format, method, ignoredFields }: DecodedRequest =
     job.direction === "request"
-      ? codec.readRequest(bytes, limits, job.format)
+      ? codec.readRequest(bytes, limits, job.format, job.parts)
       : { json: forwarding(codec).readResponse(bytes, limits), format: "protobuf" };
   const heapBytes = heapBytesOf(json);
   if (heapBytes > maxHeapBytes) return undefined;

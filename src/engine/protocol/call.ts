@@ -1,5 +1,5 @@
 import type { Status } from "../../base/status.js";
-import type { WireFormat } from "./codec.js";
+import type { RequestParts, WireFormat } from "./codec.js";
 import type { WireFault } from "./faults.js";
 import type { Metadata } from "./metadata.js";
 
@@ -15,6 +15,9 @@ export interface Call {
   readonly portOwner: string | undefined;
   /** Set when the protocol says how messages are written. Otherwise each codec tells from the bytes. */
   readonly format?: WireFormat;
+  /** Set when replies are wanted in another form than requests have. */
+  readonly replyFormat?: WireFormat;
+  readonly requestParts?: RequestParts;
   /** Set when the protocol cannot carry a stream. */
   readonly isUnaryOnly?: boolean;
   /** Throws if the caller may not use a workspace without its secret id: `default`, or that of a dedicated port. */
@@ -36,6 +39,9 @@ export interface Call {
   /** Ends the call with a fault, once the messages sent so far are out. */
   endWithFault(fault: WireFault): void;
 }
+
+/** What says which workspace a call is for. */
+export type CallAddress = Pick<Call, "metadata" | "authority" | "portOwner" | "checkMayUseKeyless">;
 
 export interface CallListener {
   /** This much is arriving, or waits to be read. */

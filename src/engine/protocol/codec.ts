@@ -1,5 +1,5 @@
 import { invalid } from "../../base/errors.js";
-import type { Json } from "../../base/json.js";
+import type { Json, JsonObject } from "../../base/json.js";
 import type { Limits } from "../../base/limits.js";
 import type { Random } from "../../base/random.js";
 import type { CallKind } from "./call-kind.js";
@@ -8,6 +8,22 @@ import type { Shape } from "./shape.js";
 
 /** How a caller wrote its message, and so how it is answered. */
 export type WireFormat = "protobuf" | "json";
+
+/** For a request of which the bytes are only one part, as in REST. It is plain data, so a helper process can take it. */
+export interface RequestParts {
+  /** The field that the bytes fill, or `*` for the whole message. Without one, they are passed over. */
+  readonly bodyField?: string;
+  /** Set if the bytes are no JSON, but the data of a `google.api.HttpBody`. */
+  readonly rawContentType?: string;
+  /** A field mask that lists what the bytes set, unless `fields` has it. */
+  readonly maskField?: string;
+  /** Laid over the bytes, by their `.proto` names. */
+  readonly fields: JsonObject;
+  /** What else the caller sent, and no field takes. */
+  readonly ignored: readonly string[];
+  /** Why the request cannot be read, whatever its bytes. */
+  readonly problem?: string;
+}
 
 export interface DecodedRequest {
   readonly json: Json;
@@ -38,7 +54,7 @@ export interface MethodCodec {
   /** What a mock that gives no response answers with. */
   readonly emptyResponse: Json;
   /** Throws an error that tells the caller what to do. */
-  readRequest(bytes: Uint8Array, limits: Limits, format?: WireFormat): DecodedRequest;
+  readRequest(bytes: Uint8Array, limits: Limits, format?: WireFormat, parts?: RequestParts): DecodedRequest;
   writeResponse(json: Json, pointer: string): WrittenResponse;
   /** The two directions that a proxy adds, for methods that can be forwarded. `json` is a request that this codec has read. */
   writeRequest?(json: Json): Uint8Array;

@@ -49,7 +49,7 @@ export class TypeRegistry {
     return found instanceof this.protobuf.Type ? this.messageType(found) : this.parent?.().find(fullName);
   }
 
-  private messageType(type: protobuf.Type): MessageType {
+  messageType(type: protobuf.Type): MessageType {
     const known = this.messages.get(type);
     if (known) return known;
     const special = wellKnownValue(

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 # Set before Google's libraries load: they must look for no metadata server, and report to nobody.
 os.environ.update(NO_GCE_CHECK="true", OTEL_SDK_DISABLED="true", GOOGLE_SDK_EXPERIMENTAL_PYTHON_TRACING_ENABLED="false")
+os.environ["no_proxy"] = "*"
 
 import grpc  # noqa: E402
 from google.api_core import exceptions  # noqa: E402
@@ -18,7 +19,7 @@ from google.cloud import redis_v1, secretmanager_v1  # noqa: E402
 Client = TypeVar("Client", secretmanager_v1.SecretManagerServiceClient, redis_v1.CloudRedisClient)
 
 
-def connect(client_type: type[Client], endpoint: str) -> Client:
+def connect_grpc(client_type: type[Client], endpoint: str) -> Client:
     transport = client_type.get_transport_class("grpc")(
         host=endpoint,
         credentials=AnonymousCredentials(),
@@ -27,16 +28,24 @@ def connect(client_type: type[Client], endpoint: str) -> Client:
     return client_type(transport=transport)
 
 
-def raised_by(call: Callable[[], object]) -> str | None:
+def connect_rest(client_type: type[Client], endpoint: str) -> Client:
+    transport_type = client_type.get_transport_class("rest")
+    return client_type(transport=transport_type(host=endpoint, credentials=AnonymousCredentials(), url_scheme="http"))
+
+
+def error_of(call: Callable[[], object]) -> exceptions.GoogleAPICallError:
     try:
         call()
     except exceptions.GoogleAPICallError as error:
-        return type(error).__name__
-    return None
+        return error
+    raise AssertionError("The call did not fail")
 
 
-def use_secrets(endpoint: str) -> dict[str, object]:
-    client = connect(secretmanager_v1.SecretManagerServiceClient, endpoint)
+def raised_by(call: Callable[[], object]) -> str:
+    return type(error_of(call)).__name__
+
+
+def use_secrets(client: secretmanager_v1.SecretManagerServiceClient) -> dict[str, object]:
     parent = "projects/demo"
 
     def create(secret_id: str, under: str = parent) -> secretmanager_v1.Secret:
@@ -62,14 +71,13 @@ def use_secrets(endpoint: str) -> dict[str, object]:
         "updated": {"labels": dict(updated.labels), "annotations": dict(updated.annotations)},
         "duplicate": duplicate,
         "get_after_delete": raised_by(lambda: client.get_secret(name=first.name)),
+        "message": error_of(lambda: client.get_secret(name=first.name)).message,
         "second_delete": raised_by(lambda: client.delete_secret(name=first.name)),
         "filter": raised_by(lambda: client.list_secrets(request={"parent": parent, "filter": "name:s1"})),
     }
 
 
-def use_redis(endpoint: str) -> dict[str, object]:
-    client = connect(redis_v1.CloudRedisClient, endpoint)
-
+def use_redis(client: redis_v1.CloudRedisClient) -> dict[str, object]:
     def create() -> Operation:
         instance = {"tier": "BASIC", "memory_size_gb": 1}
         return client.create_instance(parent="projects/demo/locations/here", instance_id="cache", instance=instance)
@@ -94,12 +102,18 @@ def use_redis(endpoint: str) -> dict[str, object]:
 
 
 def main() -> None:
-    uses = {"secrets": use_secrets, "redis": use_redis}
+    uses = {
+        "secrets": (use_secrets, secretmanager_v1.SecretManagerServiceClient),
+        "redis": (use_redis, redis_v1.CloudRedisClient),
+    }
+    transports = {"grpc": connect_grpc, "rest": connect_rest}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--endpoint", required=True)
+    parser.add_argument("--transport", choices=transports, default="grpc")
     parser.add_argument("api", choices=uses)
     arguments = parser.parse_args()
-    print(json.dumps(uses[arguments.api](arguments.endpoint)))
+    use, client_type = uses[arguments.api]
+    print(json.dumps(use(transports[arguments.transport](client_type, arguments.endpoint))))
 
 
 if __name__ == "__main__":
