@@ -97,10 +97,10 @@ export const serverFlags = (defaults: { httpPort: number; grpcPort: number; db: 
     repeatable("--allow-upstream <host:port>", "a real service that proxy mocks may call", hostAndPort),
   ]),
   ...inGroup("TLS:", [
-    flag("--tls-cert <file>", "a PEM certificate chain; TLS and plaintext then share the gRPC ports"),
+    flag("--tls-cert <file>", "a PEM certificate chain; TLS and plaintext then share every port"),
     flag("--tls-key <file>", "the certificate's PEM private key"),
     flag("--tls-client-ca <file>", "require client certificates signed by this authority; implies --tls-only"),
-    flag("--tls-only", "refuse plaintext on the gRPC ports"),
+    flag("--tls-only", "refuse plaintext on the gRPC ports, and plaintext gRPC on the HTTP port"),
   ]),
   ...inGroup("Hosting:", [
     flag("--public-http-url <url>", "the HTTP address that the control API tells clients to use").argParser(httpUrl),

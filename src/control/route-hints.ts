@@ -42,7 +42,7 @@ export class RouteHints {
   explain(method: string, url: string): string {
     const start = `There is no such route for ${method}`;
     if (/^\/[\w.]+\.[A-Z]\w*\/\w+(\?|$)/.test(url))
-      return `${start}; this looks like a call, which goes to the gRPC port, or here as a Connect or gRPC-Web POST`;
+      return `${start}; this looks like a call, which is a POST in gRPC, gRPC-Web or Connect`;
     const route = this.nearest(url);
     const methods = route && this.methodsByRoute.get(route);
     if (!methods) return `${start}; /docs lists them`;

@@ -29,7 +29,7 @@ export const NewWorkspaceBody = Closed({
   ...settings,
   seed: Type.Optional(Seed),
   dedicated_port: Type.Optional(
-    Type.Boolean({ description: "Give it a gRPC port of its own, where calls need no workspace-id." }),
+    Type.Boolean({ description: "Give it a port of its own, where calls need no workspace-id." }),
   ),
 });
 

@@ -4,7 +4,8 @@ import { BUF_PROTOCOLS, bufCurl } from "../interop/buf.js";
 import { grpcurlCall, stdoutOf } from "../interop/clients.js";
 import { runTutorial } from "../interop/tutorial.js";
 import { bodyOf } from "../support/api.js";
-import { callOver, WAYS } from "../support/http.js";
+import { callOver, httpRequest, WAYS } from "../support/http.js";
+import { notesWorkspace } from "../support/notes.js";
 import { run } from "../support/process.js";
 import { deployBehindNginx, webCall } from "./nginx.js";
 import { followLog } from "./replicas.js";
@@ -96,7 +97,7 @@ test("streams flow in both directions, and the size limits are Stubwire's", asyn
 
 test("every protocol passes, with reflection and full duplex wherever nginx takes HTTP/2", async () => {
   const site = await deployBehindNginx();
-  const { id, mock } = await site.workspace();
+  const { id, mock } = await notesWorkspace(site);
   await mock([
     { method: M, kind: "bidi_stream", template: true, response: "{{ request }}" },
     { method: "/a.S/One", response: { n: 1 } },
@@ -117,6 +118,14 @@ test("every protocol passes, with reflection and full duplex wherever nginx take
         tls,
       });
       expect(String(message), `${protocol} over HTTP/${version} at ${origin}`).toBe('{"n":1}');
+    }
+    for (const version of versions) {
+      const rest = async (path) =>
+        String(
+          (await httpRequest(version, origin + path, { method: "GET", headers: { "workspace-id": id }, tls })).body,
+        );
+      expect(JSON.parse(await rest("/v1/notes/a%2Fb?size=2"))).toMatchObject({ name: "a/b", size: 2 });
+      expect((await rest("/v1/notes/a:watch")).match(/"result"/g)).toHaveLength(2);
     }
     const flags = origin.startsWith("https") ? ["--cacert", site.caFile] : [];
     for (const protocol of versions.includes(2) ? BUF_PROTOCOLS : [])

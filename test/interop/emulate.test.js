@@ -16,30 +16,37 @@ afterAll(() => server.stop());
 
 function googleClient(api, transport = "grpc") {
   const endpoint = transport === "rest" ? new URL(server.httpUrl).host : server.grpcEndpoint;
-  return pythonScript("google_clients", { endpoint }, { environment: "google", flags: ["--transport", transport, api] });
+  return pythonScript(
+    "google_clients",
+    { endpoint },
+    { environment: "google", flags: ["--transport", transport, api] },
+  );
 }
 
 // Over REST the client picks an exception by the HTTP status alone, and 409 is the base class of AlreadyExists.
 test.each([
   ["grpc", "AlreadyExists"],
   ["rest", "Conflict"],
-])("over %s, Google's Python client creates, gets, pages through, updates and deletes secrets", async (transport, duplicate) => {
-  onTestFinished(async () => bodyOf(await server.workspaceById("default").delete("/data")));
+])(
+  "over %s, Google's Python client creates, gets, pages through, updates and deletes secrets",
+  async (transport, duplicate) => {
+    onTestFinished(async () => bodyOf(await server.workspaceById("default").delete("/data")));
 
-  expect(await googleClient("secrets", transport)).toEqual({
-    name: "projects/demo/secrets/s0",
-    has_create_time: true,
-    got_what_was_created: true,
-    pages: [["s0", "s1"], ["s2", "s3"], ["s4"]],
-    total_size: 5,
-    updated: { labels: { team: "b" }, annotations: { kept: "yes" } },
-    duplicate,
-    get_after_delete: "NotFound",
-    message: expect.stringMatching(/s0.* was not found$/),
-    second_delete: "NotFound",
-    filter: "MethodNotImplemented",
-  });
-});
+    expect(await googleClient("secrets", transport)).toEqual({
+      name: "projects/demo/secrets/s0",
+      has_create_time: true,
+      got_what_was_created: true,
+      pages: [["s0", "s1"], ["s2", "s3"], ["s4"]],
+      total_size: 5,
+      updated: { labels: { team: "b" }, annotations: { kept: "yes" } },
+      duplicate,
+      get_after_delete: "NotFound",
+      message: expect.stringMatching(/s0.* was not found$/),
+      second_delete: "NotFound",
+      filter: "MethodNotImplemented",
+    });
+  },
+);
 
 test("Google's Python client waits for the operations on a Redis instance", async () => {
   const name = "projects/demo/locations/here/instances/cache";

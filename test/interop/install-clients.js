@@ -47,7 +47,9 @@ function generateGateway() {
     `--${name}_out=module=stubwire/interop:${goModule}`,
   ]);
   const roots = ["test/fixtures", "node_modules/protoc/include", "node_modules/google-proto-files"];
-  execute(["node_modules/.bin/protoc", ...roots.map((root) => `-I${root}`), ...plugins, "notes.proto"], { cwd: repoRoot });
+  execute(["node_modules/.bin/protoc", ...roots.map((root) => `-I${root}`), ...plugins, "notes.proto"], {
+    cwd: repoRoot,
+  });
 }
 
 function installPythonPackages({ folder, python, requirements: wanted }) {

@@ -5,6 +5,7 @@ import { cappedServer, rawSocket } from "../support/capped-server.js";
 import { frame } from "../support/grpc.js";
 import { callOver, http2Session, httpRequest, WAYS } from "../support/http.js";
 import { metricsOf } from "../support/metrics.js";
+import { notesWorkspace, sendRest } from "../support/notes.js";
 
 const M = "/a.S/M";
 
@@ -71,4 +72,29 @@ test("an oversized message or body is refused on every path, and a caller that g
     await expect.poll(() => stream.closed).toBe(true);
   }
   expect((await server.get("/healthz")).status).toBe(200);
+});
+
+test("REST has the same limits on slow, oversized and unread requests", async () => {
+  const server = await cappedServer({ maxReceiveMs: 600, maxIdleMs: 500, maxMessageBytes: 5000 });
+  const workspace = await notesWorkspace(server, { dedicated_port: true });
+  const endless = { stream: [{ response: { name: "x".repeat(4000) } }], repeat: "forever", priority: 2 };
+  await workspace.mock({ method: "/notes.Notes/WatchNotes", ...endless });
+  const origin = `http://${workspace.endpoint}`;
+  const open = (verb, path) =>
+    http2Session(origin)
+      .request({ ":method": verb, ":path": path })
+      .on("error", () => {});
+  const [slow, unread] = [open("POST", "/v1/notes"), open("GET", "/v1/notes/a:watch")];
+  slow.write("{");
+  const dropped = closed(unread);
+  const http1 = await rawSocket(
+    workspace.endpoint,
+    "POST /v1/notes HTTP/1.1\r\nhost: localhost\r\ncontent-length: 2\r\n\r\n{",
+  );
+
+  expect(String((await once(slow, "data"))[0])).toContain("--max-receive-ms");
+  expect(await http1.closed).toContain("--max-receive-ms");
+  expect((await sendRest(origin, "POST /v1/notes", { title: "x".repeat(5000) })).text).toContain("--max-message-bytes");
+  await dropped;
+  await expect.poll(async () => (await metricsOf(server)).stubwire_open_calls).toBe(0);
 });

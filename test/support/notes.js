@@ -9,7 +9,8 @@ export const NOTES_PROTO = readFileSync(join(repoRoot, "test/fixtures/notes.prot
 const echo = { response: "{{ request }}", template: true };
 const named = (name, reply) => ({ match_conditions: { name }, priority: 1, ...reply });
 const text = (content_type, $text) => ({ content_type, data: { $text } });
-const authors = [{ name: "Ada", birth_year: 1815 }, { name: "Bob" }];
+const streamOf = (...messages) => messages.map((response) => ({ response }));
+const authors = streamOf({ name: "Ada", birth_year: 1815 }, { name: "Bob" });
 
 const MOCKS = {
   GetNote: [
@@ -42,15 +43,17 @@ const MOCKS = {
   WatchNames: [{ stream: authors }],
   AddAuthors: [{ response: { name: "added" } }],
   Export: [{ response: text("text/csv", "a,b") }],
-  ExportAll: [{ stream: [text("text/csv", "a,b"), text("text/csv", "1,2")] }],
+  ExportAll: [{ stream: streamOf(text("text/csv", "a,b"), text("text/csv", "1,2")) }],
   Attach: [echo],
 };
 
 export async function notesWorkspace(server, settings) {
   const workspace = await server.workspace(settings);
-  bodyOf(await workspace.post("/schemas", { files: [{ name: "notes.proto", content: NOTES_PROTO }] }));
+  bodyOf(await workspace.post("/schemas", { files: { "notes.proto": NOTES_PROTO } }));
   await workspace.mock(
-    Object.entries(MOCKS).flatMap(([name, mocks]) => mocks.map((mock) => ({ method: `/notes.Notes/${name}`, ...mock }))),
+    Object.entries(MOCKS).flatMap(([name, mocks]) =>
+      mocks.map((mock) => ({ method: `/notes.Notes/${name}`, ...mock })),
+    ),
   );
   return workspace;
 }

@@ -13,7 +13,7 @@ export interface WorkspaceRecord {
   readonly seed: number | null;
   /** Whether it refuses requests that break their schema's rules. */
   readonly checksRequests: boolean;
-  /** Its dedicated gRPC port. */
+  /** Its dedicated port. */
   readonly port: number | null;
   /** Goes up by one with each change. */
   readonly version: number;
