@@ -14,6 +14,7 @@ let urls;
 beforeAll(async () => {
   const { endpoint } = await notesWorkspace(server, { dedicated_port: true });
   gateway = spawn(join(goCommandsFolder, "gateway"), ["--endpoint", endpoint], { stdio: ["pipe", "pipe", "inherit"] });
+  await once(gateway, "spawn");
   const [address] = await once(createInterface({ input: gateway.stdout }), "line");
   urls = [`http://${address}`, `http://${endpoint}`];
 });
@@ -55,7 +56,7 @@ test.each([
   [200, "GET /v1/authors/Ada/colors/2?note.author.birthYear=1815"],
   [200, "GET /v1/tags/a,b"],
   [200, "GET /api/v1/users/9007199254740993"],
-  [200, "REPORT /v1/reports/a"],
+  [200, "OPTIONS /v1/reports/a"],
   [200, "DELETE /v1/notes/a"],
   [200, "GET /v1/notes?size=-3&big=%2B12&page_number=007&ratio=.5"],
   [200, "GET /v1/notes?pageNumber=2&alias=x&name=a+b%26c"],
