@@ -13,7 +13,7 @@ import type { CallRecord } from "./engine/log/call-record.js";
 import { forwarder } from "./engine/proxy/forward.js";
 import { DedicatedPorts, type PortListener, type PortRange } from "./engine/workspaces/dedicated-ports.js";
 import { Workspaces } from "./engine/workspaces/workspaces.js";
-import type { LoadListener } from "./files/default-workspace.js";
+import type { DefaultWorkspace, LoadListener } from "./files/default-workspace.js";
 import type { FileOptions } from "./files/load-files.js";
 import { AllowedUpstreams } from "./grpc/upstreams.js";
 import { ConnectionGate } from "./net/connection-gate.js";
@@ -25,6 +25,7 @@ import { RequestRouter } from "./ports/request-router.js";
 import { EMPTY_CATALOG } from "./protocols/registry.js";
 import { REFLECTION_METHODS } from "./reflection/reflection-service.js";
 import { openStorage } from "./store/open-storage.js";
+import { SqlBaselineStore } from "./store/sql-baseline-store.js";
 import { SqlCallLog } from "./store/sql-call-log.js";
 import { SqlStateStore } from "./store/sql-state-store.js";
 import { SqlWorkspaceStore } from "./store/sql-workspace-store.js";
@@ -135,6 +136,7 @@ export async function launchServer(
   });
 
   let grpcPort = 0;
+  let files: DefaultWorkspace | undefined;
   let watching: Promise<void> | undefined;
   let closing: Promise<void> | undefined;
   const control = buildControl();
@@ -165,6 +167,8 @@ export async function launchServer(
       workspaces,
       log,
       states,
+      baselines: new SqlBaselineStore(database),
+      fileBaseline: () => files?.baseline,
       limits,
       emulates,
       metrics,
@@ -183,12 +187,7 @@ export async function launchServer(
   try {
     await storage.join();
     if (hasFiles) {
-      const files = new (await import("./files/default-workspace.js")).DefaultWorkspace(
-        options,
-        workspaces,
-        states,
-        limits,
-      );
+      files = new (await import("./files/default-workspace.js")).DefaultWorkspace(options, workspaces, states, limits);
       onLoad(await files.load());
       if (options.watch) watching = files.watch(stopping.signal, onLoad);
     }

@@ -5,7 +5,10 @@ go 1.26.0
 require (
 	google.golang.org/grpc v1.85.0
 	google.golang.org/protobuf v1.36.12
+	stubwire v0.0.0
 )
+
+replace stubwire => ../../sdks/go
 
 require (
 	golang.org/x/net v0.61.0 // indirect

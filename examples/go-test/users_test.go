@@ -1,39 +1,32 @@
 package users
 
 import (
-	"os"
 	"testing"
 
-	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
-	"google.golang.org/grpc/credentials/insecure"
 	"google.golang.org/grpc/status"
-	"google.golang.org/protobuf/types/known/structpb"
+	"stubwire"
+
+	pb "example.com/users/userspb"
 )
 
-func getUser(t *testing.T, id float64) (map[string]any, error) {
-	t.Helper()
-	plaintext := grpc.WithTransportCredentials(insecure.NewCredentials())
-	conn, err := grpc.NewClient(os.Getenv("STUBWIRE_GRPC_ENDPOINT"), plaintext)
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer conn.Close()
-
-	request := &structpb.Struct{Fields: map[string]*structpb.Value{"user_id": structpb.NewNumberValue(id)}}
-	user := &structpb.Struct{}
-	err = conn.Invoke(t.Context(), "/users.UserService/GetUser", request, user)
-	return user.AsMap(), err
-}
+const getUser = pb.UserService_GetUser_FullMethodName
 
 func TestKnownUserIsFound(t *testing.T) {
-	if user, err := getUser(t, 42); err != nil || user["name"] != "Ada" {
+	sw := stubwire.New(t)
+	sw.Mock(getUser, &pb.GetUserRequest{UserId: 42}, &pb.User{Name: "Ada"})
+	user, err := pb.NewUserServiceClient(sw.Conn()).GetUser(t.Context(), &pb.GetUserRequest{UserId: 42})
+	sw.Verify(getUser, stubwire.JSON{"user_id": 42}, stubwire.Times(1))
+	if user.GetName() != "Ada" {
 		t.Errorf("got %v, %v; want Ada", user, err)
 	}
 }
 
 func TestUnknownUserIsAnError(t *testing.T) {
-	if _, err := getUser(t, 7); status.Code(err) != codes.NotFound {
-		t.Errorf("got %v; want NotFound", err)
+	sw := stubwire.New(t)
+	sw.Mock(getUser, nil, nil, stubwire.JSON{"error": stubwire.JSON{"code": codes.NotFound}})
+	_, err := pb.NewUserServiceClient(sw.Conn()).GetUser(t.Context(), &pb.GetUserRequest{UserId: 7})
+	if sent := stubwire.Requests[*pb.GetUserRequest](sw, getUser); status.Code(err) != codes.NotFound || sent[0].UserId != 7 {
+		t.Errorf("sent %v, and got %v", sent, err)
 	}
 }

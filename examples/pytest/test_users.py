@@ -1,23 +1,20 @@
-import os
-
 import grpc
 import pytest
-from google.protobuf.json_format import ParseDict
-from google.protobuf.struct_pb2 import Struct
+from users_pb2 import GetUserRequest, User
+from users_pb2_grpc import UserServiceStub
+
+GET_USER = "users.UserService/GetUser"
 
 
-@pytest.fixture
-def get_user():
-    with grpc.insecure_channel(os.environ["STUBWIRE_GRPC_ENDPOINT"]) as channel:
-        call = channel.unary_unary("/users.UserService/GetUser", Struct.SerializeToString, Struct.FromString)
-        yield lambda user_id: call(ParseDict({"user_id": user_id}, Struct()), timeout=30)
+def test_a_known_user_is_found(stubwire):
+    stubwire.mock(GET_USER, GetUserRequest(user_id=42), User(name="Ada"))
+    user = UserServiceStub(stubwire.channel).GetUser(GetUserRequest(user_id=42))
+    assert user.name == "Ada"
+    stubwire.verify(GET_USER, {"user_id": 42}, times=1)
 
 
-def test_a_known_user_is_found(get_user):
-    assert get_user(42)["name"] == "Ada"
-
-
-def test_an_unknown_user_is_an_error(get_user):
-    with pytest.raises(grpc.RpcError) as raised:
-        get_user(7)
-    assert raised.value.code() == grpc.StatusCode.NOT_FOUND
+def test_an_unknown_user_is_an_error(stubwire):
+    stubwire.mock(GET_USER, error={"code": "NOT_FOUND"})
+    with pytest.raises(grpc.RpcError, match="NOT_FOUND"):
+        UserServiceStub(stubwire.channel).GetUser(GetUserRequest(user_id=7))
+    assert stubwire.requests(GET_USER) == [GetUserRequest(user_id=7)]

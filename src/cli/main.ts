@@ -29,9 +29,12 @@ function command(name: string, description: string, flags: readonly Option[]): C
   return withHelpFlag(addFlags(added, flags));
 }
 
-command("serve", "start the server", serverFlags({ httpPort: 8080, grpcPort: 50051, db: "./stubwire.db" })).action(
-  async (options) => (await import("./serve.js")).serve(options),
-);
+command("serve", "start the server", [
+  ...serverFlags({ httpPort: 8080, grpcPort: 50051, db: "./stubwire.db" }),
+  flag("--stop-with-stdin", "stop when standard input ends, as it does when the parent process dies").helpGroup(
+    "Hosting:",
+  ),
+]).action(async (options) => (await import("./serve.js")).serve(options));
 
 const OWN_SERVER_ONLY = serverFlags({ httpPort: 0, grpcPort: 0, db: "" })
   .map((option) => option.attributeName())

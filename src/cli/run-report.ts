@@ -2,9 +2,9 @@ import { DEFAULT_WORKSPACE_ID } from "../base/ids.js";
 import { codeName } from "../base/status.js";
 import { counted, printable } from "../base/wording.js";
 import type { CallRecord } from "../engine/log/call-record.js";
+import { isMiss } from "../engine/log/is-miss.js";
 import type { LoggedCall, StoredMock } from "../sdk/api.generated.js";
 import { type ControlClient, workspacePath } from "../sdk/control-client.js";
-import { isMiss } from "./terminal.js";
 
 const MAX_LINES = 20;
 const MAX_REASONS = 10_000;

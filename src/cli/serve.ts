@@ -9,10 +9,11 @@ import { launchServer, type RunningServer, type ServerOptions } from "../server.
 import { describeEmulation, reportsOf } from "./emulation-report.js";
 
 /** Runs a server until a signal stops it. */
-export async function serve(options: ServerOptions): Promise<void> {
+export async function serve(options: ServerOptions & { readonly stopWithStdin?: boolean }): Promise<void> {
   const logger = pino({ base: undefined, hooks: { streamWrite: printableLines } });
   const stopRequested = new Promise<void>((resolve) => {
     for (const signal of ["SIGTERM", "SIGINT"]) process.on(signal, () => resolve());
+    if (options.stopWithStdin) process.stdin.on("end", resolve).on("error", () => resolve());
   });
   const forPeople = process.stdout.isTTY;
   const onLoad: LoadListener = (outcome) => {
@@ -38,7 +39,10 @@ export async function serve(options: ServerOptions): Promise<void> {
   );
   if (forPeople) console.log(welcome(server, options));
   else logger.info({ http_url: server.httpUrl, grpc_endpoint: server.grpcEndpoint }, "listening");
+  // Not before: a start that fails must not be kept alive by it.
+  if (options.stopWithStdin) process.stdin.resume();
   await stopRequested;
+  if (options.stopWithStdin) process.stdin.destroy();
   await server.close();
 }
 

@@ -1,12 +1,8 @@
 import { styleText } from "node:util";
 import { stringifyJson } from "../base/json.js";
 import { printable, shorten } from "../base/wording.js";
+import { isMiss } from "../engine/log/is-miss.js";
 import type { LoggedCall } from "../sdk/api.generated.js";
-
-/** A call that no mock took, and that its caller did not just give up on. */
-export function isMiss({ matched, status }: Pick<LoggedCall, "matched" | "status">): boolean {
-  return !matched && status !== null && status.name !== "CANCELLED" && status.name !== "DEADLINE_EXCEEDED";
-}
 
 const MAX_MESSAGES_SHOWN = 5;
 const MAX_MESSAGE_LENGTH = 300;

@@ -4,6 +4,14 @@ import { listScenarios, reset, ScenarioView, setScenario } from "../engine/actio
 import type { App, ControlContext } from "./context.js";
 import { NoContent, WORKSPACE, WorkspaceParams } from "./shapes.js";
 
+const ResetBody = Closed({
+  mocks: Type.Optional(
+    Type.Boolean({
+      description: "Put the mocks and data back to what the files, or from, gave; with neither, to none.",
+    }),
+  ),
+});
+
 const tags = ["state"];
 const params = WorkspaceParams;
 
@@ -39,15 +47,15 @@ export function stateRoutes(app: App, context: ControlContext): void {
     `${WORKSPACE}/reset`,
     {
       schema: {
-        summary: "Clear the log, the counters, the scenario states and the data; keep the mocks",
+        summary: "Clear the log, the counters, the scenario states and the data",
         tags,
         params,
-        body: Closed({}),
+        body: ResetBody,
         response: { 204: NoContent },
       },
     },
-    async ({ params }, reply) => {
-      await reset(context, params.workspace_id);
+    async ({ params, body }, reply) => {
+      await reset(context, params.workspace_id, body.mocks ?? false);
       return reply.code(204).send(null);
     },
   );

@@ -2,6 +2,7 @@ import { type Static, Type } from "@sinclair/typebox";
 import type { FastifyRequest } from "fastify";
 import { StubwireError } from "../base/errors.js";
 import { Closed, Label, Seed } from "../base/validation.js";
+import { copyWorkspace } from "../engine/actions/copy-workspace.js";
 import { NEVER, type WorkspaceRecord } from "../engine/workspaces/store.js";
 import { protoFilesOf } from "../reflection/struct-services.js";
 import { addressesFor } from "./advertised.js";
@@ -27,6 +28,11 @@ const settings = {
 
 export const NewWorkspaceBody = Closed({
   ...settings,
+  from: Type.Optional(
+    Type.String({
+      description: "The id of a workspace, such as default, whose schemas, mocks and data it starts with.",
+    }),
+  ),
   seed: Type.Optional(Seed),
   dedicated_port: Type.Optional(
     Type.Boolean({ description: "Give it a port of its own, where calls need no workspace-id." }),
@@ -74,14 +80,12 @@ export function workspaceRoutes(app: App, context: ControlContext): void {
       schema: { summary: "Create a workspace", tags, body: NewWorkspaceBody, response: { 201: WorkspaceView } },
     },
     async (request, reply) => {
-      const { name, ttl_hours, dedicated_port, seed, check_requests } = request.body;
-      const record = await context.workspaces.create({
-        name,
-        ttlHours: ttl_hours,
-        dedicatedPort: dedicated_port,
-        seed,
-        checksRequests: check_requests,
-      });
+      const { from, name, ttl_hours, dedicated_port, seed, check_requests } = request.body;
+      const given = { name, ttlHours: ttl_hours, dedicatedPort: dedicated_port, seed, checksRequests: check_requests };
+      // Reading default takes the admin token, as this route does. For any other source, its id is the key.
+      const record = await (from === undefined
+        ? context.workspaces.create(given)
+        : copyWorkspace(context, from, given));
       return reply.code(201).send(show(request, record));
     },
   );

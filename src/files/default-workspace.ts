@@ -5,8 +5,9 @@ import type { Limits } from "../base/limits.js";
 import type { Room } from "../base/memory.js";
 import { listSome } from "../base/wording.js";
 import { type EmulationView, emulatedMethods } from "../engine/actions/emulated-methods.js";
-import { syncWithFiles } from "../engine/data/bulk.js";
+import { type SeedData, syncWithFiles } from "../engine/data/bulk.js";
 import type { StateStore } from "../engine/selection/state.js";
+import type { Baseline, StartingMock } from "../engine/workspaces/baseline.js";
 import type { Workspaces } from "../engine/workspaces/workspaces.js";
 import type { CompiledSchema } from "../schema/compile/compile-schema.js";
 import { SCANNED_FILES } from "../schema/imports/file-names.js";
@@ -30,6 +31,7 @@ const SETTLE_MS = 100;
 
 /** Fills the workspace `default` from files, and can keep it in step with them. */
 export class DefaultWorkspace {
+  baseline: Baseline | undefined;
   private schemaPaths: readonly string[] = [];
   /** With `watch`: the files as they were just before the last load. */
   private survey: Survey | undefined;
@@ -60,7 +62,8 @@ export class DefaultWorkspace {
       ...change,
       settings: { seed: null, checksRequests: false, ...change.settings },
     }));
-    await this.states.inSteps(DEFAULT_WORKSPACE_ID, (step) => syncWithFiles(step, data));
+    this.baseline = baselineFrom(change.added, data, this.states);
+    await this.baseline.putData();
     this.last = { servicePaths: schema.servicePaths, warnings: new Set(warnings.map(({ message }) => message)) };
     return {
       isFirst: !last,
@@ -93,6 +96,15 @@ export class DefaultWorkspace {
     ];
     return Survey.of(groups, this.schemaPaths);
   }
+}
+
+/** It holds no compiled mock, so that unloading the workspace still frees those. */
+function baselineFrom(added: readonly StartingMock[], data: SeedData, states: StateStore): Baseline {
+  const mocks = added.map(({ kind, spec, bytes }) => ({ kind, spec, bytes }));
+  return {
+    mocks: async () => mocks,
+    putData: () => states.inSteps(DEFAULT_WORKSPACE_ID, (step) => syncWithFiles(step, data)),
+  };
 }
 
 /** A file that is deleted takes its services with it. One that no longer loads is a bad edit. */

@@ -8,6 +8,7 @@ export { ApiError, CallError, VerifyError } from "./errors.js";
 export type {
   CallOptions,
   ClientOptions,
+  Collection,
   ConnectOptions,
   StartOptions,
   Stubwire,

@@ -1,10 +1,10 @@
-import { quote } from "../base/wording.js";
 import { printWarnings } from "../files/warnings.js";
 import type { Expectation, LoggedCall, Mock, StoredMock, Verification, WorkspaceInfo } from "./api.generated.js";
 import { type ControlClient, workspacePath } from "./control-client.js";
 import { ApiError, VerifyError } from "./errors.js";
+import { remoteCollection } from "./remote-collection.js";
 import { ServiceClient, type Target } from "./service-client.js";
-import type { ClientOptions, LogFilter, Workspace } from "./types.js";
+import type { ClientOptions, Collection, LogFilter, Workspace } from "./types.js";
 
 export class RemoteWorkspace implements Workspace {
   readonly id: string;
@@ -65,11 +65,16 @@ export class RemoteWorkspace implements Workspace {
   async verify(expectation: Expectation): Promise<number> {
     const result = await this.#control.send<Verification>("POST", `${this.#path}/verify`, expectation);
     if (result.ok) return result.count;
-    throw new VerifyError(layOut(result), result.count, result.near_misses ?? []);
+    throw new VerifyError(result.report ?? result.message ?? "", result.count, result.near_misses ?? []);
   }
 
-  async reset(): Promise<void> {
-    await this.#control.send("POST", `${this.#path}/reset`);
+  async reset(options?: { mocks?: boolean }): Promise<void> {
+    await this.#control.send("POST", `${this.#path}/reset`, { mocks: options?.mocks });
+  }
+
+  data<T>(collection: string): Collection<T> {
+    if (/^\.{0,2}$/.test(collection)) throw new TypeError(`${JSON.stringify(collection)} is no collection's name`);
+    return remoteCollection(this.#control, `${this.#path}/data/${encodeURIComponent(collection)}`);
   }
 
   client<Service extends object>(service: string, options: ClientOptions = {}): Service {
@@ -95,17 +100,4 @@ export class RemoteWorkspace implements Workspace {
       if (!(error instanceof ApiError && error.code === "workspace_not_found")) throw error;
     });
   }
-}
-
-const shown = (value: unknown, text: unknown): string => quote(text === undefined ? value : { $text: text });
-
-function layOut({ message = "", near_misses = [] }: Verification): string {
-  const calls = near_misses.flatMap(({ method, request_id, failures }) => [
-    `  ${method} (${request_id})`,
-    ...failures.map(({ path, operator, expected, actual, expected_text, actual_text, suggestion }) => {
-      const hint = suggestion === undefined ? "" : ` (the call has ${quote(suggestion)})`;
-      return `    ${path}: expected ${operator === "$eq" ? "" : `${operator} `}${shown(expected, expected_text)}, actual ${shown(actual, actual_text)}${hint}`;
-    }),
-  ]);
-  return calls.length === 0 ? message : [message, "", "Nearest calls:", ...calls].join("\n");
 }

@@ -31,6 +31,16 @@ export type UntypedService = Record<
   (request?: object, options?: CallOptions) => Promise<unknown> & AsyncIterable<unknown>
 >;
 
+export interface Collection<T> {
+  get(key: string | number | bigint): Promise<T | undefined>;
+  put(key: string | number | bigint, record: T): Promise<void>;
+  /** A key that is not there is no error. */
+  delete(key: string | number | bigint): Promise<void>;
+  /** In order of key. */
+  all(): Promise<Map<string, T>>;
+  clear(): Promise<void>;
+}
+
 export interface Workspace extends AsyncDisposable {
   /** Send it as `workspace-id` metadata, unless the workspace has a dedicated port. */
   readonly id: string;
@@ -52,8 +62,13 @@ export interface Workspace extends AsyncDisposable {
   requests(filter?: LogFilter): Promise<LoggedCall[]>;
   /** Gives the number of matching calls. Throws a `VerifyError` if the expectation does not hold. */
   verify(expectation: Expectation): Promise<number>;
-  /** Clears the log, the counters, the scenario states and the data. Mocks stay. */
-  reset(): Promise<void>;
+  /**
+   * Clears the log, the counters, the scenario states and the data. With `mocks`, the mocks and data go back to what
+   * the files, or `from`, gave.
+   */
+  reset(options?: { mocks?: boolean }): Promise<void>;
+  /** The records that effects and emulation read and write. */
+  data<T = unknown>(collection: string): Collection<T>;
   /** Calls a service's methods as functions, which throw a `CallError`. `stubwire types` writes `Service`. */
   client<Service extends object = UntypedService>(service: string, options?: ClientOptions): Service;
   /** Closes its clients, and deletes the workspace if `createWorkspace` made it. */

@@ -10,6 +10,7 @@ import { workspaceGone } from "../engine/workspaces/workspace-cache.js";
 import { type Database, inSteps, marksFor, type Sql, type Step, selectIn } from "./database.js";
 import { inPages, keepOnly, putMocks, readMockIds, readMocks, toMockRecords } from "./mock-rows.js";
 import { addFiles, dropFilesAfter, pagesOfFiles, readSchema, switchSchema } from "./schema-rows.js";
+import { deleteBaseline } from "./sql-baseline-store.js";
 import { deleteRecords } from "./sql-records.js";
 
 const WORKSPACE_COLUMNS =
@@ -200,6 +201,7 @@ async function deleteExpired(step: Step, id: string): Promise<void> {
   if (!isExpired) return;
   await keepOnly(step, id, NO_VERSIONS);
   await deleteRecords(step, id);
+  await deleteBaseline(step, id);
   await step(async (sql) => {
     await sql.run("DELETE FROM workspaces WHERE id = ?", [id]);
     for (const table of ["mocks", "schema_files", "scenarios", "collections", "request_batches", "log_claims"])

@@ -23,6 +23,6 @@ export const pythonEnvironments = {
   grpc: pythonEnvironment("python", "test/interop/python/requirements.txt"),
   ptag: pythonEnvironment("python-ptag", "test/interop/python/requirements-ptag.txt"),
   google: pythonEnvironment("python-google", "test/interop/python/requirements-google.txt"),
-  pytest: pythonEnvironment("python-pytest", "examples/pytest/requirements.txt"),
+  lint: pythonEnvironment("python-lint", "sdks/python/requirements-dev.txt"),
 };
 export const { python } = pythonEnvironments.grpc;

@@ -1,4 +1,6 @@
-import { describe, expect, test } from "vitest";
+import { once } from "node:events";
+import { createServer as createHttpServer } from "node:http";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { ownServer, sharedServer, workspaceWithMocks } from "../support/server.js";
 import { ITEM, shopWorkspace } from "../support/shop.js";
 
@@ -241,7 +243,10 @@ test("a proxy that leads back to its own server stops after one round", async ()
 });
 
 test("an upstream that is no gRPC server is an error that names it", async () => {
-  const upstream = new URL(elsewhere.httpUrl).host;
+  const web = createHttpServer((_request, response) => response.end());
+  await once(web.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => void web.close());
+  const upstream = `127.0.0.1:${web.address().port}`;
   const workspace = await workspaceWithMocks(await ownServer({ allowUpstream: [upstream] }), "*", [
     { proxy: { upstream, record: true } },
   ]);

@@ -2,8 +2,6 @@ import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, inject, test } from "vitest";
-import { pythonEnvironments } from "../interop/client-paths.js";
-import { folderWith } from "../support/folder.js";
 import { run, scratchFolder } from "../support/process.js";
 import { cloneInto, runAsUser, userEnvironment } from "./install.js";
 
@@ -45,33 +43,6 @@ describe("in TypeScript", () => {
     writeFileSync(file, original.replace("user.name", "user.nickname"));
 
     await expect(npmRun("build")).rejects.toThrow("Property 'nickname' does not exist on type 'User'");
-  });
-});
-
-describe.each([
-  ["pytest", [pythonEnvironments.pytest.python, "-m", "pytest"], /2 passed/],
-  ["go-test", ["go", "test", "-count=1", "./..."], /^ok\s+example\.com\/users/m],
-])("under stubwire run, the %s example", (name, command, passed) => {
-  const cli = join(project, "node_modules/.bin/stubwire");
-  const runWith = (mocks) =>
-    run([cli, "run", "--strict", "--mocks", mocks, "--", ...command], {
-      cwd: join(clone, "examples", name),
-      env: userEnvironment,
-    });
-
-  test("passes, and uses every mock", async () => {
-    const { code, stdout, stderr } = await runWith("mocks.yaml");
-
-    expect(code, stdout + stderr).toBe(0);
-    expect(stdout).toMatch(passed);
-    expect(stderr).not.toContain("stubwire:");
-  });
-
-  test("fails without its mocks, and the report says why", async () => {
-    expect(await runWith(folderWith())).toMatchObject({
-      code: 1,
-      stderr: expect.stringContaining("stubwire: 2 unmatched calls"),
-    });
   });
 });
 

@@ -15,7 +15,11 @@ export type CollectionView = Static<typeof CollectionView>;
 export const RecordView = Type.Object({ key: Type.String(), value: AnyJson("The record.") });
 
 /** Each use is a transaction of its own. Throws if there is no such workspace. */
-async function stepIn({ workspaces, states }: Engine, workspaceId: string, durable = false): Promise<RecordStep> {
+export async function stepIn(
+  { workspaces, states }: Engine,
+  workspaceId: string,
+  durable = false,
+): Promise<RecordStep> {
   const { id } = await workspaces.get(workspaceId);
   return (work) => states.update(id, { ...NO_NEEDS, durable }, ({ records }) => work(records));
 }

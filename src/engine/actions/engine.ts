@@ -3,6 +3,7 @@
 import type { Limits } from "../../base/limits.js";
 import type { CallLog } from "../log/call-log.js";
 import type { StateStore } from "../selection/state.js";
+import type { Baseline, BaselineStore } from "../workspaces/baseline.js";
 import type { Workspaces } from "../workspaces/workspaces.js";
 
 /** What actions work with. */
@@ -10,6 +11,9 @@ export interface Engine {
   readonly workspaces: Workspaces;
   readonly log: CallLog;
   readonly states: StateStore;
+  readonly baselines: BaselineStore;
+  /** What the files last gave the workspace `default`. */
+  fileBaseline(): Baseline | undefined;
   readonly limits: Limits;
   /** Whether the server emulates every method that it can, when no mock takes the call. */
   readonly emulates: boolean;

@@ -4,6 +4,7 @@ import { quote, suggest } from "../../base/wording.js";
 import { clearAll } from "../data/bulk.js";
 import { START_STATE } from "../mocks/mock-spec.js";
 import type { Engine } from "./engine.js";
+import { baselineOf, restoreMocks } from "./restore.js";
 
 export const ScenarioView = Type.Object({
   name: Type.String(),
@@ -40,10 +41,15 @@ export async function setScenario(
   return { name, state, states: [...named] };
 }
 
-/** Clears the log, the counters, the scenario states and the data. */
-export async function reset({ workspaces, log, states }: Engine, workspaceId: string): Promise<void> {
+/** Clears the log, the counters, the scenario states and the data. `toBaseline` brings back the first mocks and data. */
+export async function reset(engine: Engine, workspaceId: string, toBaseline: boolean): Promise<void> {
+  const { workspaces, log, states } = engine;
   const { id } = await workspaces.get(workspaceId);
+  const baseline = toBaseline ? baselineOf(engine, id) : undefined;
+  // First, since only this can be refused.
+  if (baseline) await restoreMocks(engine, id, baseline);
   await log.clear(id);
   await states.reset(id);
   await states.inSteps(id, clearAll);
+  await baseline?.putData();
 }

@@ -1,6 +1,6 @@
 import type { Budget } from "../../base/budget.js";
 import { TEXT_KEY } from "../../base/bytes.js";
-import { getOwn, isJsonObject, type Json, type JsonObject, jsonEquals, sizeOf } from "../../base/json.js";
+import { getOwn, isJsonObject, type Json, type JsonObject, jsonEquals, keysOf, sizeOf } from "../../base/json.js";
 
 /** One condition that did not hold. */
 export interface Failure {
@@ -71,8 +71,29 @@ export class Equals implements Condition {
 
   holds(value: Json | undefined, evaluation: Evaluation): boolean {
     evaluation.budget.spend(comparisonSteps(this.expected, value));
-    return jsonEquals(this.expected, value) || evaluation.fail(this.path, "$eq", this.expected, value);
+    if (jsonEquals(this.expected, value)) return true;
+    if (!evaluation.failures) return false;
+    let count = 0;
+    for (const failure of differences(this.path, this.expected, value)) {
+      evaluation.failures.push(failure);
+      if (++count === MAX_DIFFERENCES) break;
+    }
+    return false;
   }
+}
+
+const MAX_DIFFERENCES = 10;
+
+/** Two whole messages side by side would hide the one field in which they differ. */
+function* differences(path: string, expected: Json | undefined, actual: Json | undefined): Iterable<Failure> {
+  if (!isJsonObject(expected) || !isJsonObject(actual)) {
+    if (!jsonEquals(expected, actual)) yield { path, operator: "$eq", expected, actual };
+    return;
+  }
+  const inField = (key: string): Iterable<Failure> =>
+    differences(path === "" ? key : `${path}.${key}`, getOwn(expected, key), getOwn(actual, key));
+  for (const key of keysOf(expected)) yield* inField(key);
+  for (const key of keysOf(actual)) if (!Object.hasOwn(expected, key)) yield* inField(key);
 }
 
 /** Several conditions on one value. */

@@ -89,17 +89,26 @@ export async function syncWithFiles(step: RecordStep, seed: SeedData): Promise<v
   }
 }
 
+/** None is empty. */
+export async function* pagesOfRecords(step: RecordStep, collection: string): AsyncIterable<StoredRecord[]> {
+  let after: string | undefined;
+  for (;;) {
+    const page: StoredRecord[] = await step((records) => records.page(collection, { after, limit: RECORDS_PER_STEP }));
+    if (page.length === 0) return;
+    yield page;
+    after = page.at(-1)?.key;
+  }
+}
+
 /** The JSON text `{collection: {key: record}}`, a page at a time. */
 export async function* dataAsText(step: RecordStep, collections: readonly string[]): AsyncIterable<string> {
   yield "{";
   for (const [index, name] of collections.entries()) {
     yield `${index === 0 ? "" : ","}${JSON.stringify(name)}:{`;
-    let after: string | undefined;
-    for (;;) {
-      const page: StoredRecord[] = await step((records) => records.page(name, { after, limit: RECORDS_PER_STEP }));
-      if (page.length === 0) break;
-      yield (after === undefined ? "" : ",") + page.map(({ key, text }) => `${JSON.stringify(key)}:${text}`).join();
-      after = page.at(-1)?.key;
+    let separator = "";
+    for await (const page of pagesOfRecords(step, name)) {
+      yield separator + page.map(({ key, text }) => `${JSON.stringify(key)}:${text}`).join();
+      separator = ",";
     }
     yield "}";
   }

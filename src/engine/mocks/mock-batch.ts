@@ -51,8 +51,13 @@ export class MockBatch {
 
   /** `pointer` is the mock's place in the user's document. */
   add(given: MockSpec, pointer: string, origin: Origin = {}): Mock {
-    const identity = { id: newMockId(), position: ++this.lastPosition, createdAt: this.createdAt };
+    const identity = this.nextIdentity();
     return this.admit(pointer, () => this.compile(this.read(given, origin), identity), origin);
+  }
+
+  /** Adds one that was stored before. */
+  restore({ spec, kind }: Pick<MockRecord, "spec" | "kind">): Mock {
+    return this.admit("", () => this.compile(spec, this.nextIdentity(), kind));
   }
 
   replace(replaced: Mock, given: MockSpec, origin: Origin = {}): Mock {
@@ -64,6 +69,10 @@ export class MockBatch {
   /** Takes a mock that was made for another schema. It keeps its kind, unless this schema has a say. */
   carryOver(mock: Mock): Mock {
     return this.admit("", () => this.compile(mock.spec, mock, mock.kind));
+  }
+
+  private nextIdentity(): Identity {
+    return { id: newMockId(), position: ++this.lastPosition, createdAt: this.createdAt };
   }
 
   private admit(pointer: string, compile: () => Mock, origin?: Origin): Mock {

@@ -6,13 +6,13 @@ import type { Failure } from "../conditions/condition.js";
 import { describeFailure, distanceOf, showFailures } from "../conditions/failures.js";
 import type { CallLog } from "../log/call-log.js";
 import type { LogEntry } from "../log/log-entry.js";
-import type { CallCheck, Unknown } from "./call-check.js";
+import type { CallCheck } from "./call-check.js";
 import type { Verification } from "./verify-spec.js";
 
 const NEAR_MISSES_KEPT = 3;
 const CALLS_WORTH_OF_STEPS = 10;
 
-export type Doubt = Unknown | "dropped" | "gap";
+import type { Doubt } from "./doubts.js";
 
 /** The request ids of one pattern's calls, newest first. */
 export interface Matches {

@@ -26,13 +26,15 @@ export const VerifySpec = Type.Union([
     }),
     timeout_ms: Timeout,
   }),
+  Closed({ no_misses: Type.Literal(true, { description: "Every call so far has matched a mock." }) }),
 ]);
 export type VerifySpec = Static<typeof VerifySpec>;
 
 export const Verification = Type.Object({
   ok: Type.Boolean(),
-  count: Type.Integer({ description: "Matching calls; with in_order, the steps found." }),
+  count: Type.Integer({ description: "Matching calls; with in_order, the steps found; with no_misses, the misses." }),
   message: Type.Optional(Type.String()),
+  report: Type.Optional(Type.String({ description: "The failure laid out in lines, for a test to print." })),
   uncertain: Type.Optional(
     Type.Boolean({ description: "Set when what the log has dropped, cut or may have lost could change the answer." }),
   ),

@@ -7,19 +7,14 @@ import { likelyName } from "../../base/wording.js";
 import type { CallLog } from "../log/call-log.js";
 import type { Workspace } from "../workspaces/workspace.js";
 import { CallCheck } from "./call-check.js";
-import { type Doubt, LogSearch, type Matches, type Search } from "./log-search.js";
+import { becauseOf } from "./doubts.js";
+import { LogSearch, type Matches, type Search } from "./log-search.js";
+import { verifyNoMisses } from "./no-misses.js";
+import { reportWithCalls } from "./report.js";
 import type { CountSpec, Verification, VerifySpec } from "./verify-spec.js";
 
 const FIRST_WAIT_MS = 10;
 const LONGEST_WAIT_MS = 250;
-
-const DOUBTS: Record<Doubt, string> = {
-  dropped: "the log has dropped its oldest calls (--max-log-calls, --max-log-bytes)",
-  cut: "the log has only a part of a large message or a long stream (--max-logged-message-bytes, --max-log-bytes)",
-  gap: "a server that took this workspace's calls has crashed or does not answer, so some may be missing until a reset",
-  interrupted: "a call was open on a server that crashed or does not answer, so its last messages may be missing",
-  undecoded: "a request could not be decoded; upload its schema before the call",
-};
 
 /** What one look at the log found. */
 interface Finding {
@@ -42,6 +37,7 @@ export async function verify(
   limits: Limits,
   signal: AbortSignal,
 ): Promise<Verification> {
+  if ("no_misses" in spec) return verifyNoMisses(workspace.id, log);
   const { timeout_ms: timeoutMs = 0 } = spec;
   enforce(limits, "maxDelayMs", timeoutMs, "timeout_ms is", { pointer: "/timeout_ms" });
   const placeOf = (step: number): string => ("in_order" in spec ? `/in_order/${step}` : "");
@@ -68,15 +64,9 @@ export async function verify(
     const leftMs = deadline - performance.now();
     if (!wanted || leftMs <= 0 || signal.aborted) {
       const near_misses = wanted ? await searcher.nearestCalls(checks[wanted.step] as CallCheck, wanted.afterId) : [];
-      if (!mayHold) return { ok: false, ...found, message, near_misses };
-      const reasons = Array.from(search.doubts, (doubt) => DOUBTS[doubt]).join("; and ");
-      return {
-        ok: false,
-        ...found,
-        message: `${message}. The answer is uncertain, because ${reasons}`,
-        uncertain: true,
-        near_misses,
-      };
+      const words = mayHold ? `${message}. ${becauseOf(search.doubts)}` : message;
+      const report = reportWithCalls(words, near_misses);
+      return { ok: false, ...found, message: words, report, uncertain: mayHold || undefined, near_misses };
     }
     await sleep(Math.min(waitMs, leftMs));
   }

@@ -23,7 +23,7 @@ export interface CacheDependencies {
 
 const TENDING_INTERVAL_MS = 2000;
 /** What a mock takes between being read from the store and being compiled. */
-const storedBytes = (mocks: number, textBytes: number): number => 300 * mocks + 2 * textBytes;
+export const storedMockBytes = (mocks: number, textBytes: number): number => 300 * mocks + 2 * textBytes;
 
 export function workspaceGone(): StubwireError {
   return new StubwireError(
@@ -120,7 +120,7 @@ export class WorkspaceCache {
   private async loadWithin(id: string, room: Room): Promise<Workspace> {
     const held = this.held.get(id);
     const stored = await this.deps.store.load(id, held?.record.version ?? -1, (mocks, bytes) =>
-      room.take(storedBytes(mocks, bytes)),
+      room.take(storedMockBytes(mocks, bytes)),
     );
     if (!stored) {
       if (held) this.end(held);
@@ -147,7 +147,7 @@ export class WorkspaceCache {
       mocks,
       (record) => {
         const mock = compileMock(record, catalog, NO_LIMITS);
-        room.take(memory.add(mock) - storedBytes(1, mock.bytes));
+        room.take(memory.add(mock) - storedMockBytes(1, mock.bytes));
         return mock;
       },
       new Pacer(true),

@@ -1,0 +1,76 @@
+package stubwire
+
+import (
+	"bufio"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"strings"
+	"sync"
+)
+
+const serveFlags = "serve --db :memory: --host 127.0.0.1 --http-port 0 --grpc-port 0 --drain-ms 0 --stop-with-stdin"
+
+type server struct {
+	control
+	// source is the workspace that new ones start from, if there is one.
+	source string
+}
+
+// lifeline is the standard input of our own server, which stops when that closes. Held here, it closes only when
+// this process ends.
+var lifeline io.Closer
+
+var sharedServer = sync.OnceValues(func() (server, error) {
+	url, source := os.Getenv("STUBWIRE_HTTP_URL"), os.Getenv("STUBWIRE_WORKSPACE_ID")
+	if url == "" {
+		var err error
+		if url, lifeline, err = start(); err != nil {
+			return server{}, err
+		}
+		source = ""
+	}
+	api := control{url: strings.TrimRight(url, "/"), adminToken: os.Getenv("STUBWIRE_ADMIN_TOKEN")}
+	if source != "" {
+		return server{api, source}, nil
+	}
+	_, err := api.send("GET", "/default", nil)
+	if isWorkspaceGone(err) {
+		return server{api, ""}, nil
+	}
+	return server{api, "default"}, err
+})
+
+func start() (url string, stdin io.Closer, err error) {
+	command := exec.Command(cmp.Or(os.Getenv("STUBWIRE_BIN"), "stubwire"), strings.Fields(serveFlags)...)
+	stdin, inErr := command.StdinPipe()
+	stdout, outErr := command.StdoutPipe()
+	command.Stderr = command.Stdout
+	if err := errors.Join(inErr, outErr, command.Start()); err != nil {
+		return "", nil, fmt.Errorf("%w; set STUBWIRE_BIN to the command, or STUBWIRE_HTTP_URL to a server", err)
+	}
+	output := bufio.NewReader(stdout)
+	var earlier strings.Builder
+	for {
+		line, err := output.ReadString('\n')
+		var listening struct {
+			URL string `json:"http_url"`
+		}
+		if json.Unmarshal([]byte(line), &listening) == nil && listening.URL != "" {
+			go relay(io.MultiReader(strings.NewReader(earlier.String()), output))
+			return listening.URL, stdin, nil
+		}
+		earlier.WriteString(line)
+		if err != nil {
+			return "", nil, fmt.Errorf("the server did not start (%v):\n%s", command.Wait(), &earlier)
+		}
+	}
+}
+
+func relay(output io.Reader) {
+	_, _ = io.Copy(os.Stderr, output)
+}
