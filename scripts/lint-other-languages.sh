@@ -14,6 +14,7 @@ test -z "$unformatted"
 for module in sdks/go test/interop/go bench/load examples/etcd; do
   go -C "$module" vet ./...
 done
+go -C sdks/go run honnef.co/go/tools/cmd/staticcheck@v0.8.2 ./...
 
 # The compiler runs with all its warnings as errors.
 mvn --batch-mode --quiet --file sdks/java checkstyle:check test-compile

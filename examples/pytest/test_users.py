@@ -1,7 +1,8 @@
-import grpc
 import pytest
 from users_pb2 import GetUserRequest, User
 from users_pb2_grpc import UserServiceStub
+
+import grpc
 
 GET_USER = "users.UserService/GetUser"
 

@@ -19,30 +19,27 @@ type server struct {
 	control
 	// source is the workspace that new ones start from, if there is one.
 	source string
+	// stdin is that of our own server, which stops when it closes. Held here, it closes only when this process ends.
+	stdin io.Closer
 }
 
-// lifeline is the standard input of our own server, which stops when that closes. Held here, it closes only when
-// this process ends.
-var lifeline io.Closer
-
 var sharedServer = sync.OnceValues(func() (server, error) {
-	url, source := os.Getenv("STUBWIRE_HTTP_URL"), os.Getenv("STUBWIRE_WORKSPACE_ID")
-	if url == "" {
-		var err error
-		if url, lifeline, err = start(); err != nil {
-			return server{}, err
-		}
-		source = ""
+	var s server
+	var err error
+	s.adminToken = os.Getenv("STUBWIRE_ADMIN_TOKEN")
+	if s.url = strings.TrimRight(os.Getenv("STUBWIRE_HTTP_URL"), "/"); s.url != "" {
+		s.source = os.Getenv("STUBWIRE_WORKSPACE_ID")
+	} else if s.url, s.stdin, err = start(); err != nil {
+		return s, err
 	}
-	api := control{url: strings.TrimRight(url, "/"), adminToken: os.Getenv("STUBWIRE_ADMIN_TOKEN")}
-	if source != "" {
-		return server{api, source}, nil
+	if s.source != "" {
+		return s, nil
 	}
-	_, err := api.send("GET", "/default", nil)
-	if isWorkspaceGone(err) {
-		return server{api, ""}, nil
+	if _, err = s.send("GET", "/default", nil); isWorkspaceGone(err) {
+		return s, nil
 	}
-	return server{api, "default"}, err
+	s.source = "default"
+	return s, err
 })
 
 func start() (url string, stdin io.Closer, err error) {

@@ -84,7 +84,7 @@
       </plugin>
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
-        <version>3.7.0</version>
+        <version>3.5.4</version>
       </plugin>
       <plugin>
         <artifactId>maven-checkstyle-plugin</artifactId>

@@ -13,6 +13,10 @@ const server = sharedServer();
 const NOT_PASTED = {
   "architecture.md": "it describes the code, and is not a page of the manual",
   "guides/deployment.md": "it needs Docker; test/package/dockerfile.test.js plays the Dockerfile's steps",
+  "guides/kits.md": "it needs the wheel and the archive; test/kits builds and runs them",
+  "guides/python.md": "test/kits runs its example",
+  "guides/go.md": "test/kits runs its example",
+  "guides/java.md": "test/kits runs its example",
   "reference/performance.md": "it is the benchmark, which takes minutes and needs two idle cores",
 };
 
@@ -65,12 +69,11 @@ test("server.md names every flag of serve", async () => {
 });
 
 test.each([
-  "typescript/vitest/users.test.ts",
-  "typescript/node-test/users.test.ts",
-  "pytest/mocks.yaml",
-  "pytest/test_users.py",
-  "go-test/mocks.yaml",
-  "go-test/users_test.go",
-])("ci.md shows examples/%s as it is", (path) => {
-  expect(readDocPage("guides/ci.md")).toContain(readFileSync(join(repoRoot, "examples", path), "utf8"));
+  ["ci.md", "typescript/vitest/users.test.ts"],
+  ["ci.md", "typescript/node-test/users.test.ts"],
+  ["python.md", "pytest/test_users.py"],
+  ["go.md", "go-test/users_test.go"],
+  ["java.md", "junit/src/test/java/users/UsersTest.java"],
+])("%s shows examples/%s as it is", (page, path) => {
+  expect(readDocPage(`guides/${page}`)).toContain(readFileSync(join(repoRoot, "examples", path), "utf8"));
 });

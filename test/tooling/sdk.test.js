@@ -194,3 +194,21 @@ test("connect says when there is no server", async () => {
     message: expect.stringContaining(gone.httpUrl),
   });
 });
+
+test("a workspace made from another has its data, and a reset brings that back", async ({ onTestFinished }) => {
+  const server = await startServer();
+  onTestFinished(() => server.close());
+  const source = await server.createWorkspace();
+  await source.data("users").put("a/b?", { id: 2n ** 63n - 1n });
+  const workspace = await server.createWorkspace({ from: source.id });
+  const users = workspace.data("users");
+  await users.put(1, null);
+  for (const key of ["a/b?", "never there"]) await users.delete(key);
+
+  expect([await users.get(1), await users.get("a/b?")]).toEqual([null, undefined]);
+  await workspace.reset({ mocks: true });
+  await expect(users.delete("..")).rejects.toThrow("cannot name the key");
+  expect(await users.all()).toEqual(new Map([["a/b?", { id: 2n ** 63n - 1n }]]));
+  await users.clear();
+  expect((await users.all()).size).toBe(0);
+});

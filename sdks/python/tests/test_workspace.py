@@ -1,14 +1,14 @@
 import asyncio
 from concurrent.futures import ThreadPoolExecutor
 
-import grpc
 import pytest
 from google.protobuf.any_pb2 import Any
 from kit_extra_pb2 import Reason
 from kit_pb2 import Item
 from kit_pb2_grpc import ShopStub
-
 from stubwire import Server, StubwireError, VerifyError
+
+import grpc
 
 GET = "kit.Shop/Get"
 

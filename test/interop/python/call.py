@@ -4,8 +4,9 @@ import argparse
 import json
 import sys
 
-import grpc
 from google.protobuf import json_format, struct_pb2
+
+import grpc
 
 
 def parse_arguments():

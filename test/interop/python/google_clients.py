@@ -10,11 +10,12 @@ from typing import TypeVar
 os.environ.update(NO_GCE_CHECK="true", OTEL_SDK_DISABLED="true", GOOGLE_SDK_EXPERIMENTAL_PYTHON_TRACING_ENABLED="false")
 os.environ["no_proxy"] = "*"
 
-import grpc  # noqa: E402
 from google.api_core import exceptions  # noqa: E402
 from google.api_core.operation import Operation  # noqa: E402
 from google.auth.credentials import AnonymousCredentials  # noqa: E402
 from google.cloud import redis_v1, secretmanager_v1  # noqa: E402
+
+import grpc  # noqa: E402
 
 Client = TypeVar("Client", secretmanager_v1.SecretManagerServiceClient, redis_v1.CloudRedisClient)
 

@@ -4,10 +4,11 @@ import argparse
 import json
 import sys
 
-import grpc
 from mmar_mimpl import installed_trace_id
 from mmar_ptag import ptag_client
 from pydantic import BaseModel
+
+import grpc
 
 
 class User(BaseModel):

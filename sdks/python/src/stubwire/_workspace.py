@@ -5,10 +5,11 @@ from types import ModuleType
 from typing import Any
 from urllib.parse import urlencode
 
-import grpc
 from google.protobuf.json_format import ParseDict, ParseError
 from google.protobuf.message import Message
 from google.protobuf.message_factory import GetMessageClass
+
+import grpc
 
 from ._control import Control
 from ._descriptors import descriptor_set, find_service, split_method
