@@ -6,7 +6,7 @@ const minutes = (count) => count * 60_000;
 /** The files of the main suite whose subject depends on the store. They run again on PostgreSQL. */
 const STORE_SUITE = [
   "test/calling/{calls,routing}.test.js",
-  "test/checking/{explain,log,verdicts,verify}.test.js",
+  "test/checking/{explain,log,verdicts,verify,writing-aids}.test.js",
   "test/files/export.test.js",
   "test/limits/limits.test.js",
   "test/mocking/{data,effects,emulate,mocks,state,streams}.test.js",

@@ -16,6 +16,7 @@ const ERROR_CODES = {
   workspace_not_found: [404, Code.FAILED_PRECONDITION],
   too_slow: [408, Code.DEADLINE_EXCEEDED],
   conflict: [409, Code.ABORTED],
+  changed: [412, Code.ABORTED],
   too_large: [413, Code.RESOURCE_EXHAUSTED],
   unsupported_media_type: [415, Code.INVALID_ARGUMENT],
   limit_exceeded: [429, Code.RESOURCE_EXHAUSTED],

@@ -1,5 +1,5 @@
 import { Type } from "@sinclair/typebox";
-import type { FastifyRequest } from "fastify";
+import type { FastifyReply, FastifyRequest } from "fastify";
 import { invalid } from "../base/errors.js";
 import { AnyJson, Closed } from "../base/validation.js";
 import {
@@ -12,7 +12,9 @@ import {
   RecordView,
   readRecord,
 } from "../engine/actions/data.js";
+import { versionOf } from "../engine/actions/versions.js";
 import type { App, ControlContext } from "./context.js";
+import { preconditionOf, withEtag } from "./etags.js";
 import { leaveBodyUnchecked, parseBody } from "./input.js";
 import { sendJson } from "./send-json.js";
 import { NextCursor, NoContent, pageQuery, WORKSPACE, WorkspaceParams } from "./shapes.js";
@@ -99,6 +101,8 @@ export function dataRoutes(app: App, context: ControlContext): void {
   recordRoutes(app, context, "*");
 }
 
+const sendRecord = (reply: FastifyReply, text: string) => sendJson(withEtag(reply, versionOf(text)), [text]);
+
 /** The form with `*` takes a key that has slashes. OpenAPI cannot describe it. */
 function recordRoutes(app: App, context: ControlContext, last: ":key" | "*"): void {
   const url = `${COLLECTION}/${last}`;
@@ -111,7 +115,7 @@ function recordRoutes(app: App, context: ControlContext, last: ":key" | "*"): vo
   app.get(
     url,
     { schema: { ...shared, summary: "Get a record", response: { 200: StoredValue } } },
-    async (request, reply) => sendJson(reply, [await readRecord(context, ...placeOf(request))]),
+    async (request, reply) => sendRecord(reply, await readRecord(context, ...placeOf(request))),
   );
 
   app.put(
@@ -124,7 +128,7 @@ function recordRoutes(app: App, context: ControlContext, last: ":key" | "*"): vo
     async (request, reply) => {
       const value = await parseBody(request, (request.body as unknown as Buffer) ?? Buffer.alloc(0), context.limits);
       if (value === undefined) throw invalid("a record is required");
-      return sendJson(reply, [await putRecord(context, ...placeOf(request), value)]);
+      return sendRecord(reply, await putRecord(context, ...placeOf(request), value, preconditionOf(request)));
     },
   );
 
@@ -132,7 +136,7 @@ function recordRoutes(app: App, context: ControlContext, last: ":key" | "*"): vo
     url,
     { schema: { ...shared, summary: "Delete a record", response: { 204: NoContent } } },
     async (request, reply) => {
-      await deleteRecord(context, ...placeOf(request));
+      await deleteRecord(context, ...placeOf(request), preconditionOf(request));
       return reply.code(204).send(null);
     },
   );

@@ -3,10 +3,12 @@ import type { Json } from "../base/json.js";
 import { Closed } from "../base/validation.js";
 import { Warnings } from "../base/warning.js";
 import { deleteAllMocks, deleteMock, listMocks, readMock, replaceMock } from "../engine/actions/mocks.js";
+import { MockPreview, previewMock } from "../engine/actions/preview-mock.js";
 import { MockSpec, StoredMock } from "../engine/mocks/mock-spec.js";
 import { addMocks } from "../files/import-actions.js";
 import { readMockDocument } from "../files/mock-document.js";
 import type { App, ControlContext } from "./context.js";
+import { preconditionOf, withEtag } from "./etags.js";
 import { leaveBodyUnchecked } from "./input.js";
 import { piecesOf, sendJson } from "./send-json.js";
 import { NextCursor, NoContent, pageQuery, WORKSPACE, WorkspaceParams } from "./shapes.js";
@@ -47,6 +49,24 @@ export function mockRoutes(app: App, context: ControlContext): void {
     },
   );
 
+  app.post(
+    `${MOCKS}/preview`,
+    {
+      schema: {
+        summary: "Check a mock without saving it, and say which recent calls it would take",
+        tags,
+        params: WorkspaceParams,
+        querystring: Closed({
+          replaces: Type.Optional(Type.String({ description: "The id of the mock that it edits." })),
+        }),
+        body: MockSpec,
+        response: { 200: MockPreview },
+      },
+    },
+    ({ params, query, body: spec, spellings }) =>
+      previewMock(context, params.workspace_id, { spec, spellings }, query.replaces),
+  );
+
   app.get(
     MOCKS,
     {
@@ -54,12 +74,15 @@ export function mockRoutes(app: App, context: ControlContext): void {
         summary: "List mocks, oldest first",
         tags,
         params: WorkspaceParams,
-        querystring: Closed(pageQuery(DEFAULT_PAGE_SIZE)),
+        querystring: Closed({
+          method: Type.Optional(Type.String({ description: "Only the mocks of just this method, or wildcard." })),
+          ...pageQuery(DEFAULT_PAGE_SIZE),
+        }),
         response: { 200: MockPage },
       },
     },
     async ({ params, query }, reply) => {
-      const page = await listMocks(context, params.workspace_id, query.cursor, query.limit ?? DEFAULT_PAGE_SIZE);
+      const page = await listMocks(context, params.workspace_id, query, query.limit ?? DEFAULT_PAGE_SIZE);
       return sendJson(reply, piecesOf(page));
     },
   );
@@ -76,28 +99,36 @@ export function mockRoutes(app: App, context: ControlContext): void {
   app.get(
     MOCK,
     { schema: { summary: "Read a mock", tags, params: MockParams, response: { 200: StoredMock } } },
-    ({ params }) => readMock(context, params.workspace_id, params.mock_id),
+    async ({ params }, reply) => {
+      const { mock, version } = await readMock(context, params.workspace_id, params.mock_id);
+      return withEtag(reply, version).send(mock);
+    },
   );
 
   app.put(
     MOCK,
     {
       schema: {
-        summary: "Replace a mock, keeping its id, its call count and its place among equals",
+        summary: "Replace a mock, keeping its id, its call count and its place among equals. Takes If-Match",
         tags,
         params: MockParams,
         body: MockSpec,
         response: { 200: StoredMock },
       },
     },
-    ({ params, body, spellings }) => replaceMock(context, params.workspace_id, params.mock_id, body, spellings),
+    async (request, reply) => {
+      const { params, body: spec, spellings } = request;
+      const [given, precondition] = [{ spec, spellings }, preconditionOf(request)];
+      const { mock, version } = await replaceMock(context, params.workspace_id, params.mock_id, given, precondition);
+      return withEtag(reply, version).send(mock);
+    },
   );
 
   app.delete(
     MOCK,
     { schema: { summary: "Delete a mock", tags, params: MockParams, response: { 204: NoContent } } },
-    async ({ params }, reply) => {
-      await deleteMock(context, params.workspace_id, params.mock_id);
+    async (request, reply) => {
+      await deleteMock(context, request.params.workspace_id, request.params.mock_id, preconditionOf(request));
       return reply.code(204).send(null);
     },
   );

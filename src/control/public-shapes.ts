@@ -1,6 +1,7 @@
 import type { TProperties } from "@sinclair/typebox";
 import { Closed } from "../base/validation.js";
 import { LogQuery } from "../engine/actions/log.js";
+import { MockPreview } from "../engine/actions/preview-mock.js";
 import { ScenarioView } from "../engine/actions/state.js";
 import { FailureView } from "../engine/conditions/failures.js";
 import { LogEntry, MetadataView } from "../engine/log/log-entry.js";
@@ -10,6 +11,7 @@ import { ReplySpec } from "../engine/replies/step-kinds.js";
 import { DelaySpec } from "../engine/replies/steps/wait.js";
 import { VerdictView } from "../engine/selection/near-misses.js";
 import { CallPattern, Verification, VerifySpec } from "../engine/verify/verify-spec.js";
+import { FieldView, MethodDetails, TypeView } from "../schema/describe/method-details.js";
 import { LogPageView } from "./request-routes.js";
 import { MethodView, SchemaView } from "./schema-routes.js";
 import { NewWorkspaceBody, WorkspaceView } from "./workspace-routes.js";
@@ -37,6 +39,10 @@ export const PUBLIC_SHAPES = {
   Scenario: ScenarioView,
   NewWorkspace: NewWorkspaceBody,
   WorkspaceInfo: WorkspaceView,
+  FieldInfo: FieldView,
+  TypeInfo: TypeView,
+  MethodDetails,
+  MockPreview,
   MethodInfo: MethodView,
   SchemaInfo: SchemaView,
 };

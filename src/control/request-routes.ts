@@ -2,7 +2,7 @@ import { Type } from "@sinclair/typebox";
 import { Closed } from "../base/validation.js";
 import { Warnings } from "../base/warning.js";
 import { withTextAsTyped } from "../engine/actions/as-typed.js";
-import { filterOf, LogQuery, readEntry } from "../engine/actions/log.js";
+import { LogQuery, readEntry, readLog } from "../engine/actions/log.js";
 import type { LogReading } from "../engine/log/call-log.js";
 import { LogEntry } from "../engine/log/log-entry.js";
 import { SendSpec } from "../engine/replies/injection.js";
@@ -59,8 +59,7 @@ export function requestRoutes(app: App, context: ControlContext): void {
       },
     },
     async ({ params, query }, reply) => {
-      const { id, catalog } = await context.workspaces.get(params.workspace_id);
-      const reading = await context.log.read(id, filterOf(query, catalog));
+      const reading = await readLog(context, params.workspace_id, query);
       return sendJson(reply, pageOf(reading, query.limit ?? DEFAULT_PAGE_SIZE));
     },
   );

@@ -1,11 +1,14 @@
 import { type Static, Type } from "@sinclair/typebox";
+import { StubwireError } from "../base/errors.js";
 import { Closed } from "../base/validation.js";
 import { Warnings } from "../base/warning.js";
+import { likelyName, quote } from "../base/wording.js";
 import { EmulationView, emulatedMethods } from "../engine/actions/emulated-methods.js";
 import { Kind } from "../engine/protocol/call-kind.js";
 import { addSchemaFiles, deleteSchemaFiles } from "../files/import-actions.js";
 import { protoSchemaOf } from "../grpc/protocol.js";
-import { routeWarnings } from "../rest/routes.js";
+import { routesOf, routeWarnings } from "../rest/routes.js";
+import { MethodDetails } from "../schema/describe/method-details.js";
 import { splitMethod } from "../schema/descriptors/method-name.js";
 import { kindOf } from "../schema/typed-codec.js";
 import type { App, ControlContext } from "./context.js";
@@ -57,6 +60,26 @@ async function showSchema({ workspaces, emulates }: ControlContext, workspaceId:
   };
 }
 
+async function showMethod(context: ControlContext, workspaceId: string, given: string): Promise<MethodDetails> {
+  const { catalog, timeShare } = await context.workspaces.get(workspaceId);
+  const method = catalog.resolve(given, "");
+  const schema = protoSchemaOf(catalog);
+  const declared = schema.declared(method);
+  if (!declared) {
+    const likely = likelyName(method, schema.methods());
+    throw new StubwireError(
+      "not_found",
+      `No schema declares ${quote(method)}${likely ? `; did you mean ${likely}?` : ""}`,
+    );
+  }
+  const { describeMethod } = await import("../schema/describe/describe-method.js");
+  const routes = ((await routesOf(catalog))?.routes ?? []).filter((route) => route.method === method);
+  return {
+    ...(await describeMethod(schema, method, declared, context.limits, timeShare)),
+    routes: routes.map(({ httpMethod, template }) => `${httpMethod} ${template.text}`),
+  };
+}
+
 export function schemaRoutes(app: App, context: ControlContext): void {
   const { workspaces } = context;
   app.post(
@@ -89,6 +112,19 @@ export function schemaRoutes(app: App, context: ControlContext): void {
     SCHEMAS,
     { schema: { summary: "List the uploaded files and their services", tags, params, response: { 200: SchemaView } } },
     (request) => showSchema(context, request.params.workspace_id),
+  );
+
+  app.get(
+    `${SCHEMAS}/methods/:service/:method`,
+    {
+      schema: {
+        summary: "Describe a method's messages, with an example of each",
+        tags,
+        params: Type.Object({ ...params.properties, service: Type.String(), method: Type.String() }),
+        response: { 200: MethodDetails },
+      },
+    },
+    ({ params }) => showMethod(context, params.workspace_id, `/${params.service}/${params.method}`),
   );
 
   app.delete(

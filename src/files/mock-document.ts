@@ -163,6 +163,7 @@ export function bundleOf({ mocks, catalog, record }: Workspace): Bundle {
 export function hasFormat2Mock(mocks: Iterable<Mock>): boolean {
   for (const { spec, matcher, replies } of mocks) {
     if (spec.effects || spec.emulate !== undefined || matcher.readsData || replies.readsData) return true;
+    if (spec.disabled !== undefined) return true;
     const turns = [spec, ...(spec.sequence ?? [])];
     if (turns.some(({ repeat, stream }) => repeat !== undefined || typeof stream === "string")) return true;
   }

@@ -7,7 +7,8 @@ export const OWN_API = "/api/v1/workspaces";
 export const OWN_PAGES = ["/", "/healthz", "/readyz", "/metrics", "/docs", "/openapi.json", "/mock.schema.json"];
 
 /** The files that those pages load. A route such as `/docs/{id}` loses nothing to them that is worth a warning. */
-const OWN_FILES = /^\/(assets\/(dashboard\.(js|css)|icon\.svg)|docs\/(start\.js|swagger-ui(-bundle\.js|\.css)))$/;
+const OWN_FILES =
+  /^\/(assets\/(dashboard\.(js|css)|editor\.js|icon\.svg)|docs\/(start\.js|swagger-ui(-bundle\.js|\.css)))$/;
 
 export function isOwnRoute(verb: string, url: string): boolean {
   const path = (url.split("?", 1)[0] as string).replace(/(?<=.)\/$/, "");

@@ -6,7 +6,7 @@ import { mapInSlices } from "../base/scheduling.js";
 import type { Status } from "../base/status.js";
 import { quote, suggest } from "../base/wording.js";
 import { BYTES_PER_STORED_BYTE } from "../engine/protocol/catalog.js";
-import type { MethodCodec } from "../engine/protocol/codec.js";
+import type { Generation, MethodCodec } from "../engine/protocol/codec.js";
 import type { Declarations, Methods } from "../engine/protocol/protocol.js";
 import type { SchemaFile } from "../engine/protocol/schema.js";
 import type { Shape } from "../engine/protocol/shape.js";
@@ -15,6 +15,7 @@ import { optionImportsOf, protoFileOf } from "./descriptors/descriptors.js";
 import { type DeclaredMethod, FilePool } from "./descriptors/file-pool.js";
 import { enclosingNames, splitMethod } from "./descriptors/method-name.js";
 import { Emulations } from "./emulate/emulations.js";
+import { generateReply } from "./generate/generate-reply.js";
 import { TypeRegistry } from "./protojson/type-registry.js";
 import type { MessageType } from "./protojson/well-known.js";
 import { STRUCT_CODEC } from "./struct/struct-codec.js";
@@ -117,6 +118,12 @@ export class ProtoSchema implements Methods, Declarations {
     };
     this.codecs.set(method, codec);
     return codec;
+  }
+
+  /** A made-up message of one of a method's two types. */
+  example(method: string, type: MessageType["type"], generation: Generation): Json {
+    const subject = { path: method, types: this.types(), request: type, response: type };
+    return generateReply(subject, generation, undefined, this.rules?.keeperFor);
   }
 
   declares(method: string): boolean {

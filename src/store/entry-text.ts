@@ -53,8 +53,8 @@ function first(key: Direction, { kept }: KeptMessages): string {
   return `,"${key}":${kept[0]?.text ?? "null"}`;
 }
 
-function all(key: Direction, { kept, count }: KeptMessages): string {
-  return `,"${key}s":[${kept.map(({ text }) => text).join()}],"${key}_count":${count}`;
+function all(key: Direction, { kept, count, timesUs }: KeptMessages): string {
+  return `,"${key}s":[${kept.map(({ text }) => text).join()}],"${key}_count":${count},"${key}_times_us":[${timesUs.join()}]`;
 }
 
 /** A forwarded method may have no known kind until its messages show one. */

@@ -8,6 +8,7 @@ import { checkCollection, checkKey, problemWithKey, recordText } from "../data/r
 import type { RecordStep, RecordStore, StoredRecord } from "../data/record-store.js";
 import { NO_NEEDS } from "../selection/state.js";
 import type { Engine } from "./engine.js";
+import { checkVersion, type Precondition } from "./versions.js";
 
 export const CollectionView = Type.Object({ name: Type.String(), count: Type.Integer(), bytes: Type.Integer() });
 export type CollectionView = Static<typeof CollectionView>;
@@ -73,6 +74,7 @@ export async function putRecord(
   collection: string,
   key: string,
   value: Json,
+  precondition: Precondition | undefined,
 ): Promise<string> {
   const step = await stepIn(engine, workspaceId, true);
   const change = {
@@ -80,7 +82,10 @@ export async function putRecord(
     key: checkKey(key),
     text: recordText(value, engine.limits),
   };
-  await step((store) => store.write([change], engine.limits));
+  await step(async (store) => {
+    await checkVersion("The record", precondition, () => store.get(collection, key));
+    await store.write([change], engine.limits);
+  });
   return change.text;
 }
 
@@ -89,10 +94,12 @@ export async function deleteRecord(
   workspaceId: string,
   collection: string,
   key: string,
+  precondition: Precondition | undefined,
 ): Promise<void> {
   const step = await stepIn(engine, workspaceId, true);
   await step(async (store) => {
-    await findRecord(store, collection, key);
+    const text = await findRecord(store, collection, key);
+    await checkVersion("The record", precondition, () => text);
     await store.write([{ collection, key, text: undefined }], engine.limits);
   });
 }

@@ -5,7 +5,8 @@ import { CODE_NAMES, parseCode } from "../../base/status.js";
 import { Closed } from "../../base/validation.js";
 import { quote, suggest } from "../../base/wording.js";
 import { withBytesAsText } from "../log/bytes-as-text.js";
-import type { LogFilter, StoredEntry } from "../log/call-log.js";
+import type { LogFilter, LogReading, StoredEntry } from "../log/call-log.js";
+import { entriesWith } from "../log/text-search.js";
 import type { Catalog } from "../protocol/catalog.js";
 import type { Engine } from "./engine.js";
 
@@ -17,6 +18,12 @@ export const LogQuery = Closed({
   status: optionalText("A code, by number or name."),
   matched: Type.Optional(Type.Boolean({ description: "false gives the misses." })),
   trace_id: optionalText("From traceparent or trace_id metadata."),
+  search: Type.Optional(
+    Type.String({
+      maxLength: 200,
+      description: "Words that the call's messages, metadata, status or ids must all have.",
+    }),
+  ),
   since: optionalText("Calls started at or after this time, such as 2030-01-31T12:00:00Z."),
 });
 export type LogQuery = Static<typeof LogQuery>;
@@ -38,6 +45,16 @@ export function filterOf(
     sinceMs: since === undefined ? undefined : timeOf(since),
     before: cursor,
   };
+}
+
+export async function readLog(
+  { workspaces, log }: Engine,
+  workspaceId: string,
+  query: LogQuery & { cursor?: string },
+): Promise<LogReading> {
+  const { id, catalog } = await workspaces.get(workspaceId);
+  const reading = await log.read(id, filterOf(query, catalog));
+  return query.search ? { ...reading, entries: entriesWith(query.search, reading.entries) } : reading;
 }
 
 /** Throws if the log does not have the call. */

@@ -24,6 +24,7 @@ const REASONS: Record<string, (failure: Failure) => string> = {
   generate: () => "it generates its reply, and the method has no schema",
   emulate: ({ actual }) => `this method is not emulated: ${actual}`,
   on_open: () => "it replies only when the call opens",
+  disabled: () => "it is switched off",
   deleted: () => "it was just deleted",
 };
 

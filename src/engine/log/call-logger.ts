@@ -26,7 +26,13 @@ export class CallLogger implements LogSource {
   /** Of the logged text that the call alone holds. */
   private ownTextLength = 0;
 
-  constructor(workspaceId: string, channel: CallChannel, kind: CallKind, log: Pick<CallLog, "begin">, limits: Limits) {
+  constructor(
+    workspaceId: string,
+    private readonly channel: CallChannel,
+    kind: CallKind,
+    log: Pick<CallLog, "begin">,
+    limits: Limits,
+  ) {
     const { call, startedAt } = channel;
     this.draft = {
       id: newRequestId(startedAt),
@@ -54,7 +60,7 @@ export class CallLogger implements LogSource {
       durationMs: null,
     };
     this.place = log.begin(this);
-    channel.whenEnded((status) => this.end(status, channel));
+    channel.whenEnded((status) => this.end(status));
   }
 
   get record(): CallRecord {
@@ -107,7 +113,7 @@ export class CallLogger implements LogSource {
   addMessage(direction: Direction, message: LoggedMessage | undefined, standIn?: LoggedMessage): void {
     const list = direction === "request" ? this.draft.requests : this.draft.responses;
     const before = list.length;
-    if (!standIn) list.add(message);
+    if (!standIn) list.add(message, this.channel);
     else if (message) list.replace(standIn, message);
     this.ownTextLength += list.length - before;
     this.place.noteChange();
@@ -115,7 +121,7 @@ export class CallLogger implements LogSource {
 
   /** Adds a response whose text belongs to its mock, and so costs the call no memory. */
   addFixedResponse(message: LoggedMessage | undefined): void {
-    this.draft.responses.add(message);
+    this.draft.responses.add(message, this.channel);
     this.place.noteChange();
   }
 
@@ -124,9 +130,10 @@ export class CallLogger implements LogSource {
     this.draft.responses.forgetFirst(responses);
   }
 
-  private end(status: Status, { refusedBytes, elapsedMs }: CallChannel): void {
+  private end(status: Status): void {
+    const { refusedBytes, elapsedMs } = this.channel;
     const { draft } = this;
-    if (refusedBytes > 0) draft.requests.add(unread(refusedBytes));
+    if (refusedBytes > 0) draft.requests.add(unread(refusedBytes), this.channel);
     draft.status = status;
     draft.durationMs = Math.round(elapsedMs * 1000) / 1000;
     this.place.noteEnd();

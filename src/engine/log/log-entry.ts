@@ -11,6 +11,11 @@ export const MetadataView = Type.Record(Type.String(), Type.Union([Type.String()
   description: "Lower-case names; a list where a name repeats; -bin values in base64.",
 });
 
+const Times = (list: string, verb: string) =>
+  Type.Optional(
+    Type.Array(Type.Integer(), { description: `When each of ${list} was ${verb}: microseconds after started_at.` }),
+  );
+
 /** A call as the log gives it. */
 export const LogEntry = Type.Object({
   request_id: Type.String(),
@@ -25,6 +30,8 @@ export const LogEntry = Type.Object({
   request_count: Type.Optional(Type.Integer()),
   responses: Type.Optional(Type.Array(AnyJson("A stream's first responses."))),
   response_count: Type.Optional(Type.Integer()),
+  request_times_us: Times("requests", "read"),
+  response_times_us: Times("responses", "sent"),
   headers: Type.Optional(MetadataView),
   trailers: Type.Optional(MetadataView),
   status: OrNull(

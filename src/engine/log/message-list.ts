@@ -43,11 +43,14 @@ export type Direction = "request" | "response";
 /** A {@link MessageList}, for those who only read it. */
 export type KeptMessages = Readonly<Pick<MessageList, "count" | "length" | "hasRoom" | "isTruncated" | "shortened">> & {
   readonly kept: readonly LoggedMessage[];
+  readonly timesUs: readonly number[];
 };
 
 /** The first messages of one direction of a call. */
 export class MessageList {
   readonly kept: LoggedMessage[] = [];
+  /** Of each that is kept, from the start of the call. */
+  readonly timesUs: number[] = [];
   /** With those that were not kept. */
   count = 0;
   /** Of the texts that are kept. */
@@ -67,9 +70,10 @@ export class MessageList {
   }
 
   /** Without a message, it only counts one. */
-  add(message: LoggedMessage | undefined): void {
+  add(message: LoggedMessage | undefined, clock: { readonly elapsedMs: number }): void {
     if (message && this.hasRoom) {
       this.kept.push(message);
+      this.timesUs.push(Math.round(clock.elapsedMs * 1000));
       this.length += message.text.length;
     }
     this.count++;
@@ -85,6 +89,7 @@ export class MessageList {
 
   forgetFirst(count: number): void {
     for (const { text } of this.kept.splice(0, count)) this.length -= text.length;
+    this.timesUs.splice(0, count);
     this.count -= count;
   }
 
@@ -92,9 +97,10 @@ export class MessageList {
   shortened(): MessageList | undefined {
     if (this.length <= START_BYTES) return undefined;
     const short = new MessageList({ ...this.limits, maxLoggedMessageBytes: START_BYTES });
-    for (const message of this.kept) {
+    for (const [index, message] of this.kept.entries()) {
       const isShort = message.isCut || !short.hasRoom;
-      short.add(isShort ? message : forLog(message.text, Number.POSITIVE_INFINITY, short.limits));
+      const cut = isShort ? message : forLog(message.text, Number.POSITIVE_INFINITY, short.limits);
+      short.add(cut, { elapsedMs: (this.timesUs[index] as number) / 1000 });
     }
     short.count = this.count;
     return short.length < this.length ? short : undefined;

@@ -127,7 +127,7 @@ export class MockSet {
   }
 
   private count({ spec, effects }: Mock, step: 1 | -1): void {
-    if (spec.emulate) {
+    if (spec.emulate && !spec.disabled) {
       this.emulating.set(spec.method, (this.emulating.get(spec.method) ?? 0) + step);
       if (this.emulating.get(spec.method) === 0) this.emulating.delete(spec.method);
     }

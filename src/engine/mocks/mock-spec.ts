@@ -19,6 +19,7 @@ export const MockSpec = Closed({
       "/package.Service/Method, also without the first slash or with a dot; or a wildcard, /package.Service/* or *.",
   }),
   name: Type.Optional(Label("A label for logs.")),
+  disabled: Type.Optional(Type.Boolean({ description: "Switch it off: it stays, but takes no call." })),
   kind: Type.Optional(Kind),
   ...MatchSpec.properties,
   priority: Type.Optional(Type.Integer({ ...INT32, description: "The highest wins. The default is 1." })),

@@ -38,6 +38,7 @@ export function stateNeeds(mocks: readonly Mock[]): StateNeeds {
 
 /** All that the call alone decides. */
 export function matchesCall(mock: Mock, occasion: Occasion, evaluation: Evaluation): boolean {
+  if (mock.spec.disabled) return evaluation.fail("disabled", "disabled", false, true);
   if (mock.replies.isGenerated && !occasion.codec.generate)
     return evaluation.fail("generate", "generate", true, undefined);
   if (mock.replies.isEmulated) {

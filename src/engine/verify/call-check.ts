@@ -1,9 +1,10 @@
 import type { Budget } from "../../base/budget.js";
 import { invalid } from "../../base/errors.js";
-import { getOwn, isJsonObject, type Json } from "../../base/json.js";
+import type { Json } from "../../base/json.js";
 import type { Limits } from "../../base/limits.js";
 import { Evaluation, type Failure } from "../conditions/condition.js";
 import type { LogEntry } from "../log/log-entry.js";
+import { loggedRequests } from "../log/logged-requests.js";
 import { Matcher } from "../mocks/matcher.js";
 import { streamsRequests } from "../protocol/call-kind.js";
 import type { Catalog } from "../protocol/catalog.js";
@@ -11,11 +12,6 @@ import type { CallPattern } from "./verify-spec.js";
 
 /** Why the log cannot tell what a call sent. */
 export type Unknown = "cut" | "interrupted" | "undecoded";
-
-function isMarker(message: Json | undefined, key: "$truncated" | "$unreadable"): boolean {
-  const marker = isJsonObject(message) && Object.keys(message).length === 1 ? getOwn(message, key) : undefined;
-  return isJsonObject(marker) && typeof marker.bytes === "number";
-}
 
 /** Tests logged calls against a pattern, with the matcher that mocks use. */
 export class CallCheck {
@@ -54,13 +50,10 @@ export class CallCheck {
 
   /** The messages that the log has whole, and why those are not all. */
   private requestsOf(entry: LogEntry, hasGap: boolean): { requests: Json[]; unknown?: Unknown; isMalformed: boolean } {
-    const logged = entry.requests ?? (entry.request === null || entry.request === undefined ? [] : [entry.request]);
-    const isCut = (message: Json): boolean => entry.truncated === true && isMarker(message, "$truncated");
-    const isMalformed = logged.some((message) => isMarker(message, "$unreadable"));
-    const requests = logged.filter((message) => !isCut(message) && !isMarker(message, "$unreadable"));
-    const known = { requests, isMalformed };
-    if (logged.length < (entry.request_count ?? 0) || logged.some(isCut)) return { ...known, unknown: "cut" };
-    const mayHaveMore = streamsRequests(entry.kind) || logged.length === 0;
+    const { isCut, ...known } = loggedRequests(entry);
+    const { requests, isMalformed } = known;
+    if (isCut) return { ...known, unknown: "cut" };
+    const mayHaveMore = streamsRequests(entry.kind) || (requests.length === 0 && !isMalformed);
     if (mayHaveMore && (entry.interrupted || (hasGap && !entry.status))) return { ...known, unknown: "interrupted" };
     // Without a schema, a message that could not be decoded may be perfectly good.
     return isMalformed && !this.isTyped ? { ...known, unknown: "undecoded" } : known;
