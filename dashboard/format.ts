@@ -1,4 +1,4 @@
-import type { CallKind } from "./api/types.js";
+import type { CallKind, FieldInfo } from "./api/types.js";
 
 export const KIND_LABELS: Record<CallKind, string> = {
   unary: "Unary",
@@ -16,6 +16,15 @@ export const formatClock = (ms: number): string => CLOCK.format(ms);
 export const formatDate = (time: string): string => DATE.format(new Date(time));
 export const plural = (count: number, noun: string): string =>
   `${formatNumber(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+/** Without its package. */
+export const shortType = (type: string): string => type.replace(/^([a-z]\w*\.)+(?=\w)/, "");
+
+/** As a .proto file spells it. */
+export function typeLabel({ type, repeated, map_key }: FieldInfo): string {
+  const name = shortType(type);
+  return map_key ? `map<${map_key}, ${name}>` : repeated ? `repeated ${name}` : name;
+}
 
 export function formatDuration(ms: number): string {
   if (ms < 0.1) return "<0.1 ms";

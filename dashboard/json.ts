@@ -1,5 +1,13 @@
 // JSON that keeps every digit of a 64-bit integer, which JSON.parse would round.
-import { findNodeAtLocation, type Node, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
+import {
+  applyEdits,
+  findNodeAtLocation,
+  modify,
+  type Node,
+  type ParseError,
+  parseTree,
+  printParseErrorCode,
+} from "jsonc-parser";
 import { isJsonObject, type Json, pointerKeys, stringifyJson } from "../src/base/json.js";
 
 export { isJsonObject, type Json, stringifyJson };
@@ -7,6 +15,7 @@ export { isJsonObject, type Json, stringifyJson };
 /** A mistake in a text, and where it is if that is known. */
 export interface Problem {
   readonly message: string;
+  readonly isWarning?: boolean;
   readonly range?: { readonly start: number; readonly end: number };
 }
 
@@ -71,4 +80,20 @@ export function problemAt(text: string, pointer: string, message: string): Probl
   if (!node || node === root) return { message };
   const start = node.parent?.type === "property" ? node.parent.offset : node.offset;
   return { message, range: { start, end: node.offset + node.length } };
+}
+
+const LAYOUT = { formattingOptions: { insertSpaces: true, tabSize: 2 } };
+/** `modify` cannot write a 64-bit integer, so it writes this first. */
+const PLACEHOLDER = "\0value";
+
+/** Sets a member, or for undefined removes it. The rest of the text stays as typed, such as a value of 1.10. */
+export function withMember(text: string, path: readonly string[], value: unknown): string {
+  const edited = applyEdits(text, modify(text, [...path], value === undefined ? value : PLACEHOLDER, LAYOUT));
+  return edited.replace(JSON.stringify(PLACEHOLDER), () => prettyJson(value, "  ".repeat(path.length)));
+}
+
+/** Undefined unless the text is JSON for an object. */
+export function objectIn(text: string): Record<string, unknown> | undefined {
+  const value = syntaxProblem(text) ? undefined : parseJson(text);
+  return isJsonObject(value) ? value : undefined;
 }

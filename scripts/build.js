@@ -96,8 +96,19 @@ function copyApiDocs() {
 
 async function bundleDashboard() {
   const outdir = "dist/public/dashboard";
+  // The editor is a bundle of its own, which the page loads when it needs it.
+  const editorApart = {
+    name: "editor-apart",
+    setup: ({ onResolve }) =>
+      onResolve({ filter: /\/editor\/editor\.js$/ }, () => ({ path: "./editor.js", external: true })),
+  };
   await build({
-    entryPoints: ["dashboard/main.tsx", "dashboard/styles/index.css"].map((path) => ({ in: path, out: "dashboard" })),
+    entryPoints: [
+      { in: "dashboard/main.tsx", out: "dashboard" },
+      { in: "dashboard/styles/index.css", out: "dashboard" },
+      { in: "dashboard/editor/editor.ts", out: "editor" },
+    ],
+    plugins: [editorApart],
     outdir,
     bundle: true,
     minify: true,

@@ -14,6 +14,8 @@ export class ApiError extends Error {
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 export const hasCode = (error: unknown, code: string): boolean => error instanceof ApiError && error.code === code;
 
+export const pointerOf = (error: unknown): string => (error instanceof ApiError && error.pointer) || "";
+
 export const UNREACHABLE = "The server cannot be reached";
 
 /** The Date header has whole seconds, so a smaller difference is noise. */
@@ -24,7 +26,17 @@ let clockSkewMs = 0;
 export const serverNow = (): number => Date.now() + clockSkewMs;
 
 /** Text is sent as it is, so that the server reads what the user wrote. */
-type Body = string | FormData | object;
+type Body = string | FormData | Blob | object;
+
+interface Options {
+  readonly signal?: AbortSignal;
+  readonly headers?: Record<string, string>;
+}
+
+export interface Versioned<T> {
+  readonly value: T;
+  readonly etag: string;
+}
 
 /** The control API below one path. URLs are relative, so that a proxy may serve it all under a prefix. */
 export class Api {
@@ -35,20 +47,26 @@ export class Api {
   }
 
   get<T>(path = "", signal?: AbortSignal): Promise<T> {
-    return this.send("GET", path, undefined, signal);
+    return this.send("GET", path, undefined, { signal });
   }
 
-  async send<T = void>(method: string, path = "", body?: Body, signal?: AbortSignal): Promise<T> {
-    const text = await (await this.open(method, path, body, signal)).text();
-    return (text ? parseJson(text) : undefined) as T;
+  async send<T = void>(method: string, path = "", body?: Body, options?: Options): Promise<T> {
+    return (await this.sendForVersion<T>(method, path, body, options)).value;
+  }
+
+  async sendForVersion<T>(method: string, path: string, body?: Body, options?: Options): Promise<Versioned<T>> {
+    const response = await this.open(method, path, body, options);
+    const text = await response.text();
+    return { value: (text ? parseJson(text) : undefined) as T, etag: response.headers.get("etag") ?? "" };
   }
 
   /** Gives a successful response with its body unread. On a 401 it asks for the token and tries again. */
-  async open(method: string, path: string, body?: Body, signal?: AbortSignal): Promise<Response> {
-    const payload = typeof body === "object" && !(body instanceof FormData) ? stringifyJson(body) : body;
+  async open(method: string, path: string, body?: Body, { signal, headers: given }: Options = {}): Promise<Response> {
+    const isRaw = typeof body !== "object" || body instanceof FormData || body instanceof Blob;
+    const payload = isRaw ? body : stringifyJson(body);
     for (;;) {
       const token = savedToken();
-      const headers: Record<string, string> = token ? { authorization: `Bearer ${token}` } : {};
+      const headers = { ...given, ...(token && { authorization: `Bearer ${token}` }) };
       const response = await fetch(this.base + path, { method, body: payload, headers, signal }).catch(() => {
         throw new ApiError("unreachable", UNREACHABLE);
       });

@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { hasCode, messageOf } from "../api/client.js";
 import type { LoggedCall, Metadata } from "../api/types.js";
-import { formatDate, formatDuration, KIND_LABELS, plural } from "../format.js";
+import { formatDate, formatDuration, KIND_LABELS } from "../format.js";
 import { prettyJson } from "../json.js";
 import { draftMock, mockFromCall } from "../mocks/drafts.js";
 import { useLoad } from "../state/hooks.js";
@@ -15,6 +15,8 @@ import { Facts, Panel, Section } from "../ui/panel.js";
 import { type CallRow, labelOf, outcomeOf, requestsOf, responsesOf } from "./call-row.js";
 import { NearMisses } from "./near-misses.js";
 import { SendForm } from "./send-form.js";
+import { Timeline } from "./timeline.js";
+import { useMockNames } from "./use-mock-names.js";
 
 function MetadataSection({ title, metadata = {} }: { title: string; metadata?: Metadata }): JSX.Element | null {
   const pairs = Object.entries(metadata).flatMap(([name, values]) =>
@@ -28,25 +30,25 @@ function MetadataSection({ title, metadata = {} }: { title: string; metadata?: M
   );
 }
 
-function MessageSection(props: { title: string; messages: unknown[]; count?: number }): JSX.Element | null {
-  const { title, messages, count = messages.length } = props;
-  if (count === 0) return null;
-  const kept = count > messages.length ? `the first ${messages.length} of ` : "";
+function MessageSection({ title, messages }: { title: string; messages: unknown[] }): JSX.Element | null {
+  if (messages.length === 0) return null;
   return (
-    <Section title={title} note={count > 1 ? kept + plural(count, "message") : undefined}>
+    <Section title={title}>
       <Messages messages={messages} />
     </Section>
   );
 }
 
 function CallBody({ call }: { call: LoggedCall }): JSX.Element {
-  const { drafts, trial } = useWorkspace();
+  const workspace = useWorkspace();
+  const { api, trial } = workspace;
+  const nameOf = useMockNames(api);
   const { status, duration_ms } = call;
   const outcome = outcomeOf(call);
   const mockIds = call.mock_ids ?? (call.mock_id ? [call.mock_id] : []);
   const mockLinks = mockIds.map((id) => (
     <a key={id} href={linkTo("mocks", id)}>
-      {id}
+      {nameOf(id)}
     </a>
   ));
   function callAgain(): void {
@@ -59,7 +61,7 @@ function CallBody({ call }: { call: LoggedCall }): JSX.Element {
         <Button
           icon="plus"
           look={outcome === "miss" ? "primary" : undefined}
-          onClick={() => draftMock(drafts, mockFromCall(call))}
+          onClick={async () => draftMock(workspace, prettyJson(await mockFromCall(workspace, call)))}
         >
           Make a mock from this call
         </Button>
@@ -73,8 +75,14 @@ function CallBody({ call }: { call: LoggedCall }): JSX.Element {
       {call.near_misses && <NearMisses misses={call.near_misses} />}
       {!status && <SendForm call={call} />}
       {call.truncated && <Notice tone="plain">This call was too large for the log to keep whole.</Notice>}
-      <MessageSection title="Request" messages={requestsOf(call)} count={call.request_count} />
-      <MessageSection title="Response" messages={responsesOf(call)} count={call.response_count} />
+      {call.kind === "unary" ? (
+        <>
+          <MessageSection title="Request" messages={requestsOf(call)} />
+          <MessageSection title="Response" messages={responsesOf(call)} />
+        </>
+      ) : (
+        <Timeline call={call} />
+      )}
       {status?.details && (
         <Section title="Error details">
           <Code what="the details" text={prettyJson(status.details)} />

@@ -58,7 +58,7 @@ export class CallFeed {
 
   /** Opens the stream before it reads the log, so that no call falls between the two. */
   private async follow(signal: AbortSignal): Promise<void> {
-    const stream = await this.api.open("GET", "/requests/stream", undefined, signal);
+    const stream = await this.api.open("GET", "/requests/stream", undefined, { signal });
     const unconfirmed = new Set(this.byId.keys());
     const events = readEvents(stream, (data) => {
       const row = rowOf(parseJson<LoggedCall>(data));

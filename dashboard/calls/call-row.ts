@@ -1,5 +1,5 @@
 import type { LoggedCall } from "../api/types.js";
-import { searchFor, startOf } from "../format.js";
+import { startOf } from "../format.js";
 import { stringifyJson } from "../json.js";
 
 export type Outcome = "ok" | "error" | "miss" | "open";
@@ -13,12 +13,13 @@ export interface CallRow {
   readonly startedAt: number;
   readonly durationMs: number | null;
   readonly preview: string;
-  readonly searchText: string;
+  readonly mockId: string | null;
+  /** For a call that the server answered itself. */
+  readonly answerer: "emulated" | "server" | undefined;
 }
 
 const UNIMPLEMENTED = 12;
 const PREVIEW_LENGTH = 160;
-const SEARCHED_LENGTH = 1000;
 
 export const requestsOf = ({ requests, request }: LoggedCall): unknown[] =>
   requests ?? (request === null || request === undefined ? [] : [request]);
@@ -37,11 +38,7 @@ export function labelOf(call: LoggedCall): string {
 }
 
 export function rowOf(call: LoggedCall): CallRow {
-  const { request_id: id, method, status, trace_id, mock_id, mock_ids, metadata } = call;
-  const [requests, responses, metadataText] = [requestsOf(call), responsesOf(call), metadata].map((value) =>
-    startOf(stringifyJson(value).slice(1, -1), SEARCHED_LENGTH),
-  );
-  const words = [id, method, status?.name, status?.message, trace_id, mock_ids ?? mock_id];
+  const { request_id: id, method, mock_id: mockId, matched, emulated } = call;
   return {
     id,
     method,
@@ -49,8 +46,9 @@ export function rowOf(call: LoggedCall): CallRow {
     label: labelOf(call),
     startedAt: Date.parse(call.started_at),
     durationMs: call.duration_ms,
-    preview: startOf(requests || "no message", PREVIEW_LENGTH),
-    searchText: [...words, requests, responses, metadataText].join(" ").toLowerCase(),
+    preview: startOf(stringifyJson(requestsOf(call)).slice(1, -1) || "no message", PREVIEW_LENGTH),
+    mockId,
+    answerer: emulated ? "emulated" : matched ? "server" : undefined,
   };
 }
 
@@ -60,9 +58,3 @@ export interface CallFilter {
 }
 
 export const NO_FILTER: CallFilter = { query: "" };
-
-export function filterRows(rows: readonly CallRow[], { query, outcome }: CallFilter): readonly CallRow[] {
-  if (!query && !outcome) return rows;
-  const isFound = searchFor(query);
-  return rows.filter((row) => (!outcome || row.outcome === outcome) && isFound(row.searchText));
-}

@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useMemo, useState } from "preact/hooks";
-import { serverNow } from "../api/client.js";
+import { messageOf, serverNow } from "../api/client.js";
 import { formatClock, formatDuration, formatNumber, plural } from "../format.js";
 import { useCell } from "../state/cell.js";
 import { useShortcut } from "../state/hooks.js";
@@ -11,9 +11,11 @@ import { ConfirmButton } from "../ui/dialog.js";
 import { Badge, Empty, Loading } from "../ui/feedback.js";
 import { WindowedList } from "../ui/windowed-list.js";
 import { CallDetail } from "./call-detail.js";
-import { type CallRow, filterRows, NO_FILTER } from "./call-row.js";
+import { type CallRow, NO_FILTER } from "./call-row.js";
 import { Charts } from "./charts.js";
 import { FirstCall } from "./first-call.js";
+import { useMockNames } from "./use-mock-names.js";
+import { useSearch } from "./use-search.js";
 
 const OUTCOMES = [
   [undefined, "All"],
@@ -25,16 +27,16 @@ const OUTCOMES = [
 
 const CONNECTION_LABELS = { connecting: "Connecting", live: "Live", lost: "Reconnecting", paused: "Paused" };
 
-function Row({ method, outcome, label, startedAt, durationMs, preview }: CallRow): JSX.Element {
+function Row({ row, nameOf }: { row: CallRow; nameOf(mockId: string): string }): JSX.Element {
+  const { method, outcome, label, startedAt, durationMs, preview, mockId, answerer } = row;
   return (
     <>
       <MethodName method={method} />
       <Badge tone={outcome}>{label}</Badge>
       <code>{preview}</code>
-      <small>
-        {durationMs !== null && `${formatDuration(durationMs)} · `}
-        {formatClock(startedAt)}
-      </small>
+      <small class="answerer clip">{mockId ? nameOf(mockId) : answerer && <i>{answerer}</i>}</small>
+      <small class="duration">{durationMs !== null && formatDuration(durationMs)}</small>
+      <small>{formatClock(startedAt)}</small>
     </>
   );
 }
@@ -46,7 +48,13 @@ export function CallsView({ itemId }: { itemId?: string }): JSX.Element {
   const filter = useCell(callFilter);
   const [pause, setPause] = useState<{ rows: readonly CallRow[]; at: number }>();
   const all = pause?.rows ?? live;
-  const rows = useMemo(() => filterRows(all ?? [], filter), [all, filter]);
+  const { found, error } = useSearch(api, all, filter.query);
+  const { outcome } = filter;
+  const rows = useMemo(() => {
+    if (!all || (!found && !outcome)) return all ?? [];
+    return all.filter((row) => (!outcome || row.outcome === outcome) && (found?.has(row.id) ?? true));
+  }, [all, found, outcome]);
+  const nameOf = useMockNames(api);
   const togglePause = (): void => setPause(pause ? undefined : { rows: live ?? [], at: serverNow() });
   useShortcut("p", togglePause);
 
@@ -64,6 +72,7 @@ export function CallsView({ itemId }: { itemId?: string }): JSX.Element {
   function list(): JSX.Element {
     if (!all) return <Loading />;
     if (all.length === 0) return <FirstCall />;
+    if (error) return <Empty icon="alert" title="The search failed" text={messageOf(error)} />;
     if (rows.length === 0) {
       return (
         <Empty icon="search" title="No call fits" text="New calls that fit the filter will show here.">
@@ -78,7 +87,7 @@ export function CallsView({ itemId }: { itemId?: string }): JSX.Element {
         selectedId={itemId}
         onSelect={(id) => go(linkTo("calls", id), { replace: itemId !== undefined })}
       >
-        {Row}
+        {(row) => <Row row={row} nameOf={nameOf} />}
       </WindowedList>
     );
   }
@@ -87,9 +96,9 @@ export function CallsView({ itemId }: { itemId?: string }): JSX.Element {
     <div class={`view ${itemId ? "has-panel" : ""}`}>
       {all && all.length > 0 && <Charts rows={rows} until={pause?.at} />}
       <div class="split">
-        <section class="card master">
+        <section class="card master calls">
           <div class="bar wrap">
-            <Search label="Filter calls" value={filter.query} onChange={(query) => callFilter.patch({ query })} />
+            <Search label="Search calls" value={filter.query} onChange={(query) => callFilter.patch({ query })} />
             <Choice
               label="Outcome"
               value={filter.outcome}

@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 import type { Failure, LoggedCall } from "../api/types.js";
 import { stringifyJson } from "../json.js";
 import { linkTo } from "../state/route.js";
+import { Name } from "../ui/name.js";
 import { Section } from "../ui/panel.js";
 
 function AsText({ text }: { text: unknown }): JSX.Element | null {
@@ -14,14 +15,16 @@ function FailureRow(failure: Failure): JSX.Element {
   const isCondition = operator.startsWith("$");
   return (
     <tr>
-      <th scope="row">{isCondition ? path || "the request" : `${operator} ${path === operator ? "" : path}`}</th>
+      <th scope="row">
+        <Name text={isCondition ? path || "the request" : `${operator} ${path === operator ? "" : path}`} />
+      </th>
       <td class="expected">
         {isCondition && operator !== "$eq" && <i>{operator} </i>}
-        {expected !== undefined && stringifyJson(expected)}
+        {expected === undefined ? isCondition && <i>absent</i> : <Name text={stringifyJson(expected)} />}
         <AsText text={failure.expected_text} />
       </td>
       <td class="actual">
-        {actual === undefined ? <i>{isCondition ? "absent" : "–"}</i> : stringifyJson(actual)}
+        {actual === undefined ? <i>{isCondition ? "absent" : "–"}</i> : <Name text={stringifyJson(actual)} />}
         <AsText text={failure.actual_text} />
         {suggestion && <i>, but the call has {suggestion}</i>}
       </td>

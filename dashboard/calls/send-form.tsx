@@ -1,14 +1,14 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import { CODE_NAMES } from "../../src/base/status.js";
-import { ApiError, messageOf } from "../api/client.js";
+import { messageOf, pointerOf } from "../api/client.js";
 import { type LoggedCall, streamsResponses } from "../api/types.js";
 import { type Problem, prettyJson, problemAt, syntaxProblem } from "../json.js";
 import { useAction } from "../state/hooks.js";
 import { useWorkspace } from "../state/workspace.js";
 import { Button, Form } from "../ui/controls.js";
 import { Dialog } from "../ui/dialog.js";
-import { JsonEditor } from "../ui/json-editor.js";
+import { JsonEditor, ProblemList } from "../ui/json-editor.js";
 import { Section } from "../ui/panel.js";
 import { responsesOf } from "./call-row.js";
 
@@ -47,9 +47,10 @@ export function SendForm({ call }: { call: LoggedCall }): JSX.Element {
   const { api } = useWorkspace();
   const [text, setText] = useState(() => prettyJson(responsesOf(call).at(-1) ?? {}));
   const [problem, setProblem] = useState<Problem>();
+  const problems = problem ? [problem] : [];
   const [isFailing, setFailing] = useState(false);
   const [run, isBusy] = useAction((error) => {
-    const [, pointer = ""] = /^\/response(.*)/.exec((error instanceof ApiError && error.pointer) || "") ?? [];
+    const [, pointer = ""] = /^\/response(.*)/.exec(pointerOf(error)) ?? [];
     setProblem(problemAt(text, pointer, messageOf(error)));
   });
   const send = (body: string | object) => run(() => api.send("POST", `/requests/${call.request_id}/send`, body));
@@ -68,7 +69,15 @@ export function SendForm({ call }: { call: LoggedCall }): JSX.Element {
   return (
     <Section title="Send into this call">
       <Form class="stack" onSubmit={sendMessage}>
-        <JsonEditor label="Message to send" text={text} problem={problem} onChange={edit} />
+        <JsonEditor
+          label="Message to send"
+          text={text}
+          subject={{ method: call.method, part: "response" }}
+          problems={problems}
+          shown={problem}
+          onChange={edit}
+        />
+        <ProblemList text={text} problems={problems} />
         <div class="actions">
           <Button look="primary" isBusy={isBusy}>
             Send message

@@ -1,36 +1,32 @@
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
-import { ApiError, hasCode, messageOf } from "../api/client.js";
-import type { StoredMock } from "../api/types.js";
+import { useMemo } from "preact/hooks";
+import type { Mock, StoredMock } from "../api/types.js";
+import { EditorPanel } from "../editing/editor-panel.js";
+import { type Editing, useEditing } from "../editing/use-editing.js";
 import { formatDate, plural } from "../format.js";
-import { type Problem, prettyJson, problemAt, syntaxProblem } from "../json.js";
+import { objectIn, prettyJson, withMember } from "../json.js";
 import { Cell, useCell } from "../state/cell.js";
 import { useAction, useLoad } from "../state/hooks.js";
 import { go, linkTo } from "../state/route.js";
-import { useWorkspace } from "../state/workspace.js";
+import { useWorkspace, type WorkspaceState } from "../state/workspace.js";
 import { formFromMock } from "../try/call-form.js";
-import { Button, Form } from "../ui/controls.js";
-import { ConfirmButton } from "../ui/dialog.js";
-import { Badge, Empty, Loading, Notice, toast } from "../ui/feedback.js";
-import { JsonEditor } from "../ui/json-editor.js";
-import { Facts, Panel, Section } from "../ui/panel.js";
-import { ADDITIONS, type Addition, withAddition } from "./additions.js";
-import { EXAMPLE_MOCK, NEW_MOCK } from "./drafts.js";
-
-/** Without what the server sets itself. */
-function textOf({ mock_id: _id, call_count: _count, created_at: _time, protocol, ...rest }: StoredMock): string {
-  return prettyJson({ protocol: protocol === "grpc" ? undefined : protocol, ...rest });
-}
+import { Button } from "../ui/controls.js";
+import { Badge, toast } from "../ui/feedback.js";
+import { Facts, Section } from "../ui/panel.js";
+import { draftMock, EXAMPLE_MOCK, exampleMock, isNewMock, textOfMock } from "./drafts.js";
+import { RecentCalls } from "./recent-calls.js";
+import { usePreview, warningsIn } from "./use-preview.js";
 
 /** The reply to the last save, for its warnings. It outlives the editor, which a new mock leaves for its own. */
 const lastSaved = new Cell<Partial<StoredMock>>({});
 
-function Usage({ mock, onDelete }: { mock: StoredMock; onDelete(): Promise<void> }): JSX.Element {
-  const { callFilter, trial } = useWorkspace();
-  function tryIt(): void {
-    trial.load(formFromMock(mock));
-    go(linkTo("try"));
-  }
+async function firstMock(workspace: WorkspaceState): Promise<Mock> {
+  const [first] = await workspace.vocabulary.methods();
+  return first ? exampleMock(workspace, first.method, first.kind) : EXAMPLE_MOCK;
+}
+
+function Usage({ mock }: { mock: StoredMock }): JSX.Element {
+  const { callFilter } = useWorkspace();
   const hits = (
     <a href={linkTo("calls")} onClick={() => callFilter.set({ query: mock.mock_id })}>
       {plural(mock.call_count, "call")}
@@ -45,20 +41,62 @@ function Usage({ mock, onDelete }: { mock: StoredMock; onDelete(): Promise<void>
           ["Id", mock.mock_id],
         ]}
       />
-      <div class="actions">
-        {mock.method.startsWith("/") && (
-          <Button icon="try" onClick={tryIt}>
-            Try it
-          </Button>
-        )}
-        <ConfirmButton
-          action="Delete mock"
-          question="Delete this mock?"
-          consequence="Its calls will go to the next best mock, or miss."
-          onConfirm={onDelete}
-        />
-      </div>
     </Section>
+  );
+}
+
+function Tools(props: { editing: Editing; mock: StoredMock | undefined; onDelete(): Promise<void> }): JSX.Element {
+  const { editing, mock, onDelete } = props;
+  const { text, draft } = editing;
+  const workspace = useWorkspace();
+  const [run] = useAction();
+  const typed = useMemo(() => objectIn(text), [text]);
+
+  function switchOver(): void {
+    if (!typed) return toast("Make the text valid JSON first", "error");
+    const next = withMember(text, ["disabled"], typed.disabled ? undefined : true);
+    // Saving would take the rest of a draft along.
+    (draft ? editing.edit : editing.save)(next);
+  }
+
+  async function fillIn(): Promise<void> {
+    const details = await workspace.vocabulary.details(String(typed?.method));
+    if (!details) return toast("An example needs valid JSON, with a method that a schema declares", "error");
+    const response = details.response.example;
+    const [key, value] = details.kind === "server_stream" ? ["stream", [{ response }]] : ["response", response];
+    const without = ["kind", "response", "stream"].reduce((rest, old) => withMember(rest, [old], undefined), text);
+    editing.edit(withMember(without, [key], value));
+  }
+
+  function tryIt(): void {
+    workspace.trial.load(formFromMock(mock as StoredMock));
+    go(linkTo("try"));
+  }
+
+  return (
+    <div class="actions tools">
+      <Button icon="schemas" look="quiet" onClick={() => run(fillIn)}>
+        Example reply
+      </Button>
+      {mock?.method.startsWith("/") && !mock.method.endsWith("*") && (
+        <Button icon="try" look="quiet" onClick={tryIt}>
+          Try it
+        </Button>
+      )}
+      {mock && (
+        <>
+          <Button icon="copy" look="quiet" onClick={() => draftMock(workspace, text)}>
+            Duplicate
+          </Button>
+          <Button icon="power" look="quiet" onClick={switchOver}>
+            {typed?.disabled ? "Switch on" : "Switch off"}
+          </Button>
+          <Button icon="trash" look="quiet" onClick={() => run(onDelete)}>
+            Delete
+          </Button>
+        </>
+      )}
+    </div>
   );
 }
 
@@ -69,106 +107,65 @@ interface EditorProps {
 }
 
 export function MockEditor({ id, revision, onChanged }: EditorProps): JSX.Element {
-  const { api, drafts } = useWorkspace();
-  const isNew = id === NEW_MOCK;
-  const path = isNew ? "/mocks" : `/mocks/${id}`;
-  const loaded = useLoad(async () => (isNew ? undefined : api.get<StoredMock>(path)), revision);
-  const [draft, setDraft] = useState(drafts.get(id));
-  const [problem, setProblem] = useState<Problem>();
+  const workspace = useWorkspace();
+  const { api, deletedMocks } = workspace;
+  const isNew = isNewMock(id);
+  const path = `/mocks/${id}`;
+  const loaded = useLoad(async () => {
+    if (isNew) return undefined;
+    const { value: mock, etag } = await api.sendForVersion<StoredMock>("GET", path);
+    return { mock, etag, text: textOfMock(mock) };
+  }, revision);
+  const example = useLoad(async () => (isNew ? prettyJson(await firstMock(workspace)) : "")).value;
+  const editing = useEditing(`mocks/${id}`, loaded, example ?? "", write);
+  const { text, draft, stored } = editing;
+  const mock = stored && loaded.value?.mock;
+  const preview = usePreview(text === "" && !draft ? undefined : text, mock?.mock_id, revision);
   const saved = useCell(lastSaved);
-  const warnings = saved.mock_id === id ? saved.warnings : undefined;
-  const mock = loaded.value;
-  const text = draft ?? (mock ? textOf(mock) : prettyJson(EXAMPLE_MOCK));
-  const [run, isBusy] = useAction((error) =>
-    setProblem(problemAt(text, (error instanceof ApiError && error.pointer) || "", messageOf(error))),
-  );
+  // Some are about a spelling that the stored mock no longer has.
+  const problems =
+    saved.mock_id === id && saved.warnings && !draft ? warningsIn(text, saved.warnings) : preview.problems;
 
-  function edit(next: string | undefined): void {
-    if (next === undefined) drafts.delete(id);
-    else drafts.set(id, next);
-    setDraft(next);
-    setProblem(undefined);
-  }
-
-  function isJson(): boolean {
-    const mistake = syntaxProblem(text);
-    setProblem(mistake);
-    return !mistake;
-  }
-
-  async function save(): Promise<void> {
-    if (!isJson()) return;
+  async function write(body: string, etag: string | undefined): Promise<string> {
     // A pasted list of mocks is created too, and has no one id.
-    const reply = await api.send<Partial<StoredMock>>(isNew ? "POST" : "PUT", path, text);
-    lastSaved.set(reply);
-    await loaded.reload();
-    edit(undefined);
+    const reply = await (etag
+      ? api.sendForVersion<Partial<StoredMock>>("PUT", path, body, { headers: { "if-match": etag } })
+      : api.sendForVersion<Partial<StoredMock>>("POST", "/mocks", body));
+    const { mock_id, warnings } = reply.value;
+    lastSaved.set(reply.value);
     onChanged(id);
-    const note = reply.warnings ? `, with ${plural(reply.warnings.length, "warning")}` : "";
-    toast(`${isNew ? "Mock created" : "Mock saved"}${note}`);
-    if (isNew) go(linkTo("mocks", reply.mock_id), { replace: true });
+    toast(`${etag ? "Mock saved" : "Mock created"}${warnings ? `, with ${plural(warnings.length, "warning")}` : ""}`);
+    if (!etag) go(linkTo("mocks", mock_id), { replace: true });
+    return reply.etag;
   }
 
   async function remove(): Promise<void> {
-    await api.send("DELETE", path);
-    drafts.delete(id);
+    await api.send("DELETE", path, undefined, { headers: { "if-match": stored?.etag ?? "" } });
+    deletedMocks.set([...deletedMocks.value, mock as StoredMock]);
     onChanged(id);
-    toast("Mock deleted");
     go(linkTo("mocks"), { replace: true });
-  }
-
-  function body(): JSX.Element {
-    if (hasCode(loaded.error, "not_found") && draft === undefined) {
-      return <Empty icon="search" title="No such mock" text="It has been deleted." />;
-    }
-    if (!isNew && !mock) {
-      return loaded.error ? (
-        <Empty icon="alert" title="The mock did not load" text={messageOf(loaded.error)} />
-      ) : (
-        <Loading />
-      );
-    }
-    const add = (addition: Addition) => () => isJson() && edit(withAddition(text, addition));
-    return (
-      <>
-        <Form class="stack" onSubmit={() => run(save)}>
-          <div class="chips">
-            {ADDITIONS.filter(({ key }) => !text.includes(`\n  "${key}":`)).map((addition) => (
-              <Button key={addition.key} icon="plus" look="chip" onClick={add(addition)}>
-                {addition.label}
-              </Button>
-            ))}
-          </div>
-          <JsonEditor label="Mock as JSON" text={text} problem={problem} isTall onChange={edit} />
-          {warnings?.map(({ message, pointer }) => (
-            <Notice key={pointer + message} tone="miss">
-              {pointer ? `${message} (at ${pointer})` : message}
-            </Notice>
-          ))}
-          <div class="actions">
-            <Button look="primary" isBusy={isBusy}>
-              {isNew ? "Create mock" : "Save"}
-            </Button>
-            {draft !== undefined && <Button onClick={() => edit(undefined)}>Discard</Button>}
-            <small class="muted keys">
-              <kbd>Ctrl</kbd> <kbd>Enter</kbd>
-            </small>
-          </div>
-        </Form>
-        {mock && <Usage mock={mock} onDelete={remove} />}
-      </>
-    );
   }
 
   const title = (
     <>
       <span class="clip">{isNew ? "New mock" : (mock?.name ?? "Edit mock")}</span>
-      {draft !== undefined && <Badge tone="miss">Unsaved</Badge>}
+      {mock?.disabled && <Badge>Off</Badge>}
     </>
   );
   return (
-    <Panel label="Mock editor" title={title} onClose={() => go(linkTo("mocks"))}>
-      {body()}
-    </Panel>
+    <EditorPanel
+      noun="Mock"
+      title={title}
+      isNew={isNew && (example !== undefined || draft !== undefined)}
+      loaded={loaded}
+      editing={editing}
+      subject="mock"
+      problems={problems}
+      above={<Tools editing={editing} mock={mock} onDelete={remove} />}
+      onClose={() => go(linkTo("mocks"))}
+    >
+      <RecentCalls calls={preview.calls} />
+      {mock && <Usage mock={mock} />}
+    </EditorPanel>
   );
 }

@@ -27,11 +27,15 @@ interface Page {
 }
 
 function replyOf({ error, fault, sequence, stream, keep_open, ...rest }: StoredMock): string {
+  if (rest.disabled) return "off";
   if (error) return CODE_NAMES[parseCode(error.code) ?? -1] ?? String(error.code);
   if (fault) return fault;
   if (sequence) return `sequence of ${sequence.length}`;
   if (keep_open) return "stays open";
   if ("proxy" in rest) return "proxy";
+  if (rest.emulate) return "emulated";
+  if (rest.generate) return "generated";
+  if (typeof stream === "string") return "computed stream";
   return stream ? plural(stream.length, "message") : "response";
 }
 
@@ -43,7 +47,7 @@ function rowOf(mock: StoredMock, page: number): MockRow {
   const when = startOf(parts.join(" · ") || "any call", SUMMARY_LENGTH);
   const reply = replyOf(mock);
   const searchText = [id, method, name, when, reply, scenario?.name].join(" ").toLowerCase();
-  const isFailure = Boolean(mock.error ?? mock.fault);
+  const isFailure = Boolean(mock.error ?? mock.fault) && !mock.disabled;
   return { id, method, name, when, reply, isFailure, hits: mock.call_count, searchText, page };
 }
 

@@ -1,7 +1,9 @@
 import type { JSX } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import { messageOf } from "../api/client.js";
+import { UnsavedLinks } from "../editing/unsaved-links.js";
 import { formatNumber, plural, searchFor } from "../format.js";
+import { objectIn } from "../json.js";
 import { useCell } from "../state/cell.js";
 import { useLoad, useNow, useShortcut } from "../state/hooks.js";
 import { go, linkTo } from "../state/route.js";
@@ -9,10 +11,11 @@ import { useWorkspace } from "../state/workspace.js";
 import { Button, MethodName, Search } from "../ui/controls.js";
 import { Badge, Empty, Loading } from "../ui/feedback.js";
 import { WindowedList } from "../ui/windowed-list.js";
-import { NEW_MOCK } from "./drafts.js";
+import { isNewMock, NEW_MOCK } from "./drafts.js";
 import { MockEditor } from "./mock-editor.js";
 import type { MockRow } from "./mock-pages.js";
 import { Scenarios } from "./scenarios.js";
+import { UndoDeletion } from "./undo-deletion.js";
 
 /** Nothing announces a change to mocks, counts or states. */
 const POLL_MS = 2000;
@@ -29,6 +32,11 @@ function Row({ method, name, when, reply, isFailure, hits }: MockRow): JSX.Eleme
       <small class={hits > 0 ? "hit" : ""}>{plural(hits, "hit")}</small>
     </>
   );
+}
+
+function draftLabel(id: string, text: string): string {
+  const { name, method } = objectIn(text) ?? {};
+  return String(name ?? method ?? (isNewMock(id) ? "A new mock" : id));
 }
 
 export function MocksView({ itemId }: { itemId?: string }): JSX.Element {
@@ -90,6 +98,8 @@ export function MocksView({ itemId }: { itemId?: string }): JSX.Element {
               New mock
             </Button>
           </div>
+          <UnsavedLinks view="mocks" openId={itemId} labelOf={draftLabel} />
+          <UndoDeletion onRestored={reload} />
           {list()}
           <footer class="bar muted">
             {query && `${formatNumber(rows.length)} of `}

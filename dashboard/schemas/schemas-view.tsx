@@ -8,6 +8,7 @@ import { useWorkspace } from "../state/workspace.js";
 import { Button } from "../ui/controls.js";
 import { ConfirmButton } from "../ui/dialog.js";
 import { Empty, Loading, Notice, toast } from "../ui/feedback.js";
+import { Name } from "../ui/name.js";
 import { droppedFiles, type NamedFile } from "./dropped-files.js";
 import { Services } from "./services.js";
 
@@ -25,7 +26,9 @@ function Files({ files, onDelete }: { files: string[]; onDelete(file: string): P
       <ul class="lines">
         {files.slice(0, count).map((file) => (
           <li key={file}>
-            <code class="grow">{file}</code>
+            <code class="grow">
+              <Name text={file} />
+            </code>
             <ConfirmButton
               icon="trash"
               action={`Delete ${file.split("/").at(-1)}`}
@@ -46,7 +49,7 @@ function Files({ files, onDelete }: { files: string[]; onDelete(file: string): P
 }
 
 export function SchemasView(): JSX.Element {
-  const { api } = useWorkspace();
+  const { api, vocabulary } = useWorkspace();
   const { value: schema, error, reload } = useLoad(() => api.get<SchemaInfo>("/schemas"), useNow(POLL_MS));
   const [refusal, setRefusal] = useState<string>();
   const [isOver, setOver] = useState(false);
@@ -61,6 +64,7 @@ export function SchemasView(): JSX.Element {
     const isFolder = files.some(([path]) => path.includes("/"));
     const { warnings } = await api.send<SchemaInfo>("POST", `/schemas${isFolder ? "?partial=true" : ""}`, form);
     toast(`Uploaded ${plural(files.length, "file")}${warnings ? `, with ${plural(warnings.length, "warning")}` : ""}`);
+    vocabulary.forget();
     reload();
   }
 
@@ -79,6 +83,7 @@ export function SchemasView(): JSX.Element {
   async function remove(file: string): Promise<void> {
     setRefusal(undefined);
     await run(() => api.send("DELETE", `/schemas?file=${encodeURIComponent(file)}`));
+    vocabulary.forget();
     reload();
   }
 
@@ -120,7 +125,7 @@ export function SchemasView(): JSX.Element {
         {unshown > 0 && <Notice tone="miss">And {plural(unshown, "more warning")}; GET …/schemas lists all.</Notice>}
         {hasFiles && <Files files={schema.files} onDelete={remove} />}
       </div>
-      {hasFiles && <Services services={schema.services} />}
+      {hasFiles && <Services services={schema.services} revision={schema.files.length} />}
     </section>
   );
 }

@@ -1,49 +1,58 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import { type MethodInfo, type SchemaInfo, streamsRequests, streamsResponses } from "../api/types.js";
-import { plural, searchFor } from "../format.js";
-import { draftMock, mockOfMethod } from "../mocks/drafts.js";
+import { plural, searchFor, shortType } from "../format.js";
+import { prettyJson } from "../json.js";
+import { draftMock, exampleMock } from "../mocks/drafts.js";
 import { go, linkTo } from "../state/route.js";
 import { useWorkspace } from "../state/workspace.js";
-import { emptyForm } from "../try/call-form.js";
+import { exampleForm } from "../try/call-form.js";
 import { Button, Search } from "../ui/controls.js";
 import { Empty } from "../ui/feedback.js";
+import { Icon } from "../ui/icon.js";
+import { Name } from "../ui/name.js";
+import { MethodDetailsView } from "./method-details.js";
+import { StandIn } from "./stand-in.js";
 
 const SERVICES_AT_FIRST = 15;
 
 function Method({ method, kind, request_type, response_type }: MethodInfo): JSX.Element {
-  const { drafts, trial } = useWorkspace();
-  const name = method.split("/").at(-1);
+  const workspace = useWorkspace();
+  const [isOpen, setOpen] = useState(false);
+  const name = method.split("/").at(-1) as string;
+  const mockIt = async (): Promise<void> =>
+    draftMock(workspace, prettyJson(await exampleMock(workspace, method, kind)));
   function tryIt(): void {
-    trial.load(emptyForm(method, kind));
+    workspace.trial.load(exampleForm(method, kind));
     go(linkTo("try"));
   }
   return (
     <li>
-      <div class="grow">
-        <b>{name}</b>
-        <code class="signature">
-          {streamsRequests(kind) && <i>stream </i>}
-          {request_type} → {streamsResponses(kind) && <i>stream </i>}
-          {response_type}
-        </code>
+      <div class="method-line">
+        <button type="button" class="heading grow" aria-expanded={isOpen} onClick={() => setOpen(!isOpen)}>
+          <Icon name="chevron" />
+          <b>
+            <Name text={name} />
+          </b>{" "}
+          <code class="signature">
+            {streamsRequests(kind) && <i>stream </i>}
+            <Name text={shortType(request_type)} /> → {streamsResponses(kind) && <i>stream </i>}
+            <Name text={shortType(response_type)} />
+          </code>
+        </button>
+        <Button icon="plus" look="quiet" label={`Mock ${name}`} onClick={mockIt}>
+          Mock
+        </Button>
+        <Button icon="try" look="quiet" label={`Try ${name}`} onClick={tryIt}>
+          Try
+        </Button>
       </div>
-      <Button
-        icon="plus"
-        look="quiet"
-        label={`Mock ${name}`}
-        onClick={() => draftMock(drafts, mockOfMethod(method, kind))}
-      >
-        Mock
-      </Button>
-      <Button icon="try" look="quiet" label={`Try ${name}`} onClick={tryIt}>
-        Try
-      </Button>
+      {isOpen && <MethodDetailsView method={method} />}
     </li>
   );
 }
 
-export function Services({ services }: Pick<SchemaInfo, "services">): JSX.Element {
+export function Services({ services, revision }: Pick<SchemaInfo, "services"> & { revision: unknown }): JSX.Element {
   const [query, setQuery] = useState("");
   const [count, setCount] = useState(SERVICES_AT_FIRST);
   const isFound = searchFor(query);
@@ -63,16 +72,19 @@ export function Services({ services }: Pick<SchemaInfo, "services">): JSX.Elemen
         />
       )}
       {found.slice(0, count).map(({ name, methods }) => (
-        <details key={name} class="service" open>
-          <summary>
-            {name} <small>{plural(methods.length, "method")}</small>
-          </summary>
-          <ul class="lines">
+        <div key={name} class="service">
+          <div class="service-head">
+            <h2>
+              <Name text={name} /> <small>{plural(methods.length, "method")}</small>
+            </h2>
+            <StandIn service={name} revision={revision} />
+          </div>
+          <ul>
             {methods.map((method) => (
               <Method key={method.method} {...method} />
             ))}
           </ul>
-        </details>
+        </div>
       ))}
       {found.length > count && (
         <footer class="bar">

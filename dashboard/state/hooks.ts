@@ -45,6 +45,16 @@ export function useNow(intervalMs: number): number {
   return now;
 }
 
+/** The value, once it has stayed the same for a moment. */
+export function useSettled<T>(value: T, delayMs = 250): T {
+  const [settled, setSettled] = useState(value);
+  useEffect(() => {
+    const timer = setTimeout(() => setSettled(value), delayMs);
+    return () => clearTimeout(timer);
+  }, [value]);
+  return settled;
+}
+
 /** Runs one thing at a time for the user, and shows a failure as a toast unless told otherwise. */
 export function useAction(
   onError: (error: unknown) => void = (error) => toast(messageOf(error), "error"),
@@ -66,7 +76,7 @@ export function useShortcut(key: string, action: () => void): void {
   useLayoutEffect(() => {
     function onKeyDown(event: KeyboardEvent): void {
       if (event.key !== key || event.ctrlKey || event.metaKey || event.altKey) return;
-      if ((event.target as Element).closest("input:not([type=radio]), textarea, select, dialog")) return;
+      if ((event.target as Element).closest("input:not([type=radio]), textarea, select, dialog, .editor")) return;
       event.preventDefault();
       latest.current();
     }

@@ -1,7 +1,7 @@
 // The route is `#/workspace/view/item`. A fragment reaches no server, proxy log or referrer.
 import { Cell, useCell } from "./cell.js";
 
-export const VIEWS = ["calls", "mocks", "schemas", "try", "settings"] as const;
+export const VIEWS = ["calls", "mocks", "schemas", "try", "data", "settings"] as const;
 export type View = (typeof VIEWS)[number];
 
 export interface Route {

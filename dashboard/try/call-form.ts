@@ -1,6 +1,6 @@
 // What the user types to describe a call, and the call that it comes to.
 import type { CallPlan } from "../api/connect-call.js";
-import { type CallKind, type LoggedCall, type Mock, streamsRequests } from "../api/types.js";
+import { type CallKind, type LoggedCall, type Mock, methodPath, streamsRequests } from "../api/types.js";
 import { requestsOf } from "../calls/call-row.js";
 import { isJsonObject, type Problem, parseJson, prettyJson, stringifyJson, syntaxProblem } from "../json.js";
 import { isWhole } from "../mocks/drafts.js";
@@ -12,6 +12,10 @@ export interface CallForm {
   readonly request: string;
   /** Lines of `name: value`. */
   readonly metadata: string;
+  /** The method's generated example stands in for `request`. */
+  readonly isExample?: boolean;
+  /** A request that the user has edited stays when the method changes. */
+  readonly isEdited?: boolean;
 }
 
 export type FormProblem = Problem & { readonly field: "method" | "request" | "metadata" };
@@ -36,7 +40,10 @@ function formOf(method: string, kind: CallKind, requests: readonly unknown[], me
 
 export const EXAMPLE_FORM = formOf(EXAMPLE_CALL.method, "unary", EXAMPLE_CALL.messages.map(parseJson));
 
-export const emptyForm = (method: string, kind: CallKind): CallForm => formOf(method, kind, [{}]);
+export const exampleForm = (method: string, kind: CallKind, example: unknown = {}): CallForm => ({
+  ...formOf(method, kind, [example]),
+  isExample: true,
+});
 
 export const formFromCall = (call: LoggedCall): CallForm =>
   formOf(call.method, call.kind, requestsOf(call).filter(isWhole), call.metadata);
@@ -56,12 +63,6 @@ export function formFromMock({ method, kind = "unary", ...mock }: Mock): CallFor
   const example = exampleFor(mock.match_stream ?? [mock.match_conditions]);
   const requests = Array.isArray(example) ? example.map((request) => request ?? {}) : [{}];
   return formOf(method, kind, requests, exampleFor(mock.match_metadata) as object | undefined);
-}
-
-/** `/package.Service/Method` from any spelling that a mock takes. */
-export function methodPath(text: string): string | undefined {
-  const [, service, name] = /^\/?([A-Za-z_][\w.]*)[./]([A-Za-z_]\w*)$/.exec(text.trim()) ?? [];
-  return name && `/${service}/${name}`;
 }
 
 export function planCall(form: CallForm): CallPlan | FormProblem {

@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
-import { type CallKind, type SchemaInfo, type StoredMock, streamsRequests } from "../api/types.js";
+import { type CallKind, methodPath, type StoredMock, streamsRequests } from "../api/types.js";
 import { KIND_LABELS } from "../format.js";
 import { Snippets } from "../snippets/snippets.js";
 import { useCell } from "../state/cell.js";
@@ -8,42 +8,42 @@ import { useLoad } from "../state/hooks.js";
 import { useWorkspace } from "../state/workspace.js";
 import { Button, Form } from "../ui/controls.js";
 import { Loading, Notice } from "../ui/feedback.js";
-import { JsonEditor } from "../ui/json-editor.js";
-import {
-  type CallForm,
-  EXAMPLE_FORM,
-  emptyForm,
-  type FormProblem,
-  formFromMock,
-  methodPath,
-  planCall,
-} from "./call-form.js";
+import { JsonEditor, ProblemList } from "../ui/json-editor.js";
+import { type CallForm, EXAMPLE_FORM, exampleForm, type FormProblem, formFromMock, planCall } from "./call-form.js";
 import { TrialResult } from "./trial-result.js";
 
 const MAX_SUGGESTIONS = 100;
 
 export function TryView(): JSX.Element {
-  const { api, trial } = useWorkspace();
+  const { api, trial, vocabulary } = useWorkspace();
   const chosen = useCell(trial.form);
   const [problem, setProblem] = useState<FormProblem>();
   const { value, error } = useLoad(() =>
-    Promise.all([api.get<SchemaInfo>("/schemas"), api.get<{ mocks: StoredMock[] }>("/mocks")]),
+    Promise.all([vocabulary.methods(), api.get<{ mocks: StoredMock[] }>("/mocks")]),
   );
-  if (!value && !error) return <Loading />;
-
-  const declared = value?.[0].services.flatMap(({ methods }) => methods) ?? [];
+  const declared = value?.[0] ?? [];
   const mocks = value?.[1].mocks.filter(({ method }) => methodPath(method)) ?? [];
   const kinds = new Map([...mocks, ...declared].map(({ method, kind }) => [method, kind]));
-  const suggested = mocks[0] ? formFromMock(mocks[0]) : declared[0] && emptyForm(declared[0].method, declared[0].kind);
+  const suggested = mocks[0]
+    ? formFromMock(mocks[0])
+    : declared[0] && exampleForm(declared[0].method, declared[0].kind);
   const typed = chosen ?? suggested ?? EXAMPLE_FORM;
   const path = methodPath(typed.method) ?? "";
   const knownKind = kinds.get(path);
-  const form = { ...typed, kind: knownKind ?? typed.kind };
+  const isDeclared = declared.some(({ method }) => method === path);
+  const details = useLoad(async () => (isDeclared ? vocabulary.details(path) : undefined), isDeclared && path).value;
+  if (!value && !error) return <Loading />;
+
+  const kind = knownKind ?? typed.kind;
+  const example = details?.method === path ? details.request.example : undefined;
+  const form = { ...typed, kind, ...(typed.isExample && { request: exampleForm(path, kind, example).request }) };
   const plan = planCall(form);
   const suggestions = [...kinds.keys()].filter(
     (method) => knownKind || method.toLowerCase().includes(form.method.toLowerCase()),
   );
   const problemIn = (field: FormProblem["field"]) => (problem?.field === field ? problem : undefined);
+
+  const requestProblems = problem?.field === "request" ? [problem] : [];
 
   function edit(changes: Partial<CallForm>): void {
     trial.form.set({ ...typed, ...changes });
@@ -68,7 +68,7 @@ export function TryView(): JSX.Element {
                   autocomplete="off"
                   aria-invalid={problem?.field === "method"}
                   value={form.method}
-                  onInput={(event) => edit({ method: event.currentTarget.value })}
+                  onInput={(event) => edit({ method: event.currentTarget.value, isExample: !typed.isEdited })}
                 />
               </label>
               <label class="field">
@@ -97,9 +97,12 @@ export function TryView(): JSX.Element {
               <JsonEditor
                 label="Request"
                 text={form.request}
-                problem={problemIn("request")}
-                onChange={(request) => edit({ request })}
+                subject={{ method: path, part: "request", isList: streamsRequests(kind) }}
+                problems={requestProblems}
+                shown={requestProblems[0]}
+                onChange={(request) => edit({ request, isExample: false, isEdited: true })}
               />
+              <ProblemList text={form.request} problems={requestProblems} />
             </div>
             <label class="field">
               Metadata
@@ -126,11 +129,7 @@ export function TryView(): JSX.Element {
         </section>
         <TrialResult />
       </div>
-      <Snippets
-        plan={plan}
-        isTyped={declared.some(({ method }) => method === path)}
-        isListed={knownKind !== undefined}
-      />
+      <Snippets plan={plan} isTyped={isDeclared} isListed={knownKind !== undefined} />
     </div>
   );
 }

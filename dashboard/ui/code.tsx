@@ -35,18 +35,24 @@ export function Code({ what, text }: { what: string; text: string }): JSX.Elemen
   );
 }
 
-/** The last of a stream's messages, which are the ones that change, and earlier ones on request. */
-export function Messages({ messages, offset = 0 }: { messages: readonly unknown[]; offset?: number }): JSX.Element {
+/** The last of a stream's messages, which are the ones that change, and the button that shows earlier ones. */
+export function useLatest<T>(messages: readonly T[]): { shown: T[]; first: number; more: ComponentChildren } {
   const [count, setCount] = useState(PAGE_SIZE);
   const first = Math.max(0, messages.length - count);
+  const more = first > 0 && (
+    <Button onClick={() => setCount(count + PAGE_SIZE)}>
+      Show {plural(Math.min(first, PAGE_SIZE), "earlier message")}
+    </Button>
+  );
+  return { shown: messages.slice(first), first, more };
+}
+
+export function Messages({ messages, offset = 0 }: { messages: readonly unknown[]; offset?: number }): JSX.Element {
+  const { shown, first, more } = useLatest(messages);
   return (
     <div class="messages">
-      {first > 0 && (
-        <Button onClick={() => setCount(count + PAGE_SIZE)}>
-          Show {plural(Math.min(first, PAGE_SIZE), "earlier message")}
-        </Button>
-      )}
-      {messages.slice(first).map((message, index) => (
+      {more}
+      {shown.map((message, index) => (
         <div class="message" key={offset + first + index}>
           {messages.length > 1 && <span class="message-number">{offset + first + index + 1}</span>}
           <Code what="the message" text={prettyJson(message)} />

@@ -6,7 +6,8 @@ import type { IconName } from "./icon.js";
 
 interface DialogProps {
   title: string;
-  action: string;
+  /** Without one, it only has something to read. */
+  action?: string;
   isDestructive?: boolean;
   onSubmit(): void;
   onClose(): void;
@@ -27,8 +28,8 @@ export function Dialog({ title, action, isDestructive, onSubmit, onClose, childr
         <h2>{title}</h2>
         {children}
         <div class="actions end">
-          <Button onClick={onClose}>Cancel</Button>
-          <Button look={isDestructive ? "danger" : "primary"}>{action}</Button>
+          <Button onClick={onClose}>{action ? "Cancel" : "Close"}</Button>
+          {action && <Button look={isDestructive ? "danger" : "primary"}>{action}</Button>}
         </div>
       </Form>
     </dialog>

@@ -1,6 +1,7 @@
 import type { ComponentChildren, JSX } from "preact";
 import { Cell, useCell } from "../state/cell.js";
 import { Icon, type IconName } from "./icon.js";
+import { Name } from "./name.js";
 
 export type Tone = "ok" | "error" | "miss" | "open" | "plain";
 
@@ -41,7 +42,7 @@ export function Loading(): JSX.Element {
 export function Notice({ tone, children }: { tone: Tone; children: ComponentChildren }): JSX.Element {
   return (
     <p class={`notice ${tone}`} role={tone === "error" ? "alert" : undefined}>
-      {children}
+      {typeof children === "string" ? <Name text={children} /> : children}
     </p>
   );
 }

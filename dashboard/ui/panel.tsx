@@ -1,16 +1,19 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useShortcut } from "../state/hooks.js";
 import { Button } from "./controls.js";
+import { Name } from "./name.js";
 
 interface PanelProps {
   label: string;
   title: ComponentChildren;
+  /** Stays in sight below the body. */
+  footer?: ComponentChildren;
   onClose(): void;
   children: ComponentChildren;
 }
 
 /** The detail beside a list, or in a narrow window in its place. */
-export function Panel({ label, title, onClose, children }: PanelProps): JSX.Element {
+export function Panel({ label, title, footer, onClose, children }: PanelProps): JSX.Element {
   function close(): void {
     onClose();
     requestAnimationFrame(() => document.querySelector<HTMLElement>(".list")?.focus());
@@ -23,6 +26,7 @@ export function Panel({ label, title, onClose, children }: PanelProps): JSX.Elem
         <Button icon="close" look="quiet" label="Close" onClick={close} />
       </header>
       <div class="panel-body">{children}</div>
+      {footer && <div class="panel-footer">{footer}</div>}
     </section>
   );
 }
@@ -46,8 +50,10 @@ export function Facts({ facts }: { facts: readonly (readonly [string, ComponentC
         .filter(([, value]) => value !== undefined && value !== null)
         .map(([name, value], index) => (
           <div key={index}>
-            <dt>{name}</dt>
-            <dd>{value}</dd>
+            <dt>
+              <Name text={name} />
+            </dt>
+            <dd>{typeof value === "string" ? <Name text={value} /> : value}</dd>
           </div>
         ))}
     </dl>

@@ -1,8 +1,8 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 
-/** The same as `--row-height`. */
-const ROW_HEIGHT = 56;
+/** From this width on, a row is one line of columns. */
+const ROOMY_WIDTH = 600;
 const SPARE_ROWS = 6;
 
 interface ListProps<T> {
@@ -19,12 +19,18 @@ interface ListProps<T> {
 export function WindowedList<T extends { id: string }>(props: ListProps<T>): JSX.Element {
   const { label, rows, selectedId, onSelect, onView, children } = props;
   const ref = useRef<HTMLDivElement>(null);
-  const [view, setView] = useState({ top: 0, height: 0 });
+  const [view, setView] = useState({ top: 0, height: 0, isRoomy: true });
+  const rowHeight = view.isRoomy ? 33 : 52;
   const [cursorId, setCursorId] = useState(selectedId);
   const previous = useRef(rows);
   const indexOf = (id: string | undefined): number => rows.findIndex((row) => row.id === id);
   const element = (): HTMLDivElement => ref.current as HTMLDivElement;
-  const measure = (): void => setView({ top: element().scrollTop, height: element().clientHeight });
+  const measure = (): void =>
+    setView({
+      top: element().scrollTop,
+      height: element().clientHeight,
+      isRoomy: element().offsetWidth >= ROOMY_WIDTH,
+    });
 
   useLayoutEffect(() => {
     const observer = new ResizeObserver(measure);
@@ -34,10 +40,10 @@ export function WindowedList<T extends { id: string }>(props: ListProps<T>): JSX
 
   // Rows that arrive above must not move what a user has scrolled to.
   useLayoutEffect(() => {
-    const before = Math.floor(view.top / ROW_HEIGHT);
+    const before = Math.floor(view.top / rowHeight);
     const after = view.top > 0 ? indexOf(previous.current[before]?.id) : -1;
     previous.current = rows;
-    if (after >= 0 && after !== before) element().scrollTop += (after - before) * ROW_HEIGHT;
+    if (after >= 0 && after !== before) element().scrollTop += (after - before) * rowHeight;
     measure();
   }, [rows]);
 
@@ -45,20 +51,20 @@ export function WindowedList<T extends { id: string }>(props: ListProps<T>): JSX
     if (!selectedId) return;
     setCursorId(selectedId);
     reveal(indexOf(selectedId));
-  }, [selectedId]);
+  }, [selectedId, rowHeight]);
 
-  const firstInView = Math.floor(view.top / ROW_HEIGHT);
+  const firstInView = Math.floor(view.top / rowHeight);
   useLayoutEffect(() => rows[firstInView] && onView?.(rows[firstInView]), [rows, firstInView]);
 
   function reveal(index: number): void {
     const { scrollTop, clientHeight } = element();
-    const top = index * ROW_HEIGHT;
-    if (index >= 0) element().scrollTop = Math.min(top, Math.max(scrollTop, top + ROW_HEIGHT - clientHeight));
+    const top = index * rowHeight;
+    if (index >= 0) element().scrollTop = Math.min(top, Math.max(scrollTop, top + rowHeight - clientHeight));
   }
 
   function onKeyDown(event: KeyboardEvent): void {
     const at = indexOf(cursorId);
-    const page = Math.floor(view.height / ROW_HEIGHT);
+    const page = Math.floor(view.height / rowHeight);
     const steps = {
       ArrowDown: 1,
       ArrowUp: -1,
@@ -79,11 +85,12 @@ export function WindowedList<T extends { id: string }>(props: ListProps<T>): JSX
   }
 
   const first = Math.max(0, firstInView - SPARE_ROWS);
-  const shown = rows.slice(first, firstInView + Math.ceil(view.height / ROW_HEIGHT) + SPARE_ROWS);
+  const shown = rows.slice(first, firstInView + Math.ceil(view.height / rowHeight) + SPARE_ROWS);
   return (
     <div
       ref={ref}
-      class="list"
+      class={`list ${view.isRoomy ? "roomy-rows" : ""}`}
+      style={{ "--row-height": `${rowHeight}px` }}
       role="listbox"
       aria-label={label}
       aria-activedescendant={shown.some(({ id }) => id === cursorId) ? cursorId : undefined}
@@ -91,7 +98,7 @@ export function WindowedList<T extends { id: string }>(props: ListProps<T>): JSX
       onScroll={measure}
       onKeyDown={onKeyDown}
     >
-      <div style={{ height: `${rows.length * ROW_HEIGHT}px`, paddingTop: `${first * ROW_HEIGHT}px` }}>
+      <div style={{ height: `${rows.length * rowHeight}px`, paddingTop: `${first * rowHeight}px` }}>
         {shown.map((row, index) => (
           // biome-ignore lint/a11y/useKeyWithClickEvents lint/a11y/useFocusableInteractive: the list has the focus and the keys
           <div

@@ -7,6 +7,8 @@ import { useWorkspace } from "../state/workspace.js";
 import { Button, CopyButton, Form } from "../ui/controls.js";
 import { ConfirmButton } from "../ui/dialog.js";
 import { toast } from "../ui/feedback.js";
+import { Name } from "../ui/name.js";
+import { ImportForm } from "./import-form.js";
 
 const TLS_NOTES = { off: "plaintext", optional: "plaintext or TLS", required: "TLS only" };
 const RESET_EFFECT = "Empties the log and the data, zeroes hit counts and puts scenarios back at start. Mocks stay.";
@@ -26,7 +28,14 @@ function Setting(props: { title: string; text: ComponentChildren; children: Comp
 
 function Address({ title, what, text }: { title: string; what: string; text: string }): JSX.Element {
   return (
-    <Setting title={title} text={<code>{text}</code>}>
+    <Setting
+      title={title}
+      text={
+        <code>
+          <Name text={text} />
+        </code>
+      }
+    >
       <CopyButton what={what} text={text} />
     </Setting>
   );
@@ -85,9 +94,10 @@ export function SettingsView(): JSX.Element {
         <Address title="Link, which gives full control to whoever has it" what="the link" text={info.dashboard_url} />
       </ul>
       <ul class="card lines">
-        <Setting title="Export" text="Mocks and schemas as one file, to import or to load with --mocks.">
+        <Setting title="Export" text="Mocks, schemas and data as one file, to import or to load with --mocks.">
           <Button onClick={() => run(download)}>Download</Button>
         </Setting>
+        <ImportForm />
         <Setting title="Reset" text={RESET_EFFECT}>
           <ConfirmButton action="Reset" question="Reset this workspace?" consequence={RESET_EFFECT} onConfirm={reset} />
         </Setting>

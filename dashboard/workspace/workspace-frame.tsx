@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 import { useEffect } from "preact/hooks";
 import { messageOf } from "../api/client.js";
 import { CallsView } from "../calls/calls-view.js";
+import { RecordsView } from "../data/records-view.js";
 import { MocksView } from "../mocks/mocks-view.js";
 import { SchemasView } from "../schemas/schemas-view.js";
 import { useShortcut } from "../state/hooks.js";
@@ -14,6 +15,7 @@ import { Notice } from "../ui/feedback.js";
 import { Icon } from "../ui/icon.js";
 import { Lifetime } from "./lifetime.js";
 import { SettingsView } from "./settings-view.js";
+import { Shortcuts } from "./shortcuts.js";
 import { TopBar } from "./top-bar.js";
 
 const PAGES: Record<View, { label: string; Page(props: { itemId?: string }): JSX.Element }> = {
@@ -21,6 +23,7 @@ const PAGES: Record<View, { label: string; Page(props: { itemId?: string }): JSX
   mocks: { label: "Mocks", Page: MocksView },
   schemas: { label: "Schemas", Page: SchemasView },
   try: { label: "Try a call", Page: TryView },
+  data: { label: "Data", Page: RecordsView },
   settings: { label: "Settings", Page: SettingsView },
 };
 
@@ -62,6 +65,7 @@ export function WorkspaceFrame({ route, error }: { route: Route; error: unknown 
       <TopBar>
         <h1 class="clip grow">{name}</h1>
         {info.expires_at && <Lifetime expiresAt={info.expires_at} />}
+        <Shortcuts />
       </TopBar>
       <div class="tab-bar">
         <nav aria-label="Workspace">
@@ -69,14 +73,16 @@ export function WorkspaceFrame({ route, error }: { route: Route; error: unknown 
             <Tab key={view} view={view} isCurrent={view === route.view} />
           ))}
         </nav>
-        <span class="address">
-          gRPC <code>{info.grpc_endpoint}</code>
-          <CopyButton what="the address" text={info.grpc_endpoint} />
-        </span>
-        <span class="address">
-          workspace-id <code class="clip short">{info.workspace_id}</code>
-          <CopyButton what="the workspace id" text={info.workspace_id} />
-        </span>
+        <aside class="addresses" aria-label="Address">
+          <span class="address">
+            gRPC <code>{info.grpc_endpoint}</code>
+            <CopyButton what="the address" text={info.grpc_endpoint} />
+          </span>
+          <span class="address">
+            workspace-id <code class="clip short">{info.workspace_id}</code>
+            <CopyButton what="the workspace id" text={info.workspace_id} />
+          </span>
+        </aside>
       </div>
       {error !== undefined && <Notice tone="error">{messageOf(error)}. What you see may be out of date.</Notice>}
       <main key={route.view}>
