@@ -17,6 +17,10 @@ export const formatDate = (time: string): string => DATE.format(new Date(time));
 export const plural = (count: number, noun: string): string =>
   `${formatNumber(count)} ${noun}${count === 1 ? "" : "s"}`;
 
+/** A .proto comment without its hard wraps, but for lists and indented lines, and without Google's link targets. */
+export const readableComment = (text: string): string =>
+  text.replace(/\[([^\][]+)\]\[[\w.]*\]/g, "$1").replace(/(?<=\S)\n(?![\s*-]|\d+\.)/g, " ");
+
 /** Without its package. */
 export const shortType = (type: string): string => type.replace(/^([a-z]\w*\.)+(?=\w)/, "");
 

@@ -26,6 +26,11 @@ function momentsOf(call: LoggedCall): Moment[] {
 const counted = (noun: string, kept: number, count = kept): string =>
   (kept < count ? `the first ${kept} of ` : "") + plural(count, noun);
 
+function onOneLineIfShort(message: unknown): string {
+  const asMember = prettyJson(message, "  ");
+  return asMember.includes("\n") ? prettyJson(message) : asMember;
+}
+
 const after = (ms: number): string => `+${formatDuration(ms).replace("<0.1", "0")}`;
 
 /** A streaming call's messages, both ways, in the order in which the server read and sent them. */
@@ -43,7 +48,7 @@ export function Timeline({ call }: { call: LoggedCall }): JSX.Element {
               <b>{from === "Client" ? "Client →" : "← Server"}</b>
               {atUs !== undefined && <time>{after(atUs / 1000)}</time>}
             </small>
-            <Code what="the message" text={prettyJson(message)} />
+            <Code what="the message" text={onOneLineIfShort(message)} />
           </li>
         ))}
         <li>

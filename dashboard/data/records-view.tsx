@@ -51,7 +51,9 @@ async function readListing(api: Api, wanted: string | undefined, pages: number):
 function Row({ key, text }: RecordRow): JSX.Element {
   return (
     <>
-      <b class="clip">{key}</b>
+      <b class="clip-start">
+        <bdi>{key}</bdi>
+      </b>
       <code>{startOf(text, PREVIEW_LENGTH)}</code>
     </>
   );

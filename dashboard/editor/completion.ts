@@ -1,7 +1,7 @@
 import { type CompletionSource, startCompletion } from "@codemirror/autocomplete";
 import type { EditorView } from "@codemirror/view";
 import type { MethodDetails, MethodInfo } from "../api/types.js";
-import { KIND_LABELS } from "../format.js";
+import { KIND_LABELS, readableComment } from "../format.js";
 import { messageSlot } from "./message-slots.js";
 import { type JsonSchema, mockSlot } from "./mock-slots.js";
 import { positionAt } from "./position.js";
@@ -57,7 +57,7 @@ export function completionOf(subjectNow: () => Subject | undefined, vocabulary: 
       options: offers.map((offer, index) => ({
         label: offer.name,
         detail: offer.detail,
-        info: offer.info,
+        info: offer.info && readableComment(offer.info),
         // In the order of their declaration.
         sortText: String(index).padStart(6, "0"),
         apply: (view) => accept(view, offer),

@@ -3,7 +3,7 @@ import { useState } from "preact/hooks";
 import { getOwn } from "../../src/base/json.js";
 import { messageOf } from "../api/client.js";
 import type { FieldInfo, MethodDetails, TypeInfo } from "../api/types.js";
-import { typeLabel } from "../format.js";
+import { readableComment, shortType, typeLabel } from "../format.js";
 import { useLoad } from "../state/hooks.js";
 import { useWorkspace } from "../state/workspace.js";
 import { Badge, Loading, Notice } from "../ui/feedback.js";
@@ -12,11 +12,10 @@ import { Name } from "../ui/name.js";
 
 type Types = MethodDetails["types"];
 
-/** Comments are wrapped for a .proto file's width. Lists and indented lines keep their breaks. */
 function Comment({ text }: { text: string | undefined }): JSX.Element | null {
   return text ? (
     <p class="comment">
-      <Name text={text.replace(/(?<=\S)\n(?![\s*-]|\d+\.)/g, " ")} />
+      <Name text={readableComment(text)} />
     </p>
   ) : null;
 }
@@ -95,8 +94,8 @@ export function MethodDetailsView({ method }: { method: string }): JSX.Element {
           <div key={part}>
             <p class="part">
               <b>{part === "request" ? "Request" : "Response"}</b>{" "}
-              <code class="muted">
-                <Name text={details[part].type} />
+              <code class="muted" title={details[part].type}>
+                <Name text={shortType(details[part].type)} />
               </code>
             </p>
             <Comment text={details[part].comment} />

@@ -125,7 +125,7 @@ export function SchemasView(): JSX.Element {
         {unshown > 0 && <Notice tone="miss">And {plural(unshown, "more warning")}; GET …/schemas lists all.</Notice>}
         {hasFiles && <Files files={schema.files} onDelete={remove} />}
       </div>
-      {hasFiles && <Services services={schema.services} revision={schema.files.length} />}
+      {hasFiles && <Services services={schema.services} onChanged={reload} />}
     </section>
   );
 }

@@ -8,7 +8,7 @@ import { go, linkTo } from "../state/route.js";
 import { useWorkspace } from "../state/workspace.js";
 import { exampleForm } from "../try/call-form.js";
 import { Button, Search } from "../ui/controls.js";
-import { Empty } from "../ui/feedback.js";
+import { Badge, Empty } from "../ui/feedback.js";
 import { Icon } from "../ui/icon.js";
 import { Name } from "../ui/name.js";
 import { MethodDetailsView } from "./method-details.js";
@@ -16,7 +16,7 @@ import { StandIn } from "./stand-in.js";
 
 const SERVICES_AT_FIRST = 15;
 
-function Method({ method, kind, request_type, response_type }: MethodInfo): JSX.Element {
+function Method({ method, kind, request_type, response_type, emulated, not_emulated }: MethodInfo): JSX.Element {
   const workspace = useWorkspace();
   const [isOpen, setOpen] = useState(false);
   const name = method.split("/").at(-1) as string;
@@ -39,6 +39,7 @@ function Method({ method, kind, request_type, response_type }: MethodInfo): JSX.
             <Name text={shortType(request_type)} /> → {streamsResponses(kind) && <i>stream </i>}
             <Name text={shortType(response_type)} />
           </code>
+          {emulated && <Badge tone="ok">emulated</Badge>}
         </button>
         <Button icon="plus" look="quiet" label={`Mock ${name}`} onClick={mockIt}>
           Mock
@@ -47,12 +48,13 @@ function Method({ method, kind, request_type, response_type }: MethodInfo): JSX.
           Try
         </Button>
       </div>
+      {isOpen && not_emulated && <p class="comment method-details">Not emulated: {not_emulated}</p>}
       {isOpen && <MethodDetailsView method={method} />}
     </li>
   );
 }
 
-export function Services({ services, revision }: Pick<SchemaInfo, "services"> & { revision: unknown }): JSX.Element {
+export function Services({ services, onChanged }: Pick<SchemaInfo, "services"> & { onChanged(): void }): JSX.Element {
   const [query, setQuery] = useState("");
   const [count, setCount] = useState(SERVICES_AT_FIRST);
   const isFound = searchFor(query);
@@ -77,7 +79,7 @@ export function Services({ services, revision }: Pick<SchemaInfo, "services"> & 
             <h2>
               <Name text={name} /> <small>{plural(methods.length, "method")}</small>
             </h2>
-            <StandIn service={name} revision={revision} />
+            <StandIn service={name} onChanged={onChanged} />
           </div>
           <ul>
             {methods.map((method) => (

@@ -20,17 +20,17 @@ function modeOf(mock: StoredMock): Mode {
 }
 
 /** What answers a service's calls that no other mock takes. It is one wildcard mock. */
-export function StandIn({ service, revision }: { service: string; revision: unknown }): JSX.Element {
+export function StandIn({ service, onChanged }: { service: string; onChanged(): void }): JSX.Element {
   const { api } = useWorkspace();
   const method = `/${service}/*`;
-  const { value: mocks = [], reload } = useLoad(
-    async () => (await api.get<{ mocks: StoredMock[] }>(`/mocks?method=${method}`)).mocks.filter(modeOf),
-    revision,
+  const { value: mocks = [], reload } = useLoad(async () =>
+    (await api.get<{ mocks: StoredMock[] }>(`/mocks?method=${method}`)).mocks.filter(modeOf),
   );
   const [run] = useAction();
   async function choose(mode: Mode): Promise<void> {
     if (mode) await api.send("POST", "/mocks", { method, [mode]: true });
     for (const { mock_id } of mocks) await api.send("DELETE", `/mocks/${mock_id}`);
+    onChanged();
   }
   return (
     <Choice

@@ -116,12 +116,14 @@ export function CopyButton({ what, text }: { what: string; text: string }): JSX.
   return <Button icon="copy" look="quiet" label={`Copy ${what}`} onClick={copy} />;
 }
 
-/** A method with its name stressed. Where room is short, the service gives way first. */
+/** A method with its name stressed. Where room is short, the package gives way first. */
 export function MethodName({ method }: { method: string }): JSX.Element {
   const cut = method.lastIndexOf("/") + 1;
   return (
     <span class="method" title={method}>
-      <span>{method.slice(1, cut)}</span>
+      <span class="clip-start">
+        <bdi>{method.slice(1, cut)}</bdi>
+      </span>
       <b>{method.slice(cut)}</b>
     </span>
   );

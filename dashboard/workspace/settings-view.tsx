@@ -94,7 +94,7 @@ export function SettingsView(): JSX.Element {
         <Address title="Link, which gives full control to whoever has it" what="the link" text={info.dashboard_url} />
       </ul>
       <ul class="card lines">
-        <Setting title="Export" text="Mocks, schemas and data as one file, to import or to load with --mocks.">
+        <Setting title="Export" text="Mocks, schemas and data as one file, to import or to serve.">
           <Button onClick={() => run(download)}>Download</Button>
         </Setting>
         <ImportForm />

@@ -7,7 +7,7 @@ package stubwire
 import (
 	"context"
 	"encoding/json"
-	"maps"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -16,7 +16,6 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/credentials"
 	"google.golang.org/grpc/credentials/insecure"
-	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 )
 
@@ -43,11 +42,11 @@ func New(t testing.TB, settings ...JSON) *Workspace {
 	server, err := sharedServer()
 	w.must(err)
 	w.control = server.control
-	given := JSON{}
-	if server.source != "" {
+	given := w.joined(JSON{}, settings)
+	if _, isGiven := given["from"]; !isGiven && server.source != "" {
 		given["from"] = server.source
 	}
-	body, err := marshal(merged(given, settings))
+	body, err := marshal(given, inValue)
 	w.must(err)
 	view, err := w.control.send("POST", "", body)
 	w.must(err)
@@ -71,7 +70,7 @@ func (w *Workspace) Conn(options ...grpc.DialOption) *grpc.ClientConn {
 		transport = credentials.NewTLS(nil)
 	}
 	own := []grpc.DialOption{grpc.WithTransportCredentials(transport), grpc.WithPerRPCCredentials(workspaceID(w.ID()))}
-	conn, err := grpc.NewClient(w.view.Endpoint, append(own, options...)...)
+	conn, err := grpc.NewClient(w.view.Endpoint, slices.Concat(own, w.declaringOnUse(), options)...)
 	w.must(err)
 	w.t.Cleanup(func() { _ = conn.Close() })
 	return conn
@@ -91,16 +90,17 @@ func (w *Workspace) Endpoint() string {
 func (w *Workspace) Mock(method string, request, response any, keys ...JSON) {
 	w.t.Helper()
 	mock := w.pattern(method, request)
-	if response != nil {
+	if !isNil(response) {
+		w.checkType(method, response, protoreflect.MethodDescriptor.Output)
 		mock["response"] = response
 	}
-	w.API("POST", "/mocks", merged(mock, keys), nil)
+	w.API("POST", "/mocks", w.joined(mock, keys), nil)
 }
 
 // Verify fails the test unless there was such a call. The keys are verify's others, such as [Times] or "timeout_ms".
 func (w *Workspace) Verify(method string, request any, keys ...JSON) {
 	w.t.Helper()
-	w.API("POST", "/verify", merged(w.pattern(method, request), keys), nil)
+	w.API("POST", "/verify", w.joined(w.pattern(method, request), keys), nil)
 }
 
 // Times is the key that asks [Workspace.Verify] for exactly this many calls.
@@ -114,7 +114,7 @@ func (w *Workspace) AllowMisses() { w.allowsMisses.Store(true) }
 func (w *Workspace) Reset(keys ...JSON) {
 	w.t.Helper()
 	w.checkMisses()
-	w.API("POST", "/reset", merged(JSON{}, keys), nil)
+	w.API("POST", "/reset", w.joined(JSON{}, keys), nil)
 }
 
 // API uses any route of the workspace, as in API("PUT", "/data/users/1", user, nil). It decodes the JSON that comes
@@ -123,8 +123,12 @@ func (w *Workspace) API(verb, path string, body, reply any) {
 	w.t.Helper()
 	var text []byte
 	if body != nil {
+		at := inKeys
+		if isRecord(path) {
+			at = inValue
+		}
 		var err error
-		text, err = marshal(body)
+		text, err = marshal(body, at)
 		w.must(err)
 	}
 	if answer := w.send(verb, path, text); reply != nil {
@@ -136,8 +140,7 @@ func (w *Workspace) send(verb, path string, body []byte) []byte {
 	w.t.Helper()
 	text, err := w.control.send(verb, "/"+w.ID()+path, body)
 	w.must(err)
-	// A record may have any key.
-	if verb == "GET" || len(text) == 0 || strings.HasPrefix(path, "/data") {
+	if verb == "GET" || len(text) == 0 || isRecord(path) {
 		return text
 	}
 	var notes struct {
@@ -154,6 +157,9 @@ func (w *Workspace) send(verb, path string, body []byte) []byte {
 	return text
 }
 
+// isRecord tells the routes whose bodies may have any key.
+func isRecord(path string) bool { return strings.HasPrefix(path, "/data") }
+
 func (w *Workspace) checkMisses() {
 	w.t.Helper()
 	if !w.allowsMisses.Load() {
@@ -163,14 +169,11 @@ func (w *Workspace) checkMisses() {
 
 func (w *Workspace) pattern(method string, request any) JSON {
 	w.t.Helper()
-	w.declare(method)
-	switch request.(type) {
-	case nil:
+	w.mustDeclare(method)
+	if isNil(request) {
 		return JSON{"method": method}
-	case proto.Message:
-		// A message cannot tell a zero from a field that does not matter, so only equality is faithful to it.
-		request = JSON{"$eq": request}
 	}
+	w.checkType(method, request, protoreflect.MethodDescriptor.Input)
 	return JSON{"method": method, "match_conditions": request}
 }
 
@@ -181,9 +184,15 @@ func (w *Workspace) must(err error) {
 	}
 }
 
-func merged(object JSON, others []JSON) JSON {
+func (w *Workspace) joined(object JSON, others []JSON) JSON {
+	w.t.Helper()
 	for _, other := range others {
-		maps.Copy(object, other)
+		for key, value := range other {
+			if _, isTaken := object[key]; isTaken {
+				w.t.Fatalf("stubwire: %s is given twice", key)
+			}
+			object[key] = value
+		}
 	}
 	return object
 }

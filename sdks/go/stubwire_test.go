@@ -66,16 +66,16 @@ func sendNumbers(client pb.TestServiceClient, first, count int) {
 	_, _ = stream.CloseAndRecv()
 }
 
-func TestRequestsComeOldestFirstOverPagesAndStreams(t *testing.T) {
+func TestRequestsComeOldestFirstOverCallsAndStreams(t *testing.T) {
 	w := stubwire.New(t)
 	w.Mock(upload, nil, nil)
 	client := pb.NewTestServiceClient(w.Conn())
-	for n := range 1001 {
+	for n := range 3 {
 		sendNumbers(client, 2*n, 2)
 	}
 
 	sent := stubwire.Requests[*pb.StreamingInputCallRequest](w, upload)
-	for n := range 2002 {
+	for n := range 6 {
 		if string(sent[n].Payload.Body) != fmt.Sprint(n) {
 			t.Fatalf("message %d is %v", n, sent[n])
 		}
@@ -125,14 +125,25 @@ func TestFailuresSayWhy(t *testing.T) {
 		{difference, func(w *stubwire.Workspace) { w.Mock(unary, near, nil); call(w) }},
 		{difference, func(w *stubwire.Workspace) { w.Mock(unary, near, nil); call(w); w.Reset() }},
 		{difference, func(w *stubwire.Workspace) { w.Mock(unary, nil, nil); call(w); w.Verify(unary, near) }},
-		{"1 call matched no mock", call},
+		{`UnaryCall {"response_size":1,`, call},
+		{"", func(w *stubwire.Workspace) {
+			w.Mock(unary, (*pb.SimpleRequest)(nil), (*pb.SimpleResponse)(nil))
+			call(w)
+		}},
+		{"there, not grpc.testing.Empty", func(w *stubwire.Workspace) { w.Mock(unary, nil, &pb.Empty{}) }},
+		{"given twice", func(w *stubwire.Workspace) { w.Mock(unary, near, nil, stubwire.JSON{"match_conditions": nil}) }},
+		{"payload: expected missing", func(w *stubwire.Workspace) {
+			w.Mock(upload, nil, nil)
+			sendNumbers(pb.NewTestServiceClient(w.Conn()), 0, 1)
+			w.Verify(upload, nil, stubwire.JSON{"match_stream": []any{&pb.StreamingInputCallRequest{}}})
+		}},
 		{"", func(w *stubwire.Workspace) { w.AllowMisses(); call(w) }},
 		{"did you mean UnaryCall", func(w *stubwire.Workspace) { w.Verify(unary+"s", nil, stubwire.Times(0)) }},
 		{"import its generated code", func(w *stubwire.Workspace) { w.Mock("/no.Such/Method", nil, nil) }},
 		{"at /response/nme", func(w *stubwire.Workspace) { w.Mock(unary, nil, stubwire.JSON{"nme": 1}) }},
 		{"dedicated_port", func(w *stubwire.Workspace) { w.Endpoint() }},
-		{"no method that takes", func(w *stubwire.Workspace) { stubwire.Requests[*pb.Empty](w, unary) }},
-		{"only the first 1000", func(w *stubwire.Workspace) {
+		{"there, not grpc.testing.Empty", func(w *stubwire.Workspace) { stubwire.Requests[*pb.Empty](w, unary) }},
+		{"only a part", func(w *stubwire.Workspace) {
 			w.Mock(upload, nil, nil)
 			sendNumbers(pb.NewTestServiceClient(w.Conn()), 0, 1001)
 			stubwire.Requests[*pb.StreamingInputCallRequest](w, upload)

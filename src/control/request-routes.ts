@@ -3,6 +3,7 @@ import { Closed } from "../base/validation.js";
 import { Warnings } from "../base/warning.js";
 import { withTextAsTyped } from "../engine/actions/as-typed.js";
 import { LogQuery, readEntry, readLog } from "../engine/actions/log.js";
+import { WireMessages, wireMessages } from "../engine/actions/wire-messages.js";
 import type { LogReading } from "../engine/log/call-log.js";
 import { LogEntry } from "../engine/log/log-entry.js";
 import { SendSpec } from "../engine/replies/injection.js";
@@ -62,6 +63,20 @@ export function requestRoutes(app: App, context: ControlContext): void {
       const reading = await readLog(context, params.workspace_id, query);
       return sendJson(reply, pageOf(reading, query.limit ?? DEFAULT_PAGE_SIZE));
     },
+  );
+
+  app.get(
+    `${REQUESTS}/messages`,
+    {
+      schema: {
+        summary: "Get the requests that a method was sent, in protobuf",
+        tags,
+        params: WorkspaceParams,
+        querystring: Closed({ method: Type.String({ description: "One that a schema declares." }) }),
+        response: { 200: WireMessages },
+      },
+    },
+    async ({ params, query }, reply) => sendJson(reply, await wireMessages(context, params.workspace_id, query.method)),
   );
 
   app.get(

@@ -1,6 +1,7 @@
 import type { IncomingMessage } from "node:http";
 import { likelyName } from "../base/wording.js";
 import { WORKSPACE_HEADER } from "../engine/protocol/metadata.js";
+import { REST_NEEDS } from "../rest/own-routes.js";
 import { WORKSPACE, WORKSPACES } from "./shapes.js";
 
 /** What other tools, and guesses, call the routes. */
@@ -45,7 +46,7 @@ export class RouteHints {
       return `${start}; this looks like a call, which is a POST in gRPC, gRPC-Web or Connect`;
     const route = this.nearest(url);
     const methods = route && this.methodsByRoute.get(route);
-    if (!methods) return `${start}; /docs lists them`;
+    if (!methods) return `${start}; /docs lists them. ${REST_NEEDS}`;
     const meant = methods.includes(method) ? method : methods.join(" or ");
     return `${start}; did you mean ${meant} ${route.replace(/:(\w+)/g, "{$1}")}? /docs lists the routes`;
   }

@@ -8,7 +8,7 @@ import { GrpcCall } from "../grpc/grpc-call.js";
 import { type AccessOptions, checkKeylessCall } from "../net/access.js";
 import type { Connection, HttpExchange } from "../net/connection.js";
 import { trailersOf } from "../net/grpc-headers.js";
-import { isOwnRoute } from "../rest/own-routes.js";
+import { isOwnRoute, REST_NEEDS } from "../rest/own-routes.js";
 import { preflightResponseHeaders, responseHeaders } from "../web/cors.js";
 import { WebCall } from "../web/web-call.js";
 import { ACCEPTED_TYPES, webProtocolOf } from "../web/web-protocols.js";
@@ -93,7 +93,12 @@ export class RequestRouter {
     else if (request.method === "OPTIONS") response.writeHead(204, preflightResponseHeaders(request)).end();
     else if (isCall) this.onCall(http, method, query);
     else if (method) refuse(http, 405, NOT_GET_OR_POST);
-    else refuse(http, 404, "This port takes calls, at /package.Service/Method; the control API is on the HTTP port");
+    else
+      refuse(
+        http,
+        404,
+        `This port takes calls, at /package.Service/Method; the control API is on the HTTP port. ${REST_NEEDS}`,
+      );
   }
 
   private onCall(http: HttpExchange, method: string, query: URLSearchParams): void {

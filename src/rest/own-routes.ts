@@ -15,3 +15,6 @@ export function isOwnRoute(verb: string, url: string): boolean {
   if (`${path}/`.startsWith(`${OWN_API}/`)) return true;
   return (verb === "GET" || verb === "HEAD") && (OWN_PAGES.includes(path) || OWN_FILES.test(path));
 }
+
+/** For a path that reached no workspace with routes. */
+export const REST_NEEDS = "A REST call needs its workspace-id, and a schema with google.api.http routes";

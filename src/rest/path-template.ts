@@ -49,8 +49,6 @@ export class PathTemplate {
   readonly variables: Variable[] = [];
   /** What follows its colon, if it has one. */
   readonly verb: string | undefined;
-  /** Of two templates that take a path, the more specific has the greater rank. */
-  readonly rank: string;
   private readonly anyAt: number;
 
   /** Throws if it is malformed. */
@@ -62,9 +60,28 @@ export class PathTemplate {
     this.verb = rest === "" ? undefined : percentDecoded(rest.slice(1));
     this.anyAt = this.segments.indexOf(ANY);
     if (this.segments.lastIndexOf(ANY) !== this.anyAt) throw invalid("it has ** twice");
-    const ranks = this.segments.map((segment) => (segment === ANY ? "0" : segment === ONE ? "2" : "3"));
+  }
+
+  /** Of two templates that take this path, the more specific has the greater rank. */
+  rankFor(path: RequestPath): string {
+    const ranks = this.segments.map((segment): string =>
+      segment === ANY ? `0${this.fitOfAny(path)}` : segment === ONE ? "2" : "3",
+    );
     // An end outranks a `**` that would match nothing.
-    this.rank = `${this.verb === undefined ? 0 : 1}${ranks.join("")}1`;
+    return `${this.verb === undefined ? 0 : 1}${ranks.join("")}1`;
+  }
+
+  /**
+   * Firestore has both `{name=…/documents/*\/**}` and `{parent=…/documents/*\/**}/{collection_id}`. Resource names are
+   * pairs of a collection and an id, so the wildcards that take an even number of segments are the ones that are meant.
+   */
+  private fitOfAny(path: RequestPath): number {
+    const { segments, anyAt } = this;
+    const isName = (segment: Segment): boolean => typeof segment === "string";
+    if (segments.slice(anyAt).some(isName)) return 2;
+    const end = this.variables.find((variable) => variable.start <= anyAt && anyAt < variable.end)?.end ?? anyAt + 1;
+    const spare = this.withoutVerb(path).decoded.length - segments.length;
+    return Number((end + spare - segments.findLastIndex(isName) - 1) % 2 === 0);
   }
 
   takes(given: RequestPath): boolean {
@@ -109,15 +126,15 @@ export class PathTemplate {
   /** Gives what is left of the text. */
   private readSegments(): string {
     const { text, segments } = this;
-    if (text === "/") {
-      segments.push("");
-      return "";
-    }
     let position = 0;
     for (;;) {
       PART.lastIndex = position;
       const [part, fieldPath, inner = "*", literal] = PART.exec(text) ?? [];
-      if (part === undefined) return text.slice(position);
+      if (part === undefined && text.slice(position) !== "/") return text.slice(position);
+      if (part === undefined) {
+        segments.push("");
+        return "";
+      }
       position += part.length;
       const start = segments.length;
       for (const name of (literal ?? inner).split("/")) {

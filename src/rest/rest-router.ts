@@ -82,7 +82,7 @@ async function serve(
   const path = splitPath(pathText);
   const httpMethod = httpMethodOf(http);
   const taking = index.taking(path);
-  const route = bestRoute(taking, httpMethod);
+  const route = bestRoute(taking, httpMethod, path);
   const checkMayUseKeyless: Call["checkMayUseKeyless"] = (way) => checkKeylessCall(request.headers, options, way);
   if (route) {
     const routed = {

@@ -75,8 +75,8 @@ export class RouteIndex {
 }
 
 /** The most specific of the routes that have this HTTP method. Among equals it is the last, as in grpc-gateway. */
-export function bestRoute(routes: readonly Route[], httpMethod: string): Route | undefined {
-  const rankOf = (route: Route): string => route.template.rank + (route.httpMethod === "*" ? "0" : "1");
+export function bestRoute(routes: readonly Route[], httpMethod: string, path: RequestPath): Route | undefined {
+  const rankOf = (route: Route): string => route.template.rankFor(path) + (route.httpMethod === "*" ? "0" : "1");
   let best: Route | undefined;
   for (const route of routes) {
     if (route.httpMethod !== httpMethod && route.httpMethod !== "*") continue;

@@ -48,7 +48,8 @@ export class WebCall implements Call {
     // Chunks have no frames that could be compressed one by one.
     if (framing.kind !== "chunked")
       this.replyEncoding = replyEncoding(
-        protocol.compression,
+        // A REST caller that sends a compressed body has not thereby asked for one.
+        transcoding ? undefined : protocol.compression,
         headerOf(request.headers, protocol.encodingHeaders.accept),
       );
     this.contentType = protocol.contentType;

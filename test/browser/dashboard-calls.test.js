@@ -98,10 +98,10 @@ test("an open stream is one row, and takes messages and an error from the page",
 
   await textbox(page, "Message to send").fill('{"fine": 1, "huge": 9007199254740993}');
   await button(page, "Send message").click();
-  await expectText(page.locator("mark")).toBe('"huge": 9007199254740993');
+  await expectText(page.locator(".cm-lintRange-error")).toBe('"huge": 9007199254740993');
   await textbox(page, "Message to send").fill('{"price": 11}');
   await button(page, "Send message").click();
-  await expectText(region(page, "Response")).toContain('"price": 11');
+  await expectText(region(page, "Timeline")).toContain('"price": 11');
   await button(page, "End with an error").click();
   await page.getByRole("dialog").getByRole("combobox").selectOption("ABORTED");
   await textbox(page, "Message").fill("Enough");
@@ -146,7 +146,7 @@ test("10,000 calls keep the DOM small, and new ones do not move what is in view"
   await page.getByRole("listbox").press("End");
   await expectText(rows(page).last()).toContain('{"n":0}');
 
-  await page.getByRole("listbox").evaluate((list) => list.scrollTo(0, 200_000));
+  await page.getByRole("listbox").evaluate((list) => list.scrollTo(0, 120_000));
   await expectText(rows(page).last()).not.toContain('{"n":0}');
   const inView = await rows(page).allTextContents();
   await callFrom(9900, 200);
@@ -155,7 +155,36 @@ test("10,000 calls keep the DOM small, and new ones do not move what is in view"
 
   await page.getByRole("listbox").press("Home");
   await expectText(rows(page).first()).toContain('{"n":10099}');
-  expect(await page.locator("*").count()).toBeLessThan(600);
+  expect(await page.locator("*").count()).toBeLessThan(700);
   await page.getByRole("searchbox").fill('"n":5000}');
   await expectText(footer(page)).toContain("1 of 10,000 calls");
+});
+
+test("the search reads whole messages and metadata, of new calls too, and a row names its mock", async () => {
+  const workspace = await workspaceWithMocks(server, GET, [{ name: "Any order" }]);
+  const padding = "x".repeat(5000);
+  for (const last of ["needle", "hay"]) await workspace.call(GET, { padding, last });
+  const page = await open(urlOf(workspace));
+  await page.getByRole("searchbox").fill("NEEDLE");
+  await expectText(footer(page)).toContain("1 of 2 calls");
+  await workspace.call(GET, {}, { metadata: { note: `${padding}needle` } });
+
+  await expectText(footer(page)).toContain("2 of 3 calls");
+  await expectText(rows(page).first()).toContain("Any order");
+});
+
+test("a conversation is one timeline", async () => {
+  const echo = { kind: "bidi_stream", template: true, response: { echo: "{{ request.n }}" } };
+  const workspace = await workspaceWithMocks(server, GET, [echo]);
+  await workspace.stream(GET, [{ n: 1 }, { n: 2 }]);
+  const page = await open(urlOf(workspace));
+  await rows(page).click();
+
+  await expect
+    .poll(() => region(page, "Timeline").getByRole("listitem").allTextContents())
+    .toEqual(
+      [/^Client →\+.*s\{ "n": 1/, /^← Server\+.*"echo": 1/, /"n": 2/, /"echo": 2/, /^End\+.*OK/].map(
+        expect.stringMatching,
+      ),
+    );
 });

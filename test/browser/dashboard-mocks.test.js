@@ -3,10 +3,10 @@ import { sharedServer, workspaceWithMocks } from "../support/server.js";
 import { shopWorkspace } from "../support/shop.js";
 import {
   button,
-  confirm,
   expectCount,
   expectText,
   openTab,
+  replaceIn,
   rows,
   sharedBrowser,
   textbox,
@@ -31,7 +31,7 @@ test("the editor shows a mistake at its field", async () => {
   for (const [member, marked, advice] of mistakes) {
     await editor(page).fill(`{\n  "method": "${GET}",\n  ${member}\n}`);
     await editor(page).press("Control+Enter");
-    await expectText(page.locator("mark")).toBe(marked);
+    await expectText(page.locator(".cm-lintRange-error")).toBe(marked);
     await expectText(page.getByRole("alert")).toContain(advice);
     expect(await editor(page).getAttribute("aria-invalid")).toBe("true");
   }
@@ -41,37 +41,27 @@ test("the editor shows a mistake at its field", async () => {
   expect((await workspace.get("/mocks")).body.mocks).toEqual([]);
 });
 
-test("an edit keeps every digit of a 64-bit integer, and outlives a visit elsewhere", async () => {
+test("an edit keeps every digit of a 64-bit integer, and outlives a visit elsewhere and a reload", async () => {
   const workspace = await shopWorkspace(server);
   await workspace.mock(`{"method": "${GET}", "response": {"serial": 18446744073709551615}}`);
   const page = await open(urlOf(workspace, "mocks"));
   await rows(page).click();
-  await button(page, "Times").click();
+  await replaceIn(editor(page), /\n}$/, ', "times": 1}');
   await openTab(page, "Calls");
   await page.goBack();
+  await page.reload();
   await button(page, "Save").click();
 
   await expect.poll(async () => (await workspace.get("/mocks")).text).toMatch(/18446744073709551615.*"times":1/);
-  await confirm(page, "Delete mock");
-  await expectText(page.getByRole("main")).toContain("No mocks yet");
 });
 
-test("a number stays as typed through an addition, and its warning is shown", async () => {
+test("a warning shows in place before the mock is saved, and after", async () => {
   const page = await open(urlOf(await server.workspace(), "mocks/new"));
   await editor(page).fill('{"method": "/a.S/M", "response": {"version": 1.10}}');
-  await button(page, "Times").click();
+  await expectText(page.locator(".cm-lintRange-warning")).toContain("1.10");
   await button(page, "Create mock").click();
-  await expectText(page.getByRole("main")).toContain('quote it: "1.10" (at /response/version)');
-});
-
-test("every key that the editor offers gives a mock that the server takes", async () => {
-  const workspace = await server.workspace();
-  const page = await open(urlOf(workspace, "mocks/new"));
-  const offers = page.locator(".chips button");
-  await offers.first().waitFor();
-  for (let left = await offers.count(); left > 0; left--) await offers.first().click();
-  await button(page, "Create mock").click();
-  await expectText(rows(page)).toMatch(/NOT_FOUND.*My mock/);
+  await button(page, "Save").waitFor();
+  await expectText(page.locator(".problems")).toContain('quote it: "1.10"');
 });
 
 test("a scenario shows its state, and can be moved", async () => {
@@ -119,7 +109,7 @@ test("a missed typed call becomes a mock that takes it, whatever its fields", as
   await button(page, "Make a mock from this call").click();
   await button(page, "Create mock").click();
   await expectText(rows(page)).toContain("0 hits");
-  expect((await server.post(GET, request, headers)).status).toBe(200);
+  expect((await server.post(GET, request, headers)).body).toHaveProperty("displayName");
 });
 
 test("bytes that are text show as text in a miss, and in the mock made from it", async () => {
@@ -145,12 +135,12 @@ test("many pages of mocks keep the DOM small, and are all searched and kept curr
   const page = await open(urlOf(workspace, "mocks"));
   const footer = page.locator(".master footer");
   await expectText(footer).toBe("5,500 mocks");
-  expect(await page.locator("*").count()).toBeLessThan(400);
+  expect(await page.locator("*").count()).toBeLessThan(500);
 
   await page.getByRole("searchbox").fill('"n":3210}');
   await workspace.call(GET, { n: 3210 });
   await expectText(rows(page)).toMatch(/^[^\n]*1 hit$/);
   await rows(page).click();
-  await confirm(page, "Delete mock");
+  await button(page, "Delete").click();
   await expectText(footer).toBe("0 of 5,499 mocks");
 });

@@ -45,7 +45,7 @@ export const urlOf = (workspace, view = "calls") => `${workspace.created.dashboa
 export const button = (scope, name) => scope.getByRole("button", { name, exact: true });
 export const region = (scope, name) => scope.getByRole("region", { name, exact: true });
 export const textbox = (scope, name) => scope.getByRole("textbox", { name, exact: true });
-export const rows = (page) => page.getByRole("listbox").getByRole("option");
+export const rows = (page) => page.locator(".list").getByRole("option");
 export const openTab = (page, name) => page.getByRole("navigation").getByRole("link", { name }).click();
 
 /** Presses a button that asks first, and agrees. */
@@ -57,3 +57,19 @@ export async function confirm(page, name) {
 /** Waits for what a locator shows: `await expectText(locator).toContain("…")`. */
 export const expectText = (locator) => expect.poll(async () => (await locator.allTextContents()).join("\n"));
 export const expectCount = (locator) => expect.poll(() => locator.count());
+
+/** What an editor holds, as far as it has drawn it. */
+export const textIn = async (editor) => {
+  await editor.waitFor();
+  return (await editor.locator(".cm-line").allTextContents()).join("\n");
+};
+export const replaceIn = async (editor, from, to) => editor.fill((await textIn(editor)).replace(from, to));
+
+/** Drags paths in from outside the browser, as a user does from a file manager. */
+export async function drop(page, files) {
+  const { x, y } = await page.getByText("Drop .proto files here").boundingBox();
+  const devtools = await page.context().newCDPSession(page);
+  for (const type of ["dragEnter", "dragOver", "drop"]) {
+    await devtools.send("Input.dispatchDragEvent", { type, x, y, data: { items: [], files, dragOperationsMask: 1 } });
+  }
+}

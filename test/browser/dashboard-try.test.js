@@ -5,32 +5,36 @@ import { targetOf } from "../../dashboard/snippets/target.js";
 import { folderWith } from "../support/folder.js";
 import { sharedServer } from "../support/server.js";
 import { SHOP_FILES, shopWorkspace } from "../support/shop.js";
-import { button, confirm, expectText, openTab, region, rows, sharedBrowser, textbox, urlOf } from "./dashboard-page.js";
+import {
+  button,
+  confirm,
+  drop,
+  expectText,
+  openTab,
+  region,
+  rows,
+  sharedBrowser,
+  textbox,
+  textIn,
+  urlOf,
+} from "./dashboard-page.js";
 
 const server = sharedServer();
 const open = sharedBrowser();
 
 const methodField = (page) => page.getByRole("combobox", { name: "Method" });
 
-/** Drags paths in from outside the browser, as a user does from a file manager. */
-async function drop(page, files) {
-  const { x, y } = await page.getByText("Drop .proto files here").boundingBox();
-  const devtools = await page.context().newCDPSession(page);
-  for (const type of ["dragEnter", "dragOver", "drop"]) {
-    await devtools.send("Input.dispatchDragEvent", { type, x, y, data: { items: [], files, dragOperationsMask: 1 } });
-  }
-}
-
 test("drop a folder of .proto files, browse its services, then mock and try a method", async () => {
   const workspace = await server.workspace();
   const page = await open(urlOf(workspace, "schemas"));
   await drop(page, [join(folderWith({ ...SHOP_FILES, "shop/README.md": "Not a schema" }), "shop")]);
   await expectText(region(page, "Files")).toMatch(/2 files.*shop\/api\.proto.*shop\/money\.proto/);
-  await expectText(region(page, "Services")).toContain("shop.Item → stream shop.Item");
+  await expectText(region(page, "Services")).toContain("Item → stream Item");
 
   await button(page, "Mock Get").click();
   const editor = textbox(page, "Mock as JSON");
-  await editor.fill((await editor.inputValue()).replace("{}", '{"serial": 18446744073709551615}'));
+  expect(await textIn(editor)).toContain('"display_name": "');
+  await editor.fill('{"method": "/shop.Shop/Get", "response": {"serial": 18446744073709551615}}');
   await button(page, "Create mock").click();
   await button(page, "Try it").click();
   await textbox(page, "Request").fill('{"serial": 9007199254740993}');
@@ -47,7 +51,7 @@ test("a dropped folder gives what it can, and the page says what was left out", 
   const page = await open(urlOf(await server.workspace(), "schemas"));
   const broken = 'syntax = "proto3"; service Old { rpc Get(Gone) returns (Gone); }';
   await drop(page, [join(folderWith({ ...SHOP_FILES, "shop/old.proto": broken }), "shop")]);
-  await expectText(region(page, "Services")).toContain("shop.Item");
+  await expectText(region(page, "Services")).toContain("shop.Shop");
   await expectText(page.locator(".notice")).toMatch(/shop\/old\.proto:1:\d+: "Gone" is not defined.*Not served: Old/);
 });
 
@@ -68,6 +72,7 @@ test("a stream tried from the page stays open while the log sends into it", asyn
   const mock = { method: "/shop.Shop/List", stream: [{ response: { count: 1 } }], keep_open: true };
   const page = await open(urlOf(await shopWorkspace(server, [mock]), "schemas"));
   await button(page, "Try List").click();
+  await expectText(textbox(page, "Request")).toContain('"display_name": "');
   await button(page, "Send").click();
   await expectText(region(page, "Reply")).toMatch(/OPEN.*"count": 1/s);
 
@@ -75,7 +80,7 @@ test("a stream tried from the page stays open while the log sends into it", asyn
   await rows(page).click();
   await textbox(page, "Message to send").fill('{"count": 2}');
   await button(page, "Send message").click();
-  await expectText(region(page, "Response")).toContain("2 messages");
+  await expectText(region(page, "Timeline")).toContain("2 responses");
   await button(page, "End with OK").click();
   await openTab(page, "Try a call");
   await expectText(region(page, "Reply")).toMatch(/OK.*"count": 1.*"count": 2/s);

@@ -8,6 +8,7 @@ import {
   expectText,
   openTab,
   region,
+  replaceIn,
   rows,
   sharedBrowser,
   textbox,
@@ -32,7 +33,7 @@ test("create a workspace, see a miss live, make a mock from it, and see the hit"
   await rows(page).click();
   await button(page, "Make a mock from this call").click();
   const editor = textbox(page, "Mock as JSON");
-  await editor.fill((await editor.inputValue()).replace('"response": {}', '"response": {"name": "Ada"}'));
+  await replaceIn(editor, '"response": {}', '"response": {"name": "Ada"}');
   await button(page, "Create mock").click();
   await expectText(rows(page)).toContain("0 hits");
 
@@ -74,7 +75,7 @@ test("markup in names, metadata, messages and errors stays text", async () => {
   await expectAsText(region(page, "Snippets"), region(page, "Reply"));
   await openTab(page, "Mocks");
   await rows(page).click();
-  await expectAsText(region(page, "Scenarios"), page.locator(".editor"));
+  await expectAsText(region(page, "Scenarios"), textbox(page, "Mock as JSON"));
   await page.getByRole("link", { name: "Stubwire home" }).click();
   await expectAsText(page.getByRole("navigation", { name: "Recent workspaces" }));
   expect((await workspace.requests())[0].metadata).not.toHaveProperty("referer");
@@ -172,7 +173,7 @@ test("no view overflows a narrow window, where a detail takes the place of its l
   const page = await open(urlOf(workspace), { viewport: { width: 360, height: 740 } });
   const overflows = () =>
     page.locator("html, main, .panel-body").evaluateAll((all) => all.some((one) => one.scrollWidth > one.clientWidth));
-  for (const tab of ["Calls", "Mocks", "Schemas", "Try a call", "Settings"]) {
+  for (const tab of ["Calls", "Mocks", "Schemas", "Try a call", "Data", "Settings"]) {
     await openTab(page, tab);
     await expect.poll(() => page.title()).toContain(tab);
     await expectCount(page.locator(".loading")).toBe(0);

@@ -82,7 +82,7 @@ test("an HttpBody takes any bytes, large ones too", async () => {
 });
 
 test("bodies are compressed both ways", async () => {
-  const headers = { "content-encoding": "gzip" };
+  const headers = { "content-encoding": "gzip", "accept-encoding": "gzip" };
   const { body } = await httpRequest(1, `${own}/v1/notes`, { headers, body: gzipSync('{"title":"t"}') });
 
   expect(JSON.parse(gunzipSync(body)).note.title).toBe("t");
@@ -152,4 +152,20 @@ test("a route that cannot be served is left out with its reason, and the others 
     ["nope", "a path cannot hold", "not a path template", "nope"].map((words) => expect.stringContaining(words)),
   );
   expect((await sendRest(`http://${partly.endpoint}`, "GET /e/1")).status).toBe(200);
+});
+
+test("routes that overlap, as Firestore's do, go by the pairs in a resource's name; one may end with a slash", async () => {
+  const nested = await server.workspace({ dedicated_port: true });
+  const rules = ["{id=docs/*/**}", "{next.id=docs/*/**}/{id}", "docs/{id}", "{id=docs/*/**}/last", "docs/"];
+  await upload(nested, routesProto(rules.map((path) => `get: "/v1/${path}"`)));
+  await nested.mock(rules.map((_, n) => ({ method: `/p.S/M${n}`, response: { id: `${n}` } })));
+  const paths = ["a/1", "a/1/b/2", "a/1/b", "a/1/b/2/c", "a", "a/last", ""];
+  const replies = await Promise.all(paths.map((path) => sendRest(`http://${nested.endpoint}`, `GET /v1/docs/${path}`)));
+
+  expect(replies.map(({ json }) => json.id).join("")).toBe("0011234");
+});
+
+test("without a workspace, the 404 says what REST needs", async () => {
+  for (const origin of [server.httpUrl, `http://${server.grpcEndpoint}`])
+    expect((await sendRest(origin, "GET /v1/notes/a")).text).toContain("A REST call needs its workspace-id");
 });

@@ -254,3 +254,33 @@ describe("against a model that forgets nothing", () => {
     ]);
   });
 });
+
+describe("a call that came before its schema", () => {
+  const proto = (text) =>
+    `syntax = "proto3"; package late; import "google/protobuf/any.proto"; import "google/protobuf/struct.proto"; ${text}`;
+  const SERVICE = proto(`message R { int32 n = 2; google.protobuf.Any any = 3; }
+    service S { rpc M(R) returns (R); rpc V(google.protobuf.Value) returns (R); }`);
+  const any = Buffer.from("\x1a\x0e\x0a\x08x/late.P\x12\x02\x08\x05");
+
+  test.each([
+    ["M", Buffer.of(0x10, 7), false, { n: 7 }],
+    ["M", any, true, { any: { "@type": "x/late.P", id: 5 } }],
+    ["V", Buffer.of(0x08, 0), true, { $eq: null }],
+  ])("is judged by it: %s %o", async (name, bytes, hasService, match_conditions) => {
+    const workspace = await server.workspace();
+    const method = `/late.S/${name}`;
+    if (hasService) await workspace.post("/schemas", { files: { "s.proto": SERVICE } });
+    await workspace.mock({ method: "*", error: { code: 14 } });
+    await workspace.call(method, bytes, { codec: BYTES });
+    await workspace.post("/schemas", {
+      files: { "s.proto": SERVICE, "p.proto": proto("message P { int32 id = 1; }") },
+    });
+    const verdict = async (exactly) =>
+      (await workspace.post("/verify", { method, match_conditions, count: { exactly } })).status;
+
+    expect([await verdict(0), await verdict(1)]).toEqual([417, 200]);
+    expect((await workspace.get(`/requests/messages?method=${method}`)).body).toEqual({
+      messages: [bytes.toString("base64")],
+    });
+  });
+});

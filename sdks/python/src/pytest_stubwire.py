@@ -29,7 +29,9 @@ def stubwire_server() -> Iterator[Server]:
 @pytest.fixture
 def stubwire(request: pytest.FixtureRequest, stubwire_server: Server) -> Iterator[Workspace]:
     """A Stubwire workspace for this test alone. A call that matches no mock fails the test."""
-    marks = reversed(list(request.node.iter_markers("stubwire")))
+    marks = list(request.node.iter_markers("stubwire"))[::-1]
+    if any(mark.args for mark in marks):
+        raise TypeError("The marker stubwire takes keywords, as in dedicated_port=True")
     settings = {key: value for mark in marks for key, value in mark.kwargs.items()}
     with stubwire_server.workspace(**settings) as workspace:
         request.node.stash[_WORKSPACE] = workspace
@@ -42,7 +44,7 @@ def pytest_runtest_call(item: pytest.Item) -> Generator[None, object, object]:
     __tracebackhide__ = True
     try:
         result = yield
-    except Exception:
+    except (Exception, pytest.fail.Exception):
         # A miss is the likely cause, but the test's own failure comes first.
         if report := _report_misses(item):
             item.add_report_section("call", "stubwire", report)

@@ -26,6 +26,7 @@ def late(stubwire):
         ("def test(stubwire): miss(stubwire)", {"failed": 1}),
         ("def test(stubwire): swallow_miss(stubwire)", {"failed": 1}),
         ("def test(stubwire): swallow_miss(stubwire); stubwire.reset()", {"failed": 1}),
+        ("def test(stubwire): swallow_miss(stubwire); pytest.fail()", {"failed": 1}),
         ("def test(late): pass", {"passed": 1, "errors": 1}),
         ("def test(stubwire): stubwire.allow_misses(); swallow_miss(stubwire)", {"passed": 1}),
     ],

@@ -34,13 +34,36 @@ def test_a_message_must_be_equal_and_json_names_what_matters(stubwire):
         stubwire.verify(GET, Item(id=1, urgent=False))
 
 
+def test_a_message_must_be_equal_at_any_depth(stubwire):
+    stubwire.mock("kit.Shop/Add")
+    sent = Item(id=1, urgent=True, blob=b"a", ratio=float("inf"))
+    ShopStub(stubwire.channel).Add(iter([sent]))
+
+    stubwire.verify("kit.Shop/Add", {"blob": b"a", "ratio": float("inf")})
+    stubwire.verify("kit.Shop/Add", {"$in": [Item(), sent]}, match_stream=[sent])
+    stubwire.verify("kit.Shop/Add", times=0, match_stream=[Item(id=1)])
+    with pytest.raises(VerifyError):
+        stubwire.api("POST", "/verify", {"in_order": [{"method": "kit.Shop/Add", "match_conditions": Item(id=1)}]})
+
+
+def test_a_call_has_its_schema_though_no_mock_names_it(stubwire):
+    stubwire.mock("*", generate=True)
+
+    assert ShopStub(stubwire.channel).Get(Item(id=1)).display_name != ""
+    stubwire.verify(GET, {"id": 1}, times=1)
+
+
 def test_other_keys_reach_the_server_with_their_messages(stubwire):
     import kit_extra_pb2
 
     detail = Any()
     detail.Pack(Reason(text="why"))
     stubwire.schema(kit_extra_pb2)
-    stubwire.mock("/kit.Shop/List", stream=[{"response": Item(id=1)}], error={"code": "ABORTED", "details": [detail]})
+    stubwire.mock(
+        "/kit.Shop/List",
+        stream=[{"response": Item(id=1)}],
+        error={"code": grpc.StatusCode.ABORTED, "details": [detail]},
+    )
     replies = ShopStub(stubwire.channel).List(Item())
 
     assert next(replies) == Item(id=1)
@@ -49,13 +72,13 @@ def test_other_keys_reach_the_server_with_their_messages(stubwire):
     assert b"why" in dict(replies.trailing_metadata())["grpc-status-details-bin"]
 
 
-def test_requests_come_oldest_first_over_pages_and_streams(stubwire):
+def test_requests_come_oldest_first_over_calls_and_streams(stubwire):
     stubwire.mock("kit.Shop.Add")
     shop = ShopStub(stubwire.channel)
-    for n in range(1001):
+    for n in range(3):
         shop.Add(iter([Item(id=2 * n), Item(id=2 * n + 1)]))
 
-    assert [item.id for item in stubwire.requests("kit.Shop/Add")] == list(range(2002))
+    assert [item.id for item in stubwire.requests("kit.Shop/Add")] == list(range(6))
 
 
 def test_a_log_that_lacks_messages_is_an_error(stubwire):
@@ -64,9 +87,9 @@ def test_a_log_that_lacks_messages_is_an_error(stubwire):
     shop.Add(Item() for _ in range(1001))
     shop.Get(Item(blob=bytes(2_000_000)))
 
-    with pytest.raises(StubwireError, match="only the first 1000"):
+    with pytest.raises(StubwireError, match="only a part"):
         stubwire.requests("kit.Shop/Add")
-    with pytest.raises(StubwireError, match="truncated"):
+    with pytest.raises(StubwireError, match="only a part"):
         stubwire.requests(GET)
 
 
@@ -75,6 +98,9 @@ def test_a_log_that_lacks_messages_is_an_error(stubwire):
     [
         ("kit.Shop/Gett", {}, "did you mean Get"),
         ("kit.Shopp/Get", {}, "import its _pb2 module"),
+        (GET, {"request": Reason()}, "has kit.Item there, not kit.Reason"),
+        (GET, {"response": Reason()}, "has kit.Item there, not kit.Reason"),
+        (GET, {"request": Item(), "match_conditions": {}}, "given twice"),
         (GET, {"delay": 1}, "did you mean delay_ms"),
         (GET, {"response": {"nme": 1}}, "at /response/nme"),
     ],

@@ -60,7 +60,8 @@ export async function previewMock(
 }
 
 function outlookOf(draft: Mock, entry: LogEntry, workspace: Workspace, limits: Limits): Outlook {
-  const { requests, isCut, isMalformed } = loggedRequests(entry);
+  const codec = workspace.catalog.codec(entry.method);
+  const { requests, isCut, isMalformed } = loggedRequests(entry, codec, limits);
   if ((isCut || isMalformed) && reads(draft, "readsRequest"))
     return { takes: "maybe", reason: "the log does not have the whole request" };
   if (draft.matcher.usesDeadline) return { takes: "maybe", reason: "the log does not keep deadline_ms" };
@@ -70,7 +71,7 @@ function outlookOf(draft: Mock, entry: LogEntry, workspace: Workspace, limits: L
     history: requests,
     messageIndex: Math.max(0, requests.length - 1),
     deadlineMs: null,
-    codec: workspace.catalog.codec(entry.method),
+    codec,
     metadata: entry.metadata,
     seed: SEED,
     luck: 0,

@@ -38,7 +38,12 @@ export function stateNeeds(mocks: readonly Mock[]): StateNeeds {
 
 /** All that the call alone decides. */
 export function matchesCall(mock: Mock, occasion: Occasion, evaluation: Evaluation): boolean {
-  if (mock.spec.disabled) return evaluation.fail("disabled", "disabled", false, true);
+  if (mock.spec.disabled) {
+    evaluation.fail("disabled", "disabled", false, true);
+    // It is a near miss only if it would have matched.
+    if (evaluation.failures) mock.matcher.holds(occasion, evaluation);
+    return false;
+  }
   if (mock.replies.isGenerated && !occasion.codec.generate)
     return evaluation.fail("generate", "generate", true, undefined);
   if (mock.replies.isEmulated) {

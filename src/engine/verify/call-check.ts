@@ -8,6 +8,7 @@ import { loggedRequests } from "../log/logged-requests.js";
 import { Matcher } from "../mocks/matcher.js";
 import { streamsRequests } from "../protocol/call-kind.js";
 import type { Catalog } from "../protocol/catalog.js";
+import type { MethodCodec } from "../protocol/codec.js";
 import type { CallPattern } from "./verify-spec.js";
 
 /** Why the log cannot tell what a call sent. */
@@ -17,12 +18,16 @@ export type Unknown = "cut" | "interrupted" | "undecoded";
 export class CallCheck {
   readonly method: string;
   private readonly matcher: Matcher;
-  private readonly isTyped: boolean;
+  private readonly codec: MethodCodec;
 
-  constructor(pattern: CallPattern, catalog: Catalog, limits: Limits) {
+  constructor(
+    pattern: CallPattern,
+    catalog: Catalog,
+    private readonly limits: Limits,
+  ) {
     this.method = catalog.resolve(pattern.method, "/method");
     const types = catalog.typesOf(this.method);
-    this.isTyped = types.codec.kind !== undefined;
+    this.codec = types.codec;
     this.matcher = new Matcher(pattern, { ...types, kind: "client_stream", limits });
     if (this.matcher.usesDeadline) throw invalid("The log does not keep deadline_ms", "/match_expr");
     if (this.matcher.readsData) throw invalid("The log does not keep what data held at each call", "/match_expr");
@@ -50,12 +55,12 @@ export class CallCheck {
 
   /** The messages that the log has whole, and why those are not all. */
   private requestsOf(entry: LogEntry, hasGap: boolean): { requests: Json[]; unknown?: Unknown; isMalformed: boolean } {
-    const { isCut, ...known } = loggedRequests(entry);
+    const { isCut, ...known } = loggedRequests(entry, this.codec, this.limits);
     const { requests, isMalformed } = known;
     if (isCut) return { ...known, unknown: "cut" };
     const mayHaveMore = streamsRequests(entry.kind) || (requests.length === 0 && !isMalformed);
     if (mayHaveMore && (entry.interrupted || (hasGap && !entry.status))) return { ...known, unknown: "interrupted" };
     // Without a schema, a message that could not be decoded may be perfectly good.
-    return isMalformed && !this.isTyped ? { ...known, unknown: "undecoded" } : known;
+    return isMalformed && this.codec.kind === undefined ? { ...known, unknown: "undecoded" } : known;
   }
 }

@@ -3,18 +3,9 @@ from http.client import HTTPConnection, HTTPException, HTTPSConnection
 from typing import Any
 from urllib.parse import urlsplit
 
-from google.protobuf.json_format import MessageToDict
-from google.protobuf.message import Message
-
 from ._errors import StubwireError
 
 _VERIFY_FAILED = 417
-
-
-def _as_json(value: object) -> object:
-    if isinstance(value, Message):
-        return MessageToDict(value, preserving_proto_field_name=True)
-    raise TypeError(f"{type(value).__name__} is neither JSON nor a generated message")
 
 
 class Control:
@@ -29,7 +20,7 @@ class Control:
 
     def send(self, verb: str, path: str, body: object = None) -> Any:
         """Gives the body of a success, or of a failed verification. `path` follows /api/v1/workspaces."""
-        data = body if body is None or isinstance(body, bytes) else json.dumps(body, default=_as_json).encode()
+        data = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
         connection = (HTTPSConnection if self._address.scheme == "https" else HTTPConnection)(self._address.netloc)
         try:
             connection.request(verb, f"{self._address.path}/api/v1/workspaces{path}", data, self._headers)

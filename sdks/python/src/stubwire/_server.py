@@ -8,11 +8,11 @@ from ._workspace import Workspace
 
 
 class Server:
-    """The server that STUBWIRE_HTTP_URL names, or else one that is started with these flags of `stubwire serve`."""
+    """The server that STUBWIRE_HTTP_URL names. Without that, or with flags of `stubwire serve`, one is started."""
 
     def __init__(self, *flags: str | os.PathLike[str]) -> None:
         url = os.environ.get("STUBWIRE_HTTP_URL")
-        self._process = None if url else ServerProcess([os.fspath(flag) for flag in flags])
+        self._process = None if url and not flags else ServerProcess([os.fspath(flag) for flag in flags])
         self.http_url = self._process.http_url if self._process else str(url)
         self._control = Control(self.http_url, os.environ.get("STUBWIRE_ADMIN_TOKEN"))
 

@@ -1,11 +1,13 @@
+import base64
+import threading
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from types import ModuleType
 from typing import Any
 from urllib.parse import urlencode
 
-from google.protobuf.json_format import ParseDict, ParseError
+from google.protobuf.descriptor import Descriptor, MethodDescriptor
 from google.protobuf.message import Message
 from google.protobuf.message_factory import GetMessageClass
 
@@ -14,6 +16,7 @@ import grpc
 from ._control import Control
 from ._descriptors import descriptor_set, find_service, split_method
 from ._errors import StubwireError, VerifyError
+from ._json import to_json
 
 Condition = Message | Mapping[str, object] | None
 
@@ -27,16 +30,17 @@ class Workspace:
         self._control = control
         self._view = view
         self._allows_misses = False
+        self._declaring = threading.Lock()
 
     @cached_property
     def channel(self) -> grpc.Channel:
         """For generated stubs. It is closed with the workspace."""
-        channel: grpc.Channel = self._open(grpc)
+        channel: grpc.Channel = self._declaring_on_use(self._open(grpc))
         return channel
 
     def aio_channel(self) -> grpc.aio.Channel:
         """A new channel for the running event loop. Use it with `async with`."""
-        channel: grpc.aio.Channel = self._open(grpc.aio)
+        channel: grpc.aio.Channel = self._declaring_on_use(self._open(grpc.aio))
         return channel
 
     @property
@@ -49,28 +53,30 @@ class Workspace:
     def mock(self, method: str, request: Condition = None, response: object = None, **keys: object) -> None:
         """Answers calls whose request equals a message, or meets a dict's conditions. `keys` are a mock's others."""
         reply = {} if response is None else {"response": response}
-        self.api("POST", "/mocks", {**self._pattern(method, request), **reply, **keys})
+        if declared := _find_method(method):
+            _check_type(response, declared.output_type)
+        self.api("POST", "/mocks", _joined(self._pattern(method, request), reply, keys))
 
     def verify(self, method: str, request: Condition = None, times: int | None = None, **keys: object) -> None:
         """Fails unless there were exactly `times` such calls, or else at least one. `keys` are verify's others."""
         __tracebackhide__ = True
         count = {} if times is None else {"count": {"exactly": times}}
-        self.api("POST", "/verify", {**self._pattern(method, request), **count, **keys})
+        self.api("POST", "/verify", _joined(self._pattern(method, request), count, keys))
 
     def requests(self, method: str) -> list[Any]:
         """The messages that the method has been sent, oldest first, as generated messages."""
-        service_name, name = split_method(method)
-        service = find_service(service_name)
-        if service is None or name not in service.methods_by_name:
+        declared = _find_method(method)
+        if declared is None:
             raise StubwireError(f"No generated code that is imported has the method {method}")
-        request_class = GetMessageClass(service.methods_by_name[name].input_type)
-        try:
-            return [ParseDict(sent, request_class()) for call in self._calls(method) for sent in _messages_of(call)]
-        except ParseError as error:
-            raise StubwireError(f"The log lacks a whole request of {method}: {error}") from None
+        self._declare(method)
+        found = self.api("GET", f"/requests/messages?{urlencode({'method': method})}")
+        if "incomplete" in found:
+            raise StubwireError(found["incomplete"])
+        request_class = GetMessageClass(declared.input_type)
+        return [request_class.FromString(base64.b64decode(message)) for message in reversed(found["messages"])]
 
     def schema(self, *modules: ModuleType) -> None:
-        """Adds `_pb2` modules that no mock or check names: for the types in an `Any`, or a service that is emulated."""
+        """Adds `_pb2` modules that no mock or check names: for the types in an `Any`, or for extensions."""
         view = self.api("POST", "/schemas", descriptor_set(module.DESCRIPTOR for module in modules))
         self._services.update(service["name"] for service in view["services"])
 
@@ -93,9 +99,11 @@ class Workspace:
     def api(self, verb: str, path: str, body: object = None) -> Any:
         """Any route of the workspace, as in `api("PUT", "/data/users/1", user)`. Gives the reply's JSON."""
         __tracebackhide__ = True
-        reply = self._control.send(verb, f"/{self.id}{path}", body)
         # A record may have any key.
-        if isinstance(reply, dict) and verb != "GET" and not path.startswith("/data"):
+        is_record = path.startswith("/data")
+        sent = body if isinstance(body, bytes) else to_json(body, "value" if is_record else "keys")
+        reply = self._control.send(verb, f"/{self.id}{path}", sent)
+        if isinstance(reply, dict) and verb != "GET" and not is_record:
             for warning in reply.get("warnings", []):
                 warnings.warn(f"stubwire: {warning['message']}", stacklevel=3)
             if reply.get("ok") is False:
@@ -125,31 +133,35 @@ class Workspace:
     def _services(self) -> set[str]:
         return {service["name"] for service in self.api("GET", "/schemas")["services"]}
 
-    def _pattern(self, method: str, request: Condition) -> dict[str, object]:
-        """Also makes sure that the server knows the method's types."""
+    def _declare(self, method: str) -> bool:
+        """Makes sure that the server knows the method's types. False if neither it nor the generated code has them."""
         name, _ = split_method(method)
-        if method != "*" and name not in self._services:
-            service = find_service(name)
-            if service is None:
-                raise StubwireError(f"No schema has the service {name!r}. Check its package, or import its _pb2 module")
-            self.api("POST", "/schemas", descriptor_set([service.file]))
-            self._services.add(name)
-        if request is None:
-            return {"method": method}
-        # A message cannot tell a zero from a field that does not matter, so only equality is faithful to it.
-        return {"method": method, "match_conditions": {"$eq": request} if isinstance(request, Message) else request}
+        with self._declaring:
+            if name not in self._services and (service := find_service(name)):
+                self.api("POST", "/schemas", descriptor_set([service.file]))
+                self._services.add(name)
+            return name in self._services
 
-    def _calls(self, method: str) -> list[Any]:
-        calls: list[Any] = []
-        query = {"method": method, "limit": "1000"}
-        while True:
-            page = self.api("GET", f"/requests?{urlencode(query)}")
-            if page["dropped"] or page.get("gap"):
-                raise StubwireError("The log has lost calls. Reset it sooner, or raise --max-log-calls")
-            calls += page["requests"]
-            if page["next_cursor"] is None:
-                return calls[::-1]
-            query["cursor"] = page["next_cursor"]
+    def _pattern(self, method: str, request: Condition) -> dict[str, object]:
+        if method != "*" and not self._declare(method):
+            raise StubwireError(f"No schema has {method!r}. Write package.Service/Method, and import its _pb2 module")
+        if declared := _find_method(method):
+            _check_type(request, declared.input_type)
+        return {"method": method} if request is None else {"method": method, "match_conditions": request}
+
+    def _declaring_on_use(self, channel: Any) -> Any:
+        """A stub asks its channel for each of its methods, so even a call that no mock names has its schema."""
+
+        def declaring(make: Callable[..., object]) -> Callable[..., object]:
+            def make_declared(method: str, *args: object, **kwargs: object) -> object:
+                self._declare(method)
+                return make(method, *args, **kwargs)
+
+            return make_declared
+
+        for kind in ("unary_unary", "unary_stream", "stream_unary", "stream_stream"):
+            setattr(channel, kind, declaring(getattr(channel, kind)))
+        return channel
 
     def _open(self, library: Any) -> Any:
         address = self._view["grpc_endpoint"]
@@ -165,9 +177,19 @@ class Workspace:
         return library.secure_channel(address, grpc.composite_channel_credentials(*credentials), options)
 
 
-def _messages_of(call: Mapping[str, Any]) -> list[Any]:
-    if "requests" not in call:
-        return [] if call["request"] is None else [call["request"]]
-    if len(call["requests"]) < call["request_count"]:
-        raise StubwireError(f"The log has only the first {len(call['requests'])} messages of a call")
-    return list(call["requests"])
+def _find_method(method: str) -> MethodDescriptor | None:
+    service_name, name = split_method(method)
+    service = find_service(service_name)
+    return service.methods_by_name.get(name) if service else None
+
+
+def _check_type(given: object, wanted: Descriptor) -> None:
+    if isinstance(given, Message) and given.DESCRIPTOR.full_name != wanted.full_name:
+        raise StubwireError(f"The method has {wanted.full_name} there, not {given.DESCRIPTOR.full_name}")
+
+
+def _joined(*parts: Mapping[str, object]) -> dict[str, object]:
+    keys = [key for part in parts for key in part]
+    if twice := [key for key in keys if keys.count(key) > 1]:
+        raise StubwireError(f"{twice[0]} is given twice: by an argument, and as a key")
+    return {key: value for part in parts for key, value in part.items()}

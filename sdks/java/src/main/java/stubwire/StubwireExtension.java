@@ -47,7 +47,7 @@ public final class StubwireExtension implements ParameterResolver, AfterEachCall
     if (found.isEmpty()) {
       return context.getParent().map(StubwireExtension::settingsFor).orElseGet(JsonObject::new);
     }
-    JsonObject settings = new Types().toJson(found.get().json()).getAsJsonObject();
+    JsonObject settings = new Types().toJson(found.get().json(), Types.Place.VALUE).getAsJsonObject();
     if (found.get().dedicatedPort()) {
       settings.addProperty("dedicated_port", true);
     }

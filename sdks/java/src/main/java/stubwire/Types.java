@@ -2,32 +2,46 @@ package stubwire;
 
 import com.google.gson.Gson;
 import com.google.gson.GsonBuilder;
+import com.google.gson.JsonArray;
 import com.google.gson.JsonElement;
+import com.google.gson.JsonObject;
 import com.google.gson.JsonParseException;
 import com.google.gson.JsonParser;
-import com.google.gson.JsonSerializer;
+import com.google.gson.JsonPrimitive;
 import com.google.gson.Strictness;
+import com.google.protobuf.ByteString;
 import com.google.protobuf.DescriptorProtos.FileDescriptorSet;
 import com.google.protobuf.Descriptors.FileDescriptor;
 import com.google.protobuf.InvalidProtocolBufferException;
-import com.google.protobuf.Message;
 import com.google.protobuf.MessageOrBuilder;
 import com.google.protobuf.util.JsonFormat;
 import com.google.rpc.ErrorDetailsProto;
+import java.util.Base64;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArraySet;
 
 /** The generated types that a workspace has met, and their JSON. */
 final class Types {
   private final Set<FileDescriptor> files = new CopyOnWriteArraySet<>(List.of(ErrorDetailsProto.getDescriptor()));
-  private final Gson gson = new GsonBuilder()
-      .serializeNulls()
-      .setStrictness(Strictness.STRICT)
-      .registerTypeHierarchyAdapter(
-          MessageOrBuilder.class, (JsonSerializer<MessageOrBuilder>) (message, type, context) -> print(message))
-      .create();
+  private final Gson gson = new GsonBuilder().serializeNulls().setStrictness(Strictness.STRICT).create();
+
+  /** What a part of a body is: a mock's or a check's own keys, a condition, or a plain value. */
+  enum Place {
+    KEYS, CONDITION, VALUE;
+
+    Place under(String key) {
+      if (this != KEYS) {
+        return key.matches("\\$(eq|ne|in|nin|gte?|lte?)") ? VALUE : this;
+      }
+      if (key.matches("match_.*|where")) {
+        return CONDITION;
+      }
+      return key.matches("in_order|effects|mocks") ? KEYS : VALUE;
+    }
+  }
 
   /** Notes these files with all that they import, and gives them as a descriptor set. */
   byte[] add(FileDescriptor... given) {
@@ -42,9 +56,9 @@ final class Types {
   }
 
   /** A string is JSON text, but a string within a map or a list is just a string. */
-  JsonElement toJson(Object value) {
+  JsonElement toJson(Object value, Place place) {
     if (!(value instanceof String text)) {
-      return gson.toJsonTree(value);
+      return convert(value, place);
     }
     try {
       return gson.fromJson(text, JsonElement.class);
@@ -53,14 +67,25 @@ final class Types {
     }
   }
 
-  Message parse(JsonElement json, Message prototype) {
-    Message.Builder builder = prototype.newBuilderForType();
-    try {
-      JsonFormat.parser().usingTypeRegistry(registry()).merge(json.toString(), builder);
-    } catch (InvalidProtocolBufferException error) {
-      throw new StubwireException("The log lacks a whole request: " + error.getMessage());
+  private JsonElement convert(Object value, Place place) {
+    if (value instanceof MessageOrBuilder message) {
+      // A message cannot tell a zero from a field that does not matter, so only equality is faithful to it.
+      return place == Place.CONDITION ? convert(Map.of("$eq", message), place) : print(message);
     }
-    return builder.build();
+    if (value instanceof Map<?, ?> map) {
+      JsonObject object = new JsonObject();
+      map.forEach((key, member) -> object.add(key.toString(), convert(member, place.under(key.toString()))));
+      return object;
+    }
+    if (value instanceof ByteString bytes) {
+      return new JsonPrimitive(Base64.getEncoder().encodeToString(bytes.toByteArray()));
+    }
+    if (value instanceof Iterable<?> items && !(value instanceof JsonElement)) {
+      JsonArray list = new JsonArray();
+      items.forEach(item -> list.add(convert(item, place)));
+      return list;
+    }
+    return value instanceof byte[] bytes ? convert(ByteString.copyFrom(bytes), place) : gson.toJsonTree(value);
   }
 
   private JsonElement print(MessageOrBuilder message) {

@@ -3,9 +3,12 @@ package stubwire;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import com.google.protobuf.Descriptors.FileDescriptor;
-import com.google.protobuf.Message;
 import com.google.protobuf.MessageOrBuilder;
+import io.grpc.CallOptions;
+import io.grpc.Channel;
 import io.grpc.ChannelCredentials;
+import io.grpc.ClientCall;
+import io.grpc.ClientInterceptor;
 import io.grpc.Grpc;
 import io.grpc.InsecureChannelCredentials;
 import io.grpc.ManagedChannel;
@@ -14,13 +17,16 @@ import io.grpc.MethodDescriptor;
 import io.grpc.TlsChannelCredentials;
 import io.grpc.protobuf.ProtoFileDescriptorSupplier;
 import io.grpc.stub.MetadataUtils;
+import java.io.ByteArrayInputStream;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.Base64;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import stubwire.Types.Place;
 
 /**
  * One test's mocks and log. Where JSON is taken, give JSON text, or maps and lists in which generated messages and
@@ -52,7 +58,7 @@ public final class Workspace {
       Metadata metadata = new Metadata();
       metadata.put(Metadata.Key.of("workspace-id", Metadata.ASCII_STRING_MARSHALLER), id());
       channel = Grpc.newChannelBuilder(view.get("grpc_endpoint").getAsString(), credentials)
-          .intercept(MetadataUtils.newAttachHeadersInterceptor(metadata))
+          .intercept(MetadataUtils.newAttachHeadersInterceptor(metadata), new DeclaringOnUse())
           .build();
     }
     return channel;
@@ -75,7 +81,8 @@ public final class Workspace {
   public void mock(MethodDescriptor<?, ?> method, Object request, Object response, Object keys) {
     JsonObject mock = pattern(method, request, keys);
     if (response != null) {
-      mock.add("response", types.toJson(response));
+      checkType(response, method.getResponseMarshaller());
+      addOnce(mock, "response", types.toJson(response, Place.VALUE));
     }
     api("POST", "/mocks", mock);
   }
@@ -96,19 +103,21 @@ public final class Workspace {
   }
 
   /** The messages that the method has been sent, oldest first. */
-  public <R extends Message> List<R> requests(MethodDescriptor<R, ?> method) {
+  public <R> List<R> requests(MethodDescriptor<R, ?> method) {
     declare(method);
-    var marshaller = (MethodDescriptor.PrototypeMarshaller<R>) method.getRequestMarshaller();
-    List<R> messages = new ArrayList<>();
-    for (JsonElement call : calls(method)) {
-      for (JsonElement json : messagesOf(call.getAsJsonObject())) {
-        messages.add(marshaller.getMessageClass().cast(types.parse(json, marshaller.getMessagePrototype())));
-      }
+    JsonObject found = api("GET", "/requests/messages?method=" + method.getFullMethodName(), null).getAsJsonObject();
+    if (found.has("incomplete")) {
+      throw new StubwireException(found.get("incomplete").getAsString());
     }
+    List<R> messages = new ArrayList<>();
+    for (JsonElement wire : found.getAsJsonArray("messages")) {
+      messages.add(method.parseRequest(new ByteArrayInputStream(Base64.getDecoder().decode(wire.getAsString()))));
+    }
+    Collections.reverse(messages);
     return messages;
   }
 
-  /** Adds files that no mock or check names: for the types in an Any, or for a service that is emulated. */
+  /** Adds files that no mock or check names: for the types in an Any. */
   public void schema(FileDescriptor... files) {
     send("POST", "/schemas", types.add(files));
   }
@@ -131,7 +140,8 @@ public final class Workspace {
 
   /** Any route of the workspace, as in {@code api("PUT", "/data/users/1", user)}. The body may be null. */
   public JsonElement api(String verb, String path, Object body) {
-    return send(verb, path, (body == null ? "" : types.toJson(body).toString()).getBytes(StandardCharsets.UTF_8));
+    String text = body == null ? "" : types.toJson(body, isRecord(path) ? Place.VALUE : Place.KEYS).toString();
+    return send(verb, path, text.getBytes(StandardCharsets.UTF_8));
   }
 
   synchronized void finish() {
@@ -151,10 +161,14 @@ public final class Workspace {
     }
   }
 
+  /** A record may have any key. */
+  private static boolean isRecord(String path) {
+    return path.startsWith("/data");
+  }
+
   private JsonElement send(String verb, String path, byte[] body) {
     JsonElement reply = control.send(verb, "/" + id() + path, body);
-    // A record may have any key.
-    if (reply instanceof JsonObject notes && !verb.equals("GET") && !path.startsWith("/data")) {
+    if (reply instanceof JsonObject notes && !verb.equals("GET") && !isRecord(path)) {
       for (JsonElement warning : notes.has("warnings") ? notes.getAsJsonArray("warnings") : List.<JsonElement>of()) {
         System.err.println("stubwire: warning: " + warning.getAsJsonObject().get("message").getAsString());
       }
@@ -167,14 +181,13 @@ public final class Workspace {
 
   private JsonObject pattern(MethodDescriptor<?, ?> method, Object request, Object keys) {
     declare(method);
-    if (!(types.toJson(keys) instanceof JsonObject pattern)) {
+    if (!(types.toJson(keys, Place.KEYS) instanceof JsonObject pattern)) {
       throw new StubwireException("The keys must be a JSON object, but are " + keys);
     }
     pattern.addProperty("method", method.getFullMethodName());
     if (request != null) {
-      // A message cannot tell a zero from a field that does not matter, so only equality is faithful to it.
-      Object conditions = request instanceof MessageOrBuilder ? Map.of("$eq", request) : request;
-      pattern.add("match_conditions", types.toJson(conditions));
+      checkType(request, method.getRequestMarshaller());
+      addOnce(pattern, "match_conditions", types.toJson(request, Place.CONDITION));
     }
     return pattern;
   }
@@ -196,29 +209,30 @@ public final class Workspace {
     declared.add(service);
   }
 
-  private List<JsonElement> calls(MethodDescriptor<?, ?> method) {
-    String query = "/requests?limit=1000&method=" + method.getFullMethodName();
-    List<JsonElement> calls = new ArrayList<>();
-    for (String cursor = ""; cursor != null; ) {
-      JsonObject page = api("GET", query + cursor, null).getAsJsonObject();
-      if (page.get("dropped").getAsLong() > 0 || page.has("gap") && page.get("gap").getAsBoolean()) {
-        throw new StubwireException("The log has lost calls. Reset it sooner, or raise --max-log-calls");
-      }
-      calls.addAll(page.getAsJsonArray("requests").asList());
-      cursor = page.get("next_cursor").isJsonNull() ? null : "&cursor=" + page.get("next_cursor").getAsString();
+  private static void checkType(Object given, MethodDescriptor.Marshaller<?> marshaller) {
+    if (given instanceof MessageOrBuilder message
+        && marshaller instanceof MethodDescriptor.PrototypeMarshaller<?> typed
+        && !typed.getMessageClass().isInstance(message.getDefaultInstanceForType())) {
+      throw new StubwireException("The method has " + typed.getMessageClass().getSimpleName() + " there, not "
+          + message.getDescriptorForType().getName());
     }
-    Collections.reverse(calls);
-    return calls;
   }
 
-  private static List<JsonElement> messagesOf(JsonObject call) {
-    if (!call.has("requests")) {
-      return call.get("request").isJsonNull() ? List.of() : List.of(call.get("request"));
+  private static void addOnce(JsonObject object, String key, JsonElement value) {
+    if (object.has(key)) {
+      throw new StubwireException(key + " is given twice: by an argument, and as a key");
     }
-    List<JsonElement> messages = call.getAsJsonArray("requests").asList();
-    if (messages.size() < call.get("request_count").getAsLong()) {
-      throw new StubwireException("The log has only the first " + messages.size() + " messages of a call");
+    object.add(key, value);
+  }
+
+  /** Gives even a call that no mock names its schema. */
+  private final class DeclaringOnUse implements ClientInterceptor {
+    @Override
+    public <Q, R> ClientCall<Q, R> interceptCall(MethodDescriptor<Q, R> method, CallOptions options, Channel next) {
+      if (method.getSchemaDescriptor() instanceof ProtoFileDescriptorSupplier) {
+        declare(method);
+      }
+      return next.newCall(method, options);
     }
-    return messages;
   }
 }

@@ -73,6 +73,13 @@ class WorkspaceTest {
     channel.shutdownNow();
   }
 
+  @Test
+  void aCallHasItsSchemaThoughNoMockNamesIt(Workspace stubwire) {
+    stubwire.api("POST", "/mocks", Map.of("method", "*", "generate", true));
+
+    assertTrue(newBlockingStub(stubwire.channel()).unaryRpc(request("a")).getResponseMessage().length() > 0);
+  }
+
   static void sendNumbers(Workspace stubwire, int first, int count) throws Exception {
     var call = newBlockingV2Stub(stubwire.channel()).clientStreamingRpc();
     for (int n = first; n < first + count; n++) {
@@ -87,14 +94,16 @@ class WorkspaceTest {
   @Test
   void requestsComeOldestFirstOrNotAtAll(Workspace stubwire) throws Exception {
     stubwire.mock(getClientStreamingRpcMethod(), null, null);
-    for (int n = 0; n < 1001; n++) {
+    for (int n = 0; n < 3; n++) {
       sendNumbers(stubwire, 2 * n, 2);
     }
 
-    assertEquals(IntStream.range(0, 2002).mapToObj(WorkspaceTest::request).toList(),
+    assertEquals(IntStream.range(0, 6).mapToObj(WorkspaceTest::request).toList(),
         stubwire.requests(getClientStreamingRpcMethod()));
+    stubwire.verify(getClientStreamingRpcMethod(), null, Map.of(
+        "match_stream", List.of(request(""), request("")), "count", Map.of("exactly", 0)));
     sendNumbers(stubwire, 0, 1001);
-    assertFails(StubwireException.class, "only the first 1000", () -> stubwire.requests(getClientStreamingRpcMethod()));
+    assertFails(StubwireException.class, "only a part", () -> stubwire.requests(getClientStreamingRpcMethod()));
   }
 
   @Test
@@ -103,6 +112,8 @@ class WorkspaceTest {
     assertFails(refusal, "at /response/nme", () -> stubwire.mock(getUnaryRpcMethod(), null, Map.of("nme", 1)));
     assertFails(refusal, "not JSON", () -> stubwire.mock(getUnaryRpcMethod(), null, "{a: b}"));
     assertFails(refusal, "delay_ms", () -> stubwire.mock(getUnaryRpcMethod(), null, null, Map.of("delay", 1)));
+    assertFails(refusal, "not SimpleResponse", () -> stubwire.verify(getUnaryRpcMethod(), response("")));
+    assertFails(refusal, "twice", () -> stubwire.mock(getUnaryRpcMethod(), null, "{}", "{\"response\": {}}"));
     assertFails(refusal, "dedicatedPort", stubwire::endpoint);
   }
 
