@@ -47,9 +47,11 @@ export class Editor {
           ...foldKeymap,
         ]),
         EditorView.contentAttributes.of({ "aria-label": label }),
-        EditorView.updateListener.of(({ transactions, state }) => {
+        EditorView.updateListener.of(({ transactions, state, view }) => {
           const isEdit = transactions.some((each) => each.docChanged && !each.annotation(Transaction.remote));
           if (isEdit) onChange(state.doc.toString());
+          // The list of suggestions scrolls, and WCAG asks that such a region can take the focus.
+          view.dom.querySelector("[role=listbox]")?.setAttribute("tabindex", "0");
         }),
       ],
     });

@@ -20,7 +20,7 @@ export function Scenarios({ revision }: { revision: unknown }): JSX.Element | nu
     run(() => api.send("PUT", `/scenarios/${encodeURIComponent(name)}`, { state }).finally(reload));
   return (
     <section class="card scenarios" aria-label="Scenarios">
-      <h3>Scenarios</h3>
+      <h2>Scenarios</h2>
       {scenarios.slice(0, count).map(({ name, state, states }) => (
         <label key={name}>
           <span class="clip">{name}</span>

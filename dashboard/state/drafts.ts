@@ -25,7 +25,12 @@ export class Drafts {
 
   set(key: string, draft: Draft | undefined): void {
     const { [key]: _old, ...others } = this.all.value;
-    this.all.set(draft ? { ...others, [key]: draft } : others);
-    writeStored("sessionStorage", this.storageKey, this.all.value);
+    const base = draft?.base && { text: draft.base.text, etag: draft.base.etag };
+    this.all.set(draft ? { ...others, [key]: { text: draft.text, base } } : others);
+    const isStored = writeStored("sessionStorage", this.storageKey, this.all.value);
+    if (isStored || Object.keys(this.all.value).length === 0) removeEventListener("beforeunload", askFirst);
+    else addEventListener("beforeunload", askFirst);
   }
 }
+
+const askFirst = (event: Event): void => event.preventDefault();

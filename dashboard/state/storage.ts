@@ -9,10 +9,12 @@ export function readStored<T>(area: Area, key: string): T | undefined {
   }
 }
 
-export function writeStored(area: Area, key: string, value: unknown): void {
+/** False if the browser refused. */
+export function writeStored(area: Area, key: string, value: unknown): boolean {
   try {
     window[area].setItem(`stubwire.${key}`, JSON.stringify(value ?? null));
+    return true;
   } catch {
-    // See above.
+    return false;
   }
 }

@@ -29,7 +29,8 @@ export function Code({ what, text }: { what: string; text: string }): JSX.Elemen
   const coloured = useMemo(() => colour(text), [text]);
   return (
     <div class="code">
-      <pre>{coloured}</pre>
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it may scroll sideways, which the keyboard must reach */}
+      <pre tabIndex={0}>{coloured}</pre>
       <CopyButton what={what} text={text} />
     </div>
   );

@@ -72,7 +72,9 @@ export function WorkspacePage({ route }: { route: Route }): JSX.Element {
   if (!info || isClosed) {
     return (
       <>
-        <TopBar />
+        <TopBar>
+          <h1 class="clip grow">Workspace</h1>
+        </TopBar>
         <main>{error ? <Unavailable id={id} error={error} retry={reload} /> : <Loading />}</main>
       </>
     );

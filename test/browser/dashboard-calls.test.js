@@ -183,8 +183,8 @@ test("a conversation is one timeline", async () => {
   await expect
     .poll(() => region(page, "Timeline").getByRole("listitem").allTextContents())
     .toEqual(
-      [/^Client →\+.*s\{ "n": 1/, /^← Server\+.*"echo": 1/, /"n": 2/, /"echo": 2/, /^End\+.*OK/].map(
-        expect.stringMatching,
+      [/^Client →\+.*s\{ "n": 1/, /^← Server\+.*"echo": 1/, /"n": 2/, /"echo": 2/, /^End\+.*OK/].map((pattern) =>
+        expect.stringMatching(pattern),
       ),
     );
 });

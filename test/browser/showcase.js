@@ -64,7 +64,7 @@ const press = (name) => (page) => page.getByRole("button", { name }).first().cli
 const until = (selector) => (page) => page.locator(selector).first().waitFor();
 
 async function suggest(page) {
-  await page.locator(".cm-line", { hasText: '"in_stock"' }).click();
+  await page.locator(".cm-line", { hasText: '"colour"' }).click();
   for (const key of ["End", "Enter", "Control+Space"]) await page.keyboard.press(key);
 }
 

@@ -5,7 +5,7 @@ const DOUBTS = {
   cut: "the log has only a part of a large message or a long stream (--max-logged-message-bytes, --max-log-bytes)",
   gap: "a server that took this workspace's calls has crashed or does not answer, so some may be missing until a reset",
   interrupted: "a call was open on a server that crashed or does not answer, so its last messages may be missing",
-  undecoded: "a request could not be decoded; upload its schema before the call",
+  undecoded: "a request could not be decoded; upload its schema",
 };
 
 export type Doubt = keyof typeof DOUBTS;

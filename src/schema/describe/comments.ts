@@ -2,7 +2,7 @@ import minimal from "protobufjs/minimal.js";
 import { mapInSlices } from "../../base/scheduling.js";
 import { shorten } from "../../base/wording.js";
 import { type ProtoFile, qualify } from "../descriptors/descriptors.js";
-import { contentsOf, fieldsOf, integersOf } from "../descriptors/wire-fields.js";
+import { contentsOf, fieldsOf, integersOf, textIn } from "../descriptors/wire-fields.js";
 
 type Kind = "file" | "message" | "enum" | "service" | "leaf";
 
@@ -17,8 +17,6 @@ const PARTS: Record<Kind, Record<number, Kind>> = {
 const [NAME, PACKAGE, SOURCE_INFO] = [1, 2, 9];
 const [PATH, LEADING, TRAILING] = [1, 3, 4];
 const MAX_COMMENT_LENGTH = 4000;
-
-const textIn = (bytes: Uint8Array, field: number): string => Buffer.from(contentsOf(bytes, field)[0] ?? []).toString();
 
 /** One by one, since a large file has hundreds of thousands. */
 function* locationsIn(sourceInfo: Uint8Array): Iterable<Uint8Array> {

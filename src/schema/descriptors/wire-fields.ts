@@ -25,6 +25,10 @@ export function contentsOf(message: Uint8Array, fieldNumber: number): Uint8Array
     });
 }
 
+/** Empty if the field is not there. */
+export const textIn = (bytes: Uint8Array, field: number): string =>
+  Buffer.from(contentsOf(bytes, field)[0] ?? []).toString();
+
 /** The integers in one field that `fieldsOf` gave, packed or not. */
 export function integersOf(raw: Uint8Array): number[] {
   const reader = minimal.Reader.create(raw);

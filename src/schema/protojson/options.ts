@@ -4,7 +4,7 @@ import type { JsonObject } from "../../base/json.js";
 import { type ProtoFile, qualify } from "../descriptors/descriptors.js";
 import type { FilePool } from "../descriptors/file-pool.js";
 import { splitMethod } from "../descriptors/method-name.js";
-import { contentsOf, fieldsOf } from "../descriptors/wire-fields.js";
+import { contentsOf, fieldsOf, textIn } from "../descriptors/wire-fields.js";
 import { UNKNOWN_FIELDS } from "./message.js";
 import { SAFE_PREFIX } from "./root.js";
 import type { MessageType } from "./well-known.js";
@@ -23,8 +23,6 @@ const LAYOUT: Record<Kind, { options: number; parts?: Record<number, Kind> }> = 
 const NAME = 1;
 const PACKAGE = 2;
 const NO_OPTIONS: JsonObject = Object.freeze({});
-
-const textIn = (bytes: Uint8Array, field: number): string => Buffer.from(contentsOf(bytes, field)[0] ?? []).toString();
 
 /** One declaration. Its parts are found on first use, so that a large file costs only what is asked of it. */
 class Declaration {
