@@ -1,4 +1,4 @@
-// Photographs every view of the dashboard, light and dark, wide and narrow. docs/dashboard.png is completion-light-1280.png.
+// Photographs every view of the dashboard, light and dark, wide and narrow. docs/dashboard.png is values-light-1280.png.
 // Usage: node scripts/screenshots.js FOLDER [SCENE...]. Needs a build, and Chromium.
 import { join } from "node:path";
 import { launchChromium } from "../test/browser/chromium.js";

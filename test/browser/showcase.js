@@ -68,6 +68,14 @@ async function suggest(page) {
   for (const key of ["End", "Enter", "Control+Space"]) await page.keyboard.press(key);
 }
 
+async function suggestValues(page) {
+  await page
+    .locator(".cm-line")
+    .getByText('"PURPLE"')
+    .click({ position: { x: 8, y: 8 } });
+  await page.keyboard.press("Control+Space");
+}
+
 async function mistype(page) {
   await page.locator(".cm-content").fill('{\n  "method": "/shop.Shop/Get",\n  "response": { "colour": "GREN" }\n}');
 }
@@ -81,6 +89,7 @@ export const SCENES = {
   mocks: ["mocks", until(".row")],
   editor: ["mocks", row("A purple lamp"), until(".verdicts")],
   completion: ["mocks", row("A purple lamp"), until(".verdicts"), suggest, until(".cm-tooltip")],
+  values: ["mocks", row("A purple lamp"), until(".verdicts"), suggestValues, until(".cm-tooltip")],
   mistake: ["mocks/new", until(".cm-line"), mistype, until(".problems .notice")],
   schemas: ["schemas", press(/^CreateSecret/), press(/^secret Secret/), until(".members .members")],
   try: ["try", until(".cm-line"), press(/^Send$/), until("[aria-label=Reply] .messages, [aria-label=Reply] .notice")],
