@@ -37,6 +37,7 @@ const ORDER = [
   "schema/generate",
   "schema/emulate",
   "schema/rules",
+  "schema/describe",
   "schema",
   "schema/imports",
   "schema/sources",

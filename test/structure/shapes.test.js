@@ -33,7 +33,7 @@ test("changing a key's type in its definition fails the type checks of the SDK's
     ["test/structure/sdk-program", "dashboard"].map((each) => typeCheck(each, copy)),
   );
   expect(sdk.stdout.match(/program\.ts\(.*error/g).length).toBeGreaterThanOrEqual(2);
-  expect(dashboard.stdout).toMatch(/mocks\/additions\.ts.*error/);
+  expect(dashboard.stdout).toMatch(/mocks\/drafts\.ts.*error/);
   expect(dashboard.stdout).toMatch(/calls\/call-row\.ts.*error/);
 });
 
