@@ -13,10 +13,11 @@ let built = false;
 const framed = (messages) => Buffer.concat(messages.map((message) => frame(message))).toString("base64");
 
 /**
- * Calls a server on loopback for a bounded time, checks every reply, and gives `{calls, rate, p99Ms}`.
+ * Calls a server on loopback for a bounded time, checks every reply, and gives `{calls, rate, p99Ms, samples}`.
+ * With a `pid`, there is a sample `{calls, cpuMs}` for each second, counted from some earlier time.
  * An exchange is `{request, replies, status?, workspace?}`, with its messages as bytes.
  */
-export async function applyLoad({ endpoint, method, exchanges }, shape) {
+export async function applyLoad({ endpoint, method, exchanges, pid }, shape) {
   if (!built)
     execFileSync("go", ["build", "-o", binary, "."], { cwd: join(import.meta.dirname, "load"), stdio: "inherit" });
   built = true;
@@ -27,7 +28,7 @@ export async function applyLoad({ endpoint, method, exchanges }, shape) {
     reply: framed(replies),
     status: String(status),
   }));
-  const input = JSON.stringify({ endpoint, method, variants, ...DEFAULT_LOAD, ...shape });
+  const input = JSON.stringify({ endpoint, method, variants, pid, ...DEFAULT_LOAD, ...shape });
   const { code, stdout, stderr } = await run(pinned("load", [binary]), { input });
   assert.equal(code, 0, stderr);
   return JSON.parse(stdout);

@@ -14,19 +14,14 @@ export function printTable(heads, rows) {
   for (const cells of [heads, heads.map(() => "---"), ...rows]) console.log(`| ${cells.join(" | ")} |`);
 }
 
-/** Prints each contender's rate and p99, and its rate over the first one's in the same round. */
+/** Prints each contender's rate, and its rate over the first one's in the same round. */
 export function printRates(results, { unit = "Calls a second", perCall = 1 } = {}) {
   const [baseline] = results;
-  const rowOf = ({ name, rates, p99s }) => [
+  const ratiosOf = (rates) => rates.map((rate, round) => rate / baseline.rates[round]);
+  const rowOf = ({ name, rates }) => [
     name,
     withSpread(rates.map((rate) => rate * perCall)),
-    rates === baseline.rates
-      ? "1"
-      : withSpread(
-          rates.map((rate, round) => rate / baseline.rates[round]),
-          2,
-        ),
-    withSpread(p99s, 1),
+    rates === baseline.rates ? "1" : withSpread(ratiosOf(rates), 2),
   ];
-  printTable(["", unit, "Ratio", "p99, ms"], results.map(rowOf));
+  printTable(["", unit, "Ratio"], results.map(rowOf));
 }

@@ -6,20 +6,27 @@ import { chart } from "./chart.js";
 import { coreIds } from "./cores.js";
 import { DEFAULT_LOAD } from "./load.js";
 import { delays } from "./scenarios/delays.js";
-import { memory, start } from "./scenarios/footprint.js";
-import { manyMocks, manyWorkspaces, misses } from "./scenarios/scale.js";
-import { streams, struct, typed } from "./scenarios/side-by-side.js";
+import { memory, restart, start } from "./scenarios/footprint.js";
+import { idle } from "./scenarios/idle.js";
+import { manyMocks, manyWorkspaces, misses, patterns } from "./scenarios/scale.js";
+import { peers, streams, struct, typed } from "./scenarios/side-by-side.js";
 import { watch } from "./scenarios/watch.js";
+import { workers } from "./scenarios/workers.js";
 
 const scenarios = {
   struct,
   typed,
+  peers,
+  workers,
   streams,
   mocks: manyMocks,
   workspaces: manyWorkspaces,
+  patterns,
   misses,
   delays,
+  idle,
   start,
+  restart,
   memory,
   watch,
 };

@@ -25,23 +25,24 @@ const encodeAs = (type) => (message) => Buffer.from(types.lookupType(type).encod
 
 export const user = (id) => ({ id, name: `User ${id}`, active: true, profile: { bio: "x" } });
 
-// Enough to defeat a cache of the last request, and few enough to hand to the load generator quickly.
-const MAX_EXCHANGES = 2000;
+/** A prime. Steps of it visit every mock, and not in the order in which they lie in memory. */
+const STRIDE = 7919;
 
-/** `count` mocks on one method, and requests spread evenly over them. Strings suit every peer's index. */
-export function lookups(count, { isTyped = false, requestFor = (id) => ({ key: `user-${id}` }) } = {}) {
+const byKey = (id) => ({ key: `user-${id}` });
+
+/** `count` mocks on one method, and a request for each. Strings suit every peer's index. */
+export function lookups(count, { isTyped = false, requestFor = byKey, conditionsFor = requestFor } = {}) {
   const [encodeRequest, encodeReply] = isTyped
     ? [encodeAs("GetUserRequest"), encodeAs("User")]
     : [encodeStruct, encodeStruct];
   const ids = Array.from({ length: count }, (_, index) => index + 1);
-  const step = Math.ceil(count / MAX_EXCHANGES);
   return {
     method: METHOD,
     isTyped,
     proto: isTyped ? TYPED_PROTO : STRUCT_PROTO,
-    mocks: ids.map((id) => ({ method: METHOD, match_conditions: requestFor(id), response: user(id) })),
+    mocks: ids.map((id) => ({ method: METHOD, match_conditions: conditionsFor(id), response: user(id) })),
     exchanges: ids
-      .filter((id) => id % step === 0)
+      .map((id) => ((id * STRIDE) % count) + 1)
       .map((id) => ({ request: encodeRequest(requestFor(id)), replies: [encodeReply(user(id))] })),
   };
 }

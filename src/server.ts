@@ -1,20 +1,21 @@
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type ErrorReporter, StubwireError } from "./base/errors.js";
-import { type Limits, resolveLimits } from "./base/limits.js";
+import { type LimitName, resolveLimits } from "./base/limits.js";
 import { Code } from "./base/status.js";
+import type { Tally } from "./base/tally.js";
 import { buildControlApp, type ControlApp } from "./control/app.js";
-import type { ControlOptions } from "./control/context.js";
-import { Metrics } from "./control/metrics.js";
+import { Metrics, servingGauges } from "./control/metrics.js";
+import { ALONE, type Crew } from "./crew.js";
 import { callSender } from "./engine/actions/send-into-call.js";
 import { broadcaster } from "./engine/calls/broadcast.js";
 import { CallServer } from "./engine/calls/call-server.js";
 import type { CallRecord } from "./engine/log/call-record.js";
 import { forwarder } from "./engine/proxy/forward.js";
-import { DedicatedPorts, type PortListener, type PortRange } from "./engine/workspaces/dedicated-ports.js";
+import type { Baseline } from "./engine/workspaces/baseline.js";
+import { DedicatedPorts, type PortListener } from "./engine/workspaces/dedicated-ports.js";
 import { Workspaces } from "./engine/workspaces/workspaces.js";
 import type { DefaultWorkspace, LoadListener } from "./files/default-workspace.js";
-import type { FileOptions } from "./files/load-files.js";
 import { AllowedUpstreams } from "./grpc/upstreams.js";
 import { ConnectionGate } from "./net/connection-gate.js";
 import { addressMatcher } from "./net/ip-addresses.js";
@@ -24,40 +25,12 @@ import { Ports } from "./ports/ports.js";
 import { RequestRouter } from "./ports/request-router.js";
 import { EMPTY_CATALOG } from "./protocols/registry.js";
 import { REFLECTION_METHODS } from "./reflection/reflection-service.js";
+import { hasFiles, type ServerOptions } from "./server-options.js";
 import { openStorage } from "./store/open-storage.js";
 import { SqlBaselineStore } from "./store/sql-baseline-store.js";
 import { SqlCallLog } from "./store/sql-call-log.js";
 import { SqlStateStore } from "./store/sql-state-store.js";
 import { SqlWorkspaceStore } from "./store/sql-workspace-store.js";
-
-/** How a server runs. Each option is also a flag of `stubwire serve`. */
-export interface ServerOptions extends Partial<Limits>, ControlOptions, FileOptions {
-  /** 0 picks a free port. */
-  readonly httpPort: number;
-  readonly grpcPort: number;
-  /** A file, `:memory:`, or a `postgres://` URL. */
-  readonly db: string;
-  /** Reload `mocks` and `proto` when they change. */
-  readonly watch?: boolean;
-  /** Addresses and ranges of proxies whose `X-Forwarded-` headers are believed. */
-  readonly trustProxy?: readonly string[];
-  /** How long a stopping server goes on serving while `/readyz` fails. */
-  readonly drainDelayMs?: number;
-  /** The only `host:port` targets that the server will ever dial. */
-  readonly allowUpstream?: readonly string[];
-  /** Make up a reply for every method that has a schema and no mocks. */
-  readonly generate?: boolean;
-  /** Answer Create, Get, List, Update and Delete from data, for every service with a schema. */
-  readonly emulate?: boolean;
-  /** Say in each reply's headers which mock gave it. */
-  readonly mockHeader?: boolean;
-  /** In every workspace, refuse requests that break the `buf.validate` rules of their schema. */
-  readonly checkRequests?: boolean;
-  /** Where dedicated ports come from. The default is any free port. */
-  readonly workspacePorts?: PortRange;
-  /** How long a stopping server waits for open calls. */
-  readonly drainMs?: number;
-}
 
 export interface RunningServer {
   readonly httpUrl: string;
@@ -76,32 +49,33 @@ export async function launchServer(
   onError: ErrorReporter,
   onLoad: LoadListener = () => {},
   onUnmatched?: (record: CallRecord) => void,
+  crew: Crew = ALONE,
 ): Promise<RunningServer> {
   const { host, emulate: emulates = false } = options;
   const limits = resolveLimits(options);
   const credentials = tlsCredentials(options);
-  const hasFiles = (options.mocks ?? options.proto ?? options.protoPath) !== undefined;
-  if (options.watch && !hasFiles) throw new StubwireError("cannot_start", "--watch needs --mocks or --proto");
+  const hasDefault = hasFiles(options);
   const metrics = new Metrics();
   const report: ErrorReporter = (error, doing) => {
     metrics.errors++;
     onError(error, doing);
   };
+  const tally = (name: LimitName): Tally => crew.tally(limits, name);
   const isTrustedProxy = addressMatcher(options.trustProxy ?? []);
-  const gate = new ConnectionGate(limits, isTrustedProxy);
+  const gate = new ConnectionGate(limits, tally("maxConnections"), tally("maxClientConnections"), isTrustedProxy);
   const stopping = new AbortController();
   setMaxListeners(0, stopping.signal);
 
   const upstreams = new AllowedUpstreams(options.allowUpstream ?? [], limits);
 
   // From here on, whatever can fail belongs in the `try` below, which releases the database.
-  const storage = await openStorage(options.db, report);
+  const storage = await openStorage(options.db, report, crew.siblings);
   const { database, peers } = storage;
   const log = new SqlCallLog(database, peers, limits, report);
   const states = new SqlStateStore(database);
   const store = new SqlWorkspaceStore(database);
   const dedicated: PortListener = {
-    open: (port, owner) => listeners.open(port, { owner }, "--workspace-ports"),
+    open: async (port, owner) => listeners.open(port || (await crew.anyPort()), { owner }, "--workspace-ports"),
     close: (port) => listeners.close(port),
   };
   const ports = new DedicatedPorts(dedicated, options.workspacePorts, store, limits, report);
@@ -132,6 +106,7 @@ export async function launchServer(
     metrics,
     report,
     catalog: EMPTY_CATALOG,
+    openCalls: tally("maxOpenCalls"),
     builtins: REFLECTION_METHODS,
   });
 
@@ -160,6 +135,11 @@ export async function launchServer(
     await storage.close();
   }
 
+  async function fileBaseline(): Promise<Baseline | undefined> {
+    const given = files?.given ?? (await crew.givenByFiles?.());
+    return given && (await import("./files/default-workspace.js")).baselineFrom(given, states);
+  }
+
   function buildControl(): ControlApp {
     return buildControlApp({
       options,
@@ -168,11 +148,13 @@ export async function launchServer(
       log,
       states,
       baselines: new SqlBaselineStore(database),
-      fileBaseline: () => files?.baseline,
+      fileBaseline,
       limits,
       emulates,
       metrics,
-      gate,
+      readMetrics: crew.shareMetrics(() => [...metrics.families(), ...servingGauges(workspaces.cache, gate)]),
+      watcherTally: tally("maxWatchers"),
+      requestTally: tally("maxRequestsPerMinute"),
       report,
       isTrustedProxy,
       upstreams,
@@ -185,8 +167,9 @@ export async function launchServer(
   }
 
   try {
-    await storage.join();
-    if (hasFiles) {
+    await Promise.all([storage.join(), crew.join()]);
+    if (hasDefault && crew.givenByFiles) await workspaces.openDefault();
+    else if (hasDefault) {
       files = new (await import("./files/default-workspace.js")).DefaultWorkspace(options, workspaces, states, limits);
       onLoad(await files.load());
       if (options.watch) watching = files.watch(stopping.signal, onLoad);

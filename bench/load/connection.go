@@ -3,7 +3,9 @@ package main
 import (
 	"bufio"
 	"bytes"
+	"errors"
 	"net"
+	"os"
 	"time"
 
 	"golang.org/x/net/http2"
@@ -30,6 +32,7 @@ type call struct {
 
 type connection struct {
 	job         *job
+	socket      net.Conn
 	reader      *bufio.Reader
 	writer      *bufio.Writer
 	framer      *http2.Framer
@@ -46,7 +49,7 @@ type connection struct {
 func dial(job *job, firstVariant int) *connection {
 	socket, err := net.Dial("tcp", job.Endpoint)
 	check(err)
-	c := &connection{job: job, open: map[uint32]*call{}, nextID: 1, nextVariant: firstVariant, due: job.Streams, sendWindow: 65535}
+	c := &connection{job: job, socket: socket, open: map[uint32]*call{}, nextID: 1, nextVariant: firstVariant, due: job.Streams, sendWindow: 65535}
 	c.reader, c.writer = bufio.NewReaderSize(socket, 1<<16), bufio.NewWriterSize(socket, 1<<16)
 	c.encoder = hpack.NewEncoder(&c.block)
 	c.framer = http2.NewFramer(c.writer, c.reader)
@@ -67,6 +70,24 @@ func (c *connection) run(stopAt time.Time) {
 		}
 		if c.readFrame() && time.Now().Before(stopAt) {
 			c.due++
+		}
+	}
+}
+
+// Starts a call after each gap, whatever the server does.
+func (c *connection) runAtPace(next time.Time, gap time.Duration, stopAt time.Time) {
+	for next.Before(stopAt) || len(c.open) > 0 {
+		for next.Before(stopAt) && !next.After(time.Now()) && c.startCall() {
+			next = next.Add(gap)
+		}
+		check(c.writer.Flush())
+		if next.Before(stopAt) {
+			check(c.socket.SetReadDeadline(time.Now().Add(max(time.Until(next), gap/10))))
+		}
+		_, err := c.reader.Peek(1)
+		check(c.socket.SetReadDeadline(time.Time{}))
+		if !errors.Is(err, os.ErrDeadlineExceeded) {
+			c.readFrame()
 		}
 	}
 }
@@ -126,6 +147,7 @@ func (c *connection) finish(trailers *http2.MetaHeadersFrame) {
 	call := c.open[trailers.StreamID]
 	delete(c.open, trailers.StreamID)
 	c.latencies = append(c.latencies, time.Since(call.started))
+	c.job.finished.Add(1)
 	var expected digest
 	expected.add(call.variant.Reply)
 	status := hpack.HeaderField{Name: "grpc-status", Value: call.variant.Status}

@@ -8,6 +8,7 @@ import (
 	"os"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -19,8 +20,16 @@ type job struct {
 	Streams int
 	// No new call starts after this long. With 0, each stream makes one call.
 	DurationMs int
+	// If set, calls start at this many a second, however many are open.
+	Rate int
+	// If set, the processor time of this process is sampled along with the count of calls.
+	Pid int
+	// The load begins at this time, in Unix milliseconds, so that several can begin together.
+	StartAtMs int64
 	// Taken in turn.
 	Variants []variant
+
+	finished atomic.Int64
 }
 
 type variant struct {
@@ -44,6 +53,7 @@ func check(err error) {
 func main() {
 	var job job
 	check(json.NewDecoder(os.Stdin).Decode(&job))
+	time.Sleep(time.Until(time.UnixMilli(job.StartAtMs)))
 	duration := time.Duration(job.DurationMs) * time.Millisecond
 	time.AfterFunc(duration+2*time.Minute, func() { fail("the server did not answer every call") })
 
@@ -53,8 +63,18 @@ func main() {
 	}
 	start := time.Now()
 	var running sync.WaitGroup
-	for _, each := range connections {
-		running.Go(func() { each.run(start.Add(duration)) })
+	var samples []sample
+	if job.Pid != 0 {
+		running.Go(func() { samples = sampleUntil(&job, start.Add(duration)) })
+	}
+	for i, each := range connections {
+		if job.Rate == 0 {
+			running.Go(func() { each.run(start.Add(duration)) })
+			continue
+		}
+		gap := time.Second / time.Duration(job.Rate)
+		first := start.Add(gap * time.Duration(i))
+		running.Go(func() { each.runAtPace(first, gap*time.Duration(job.Connections), start.Add(duration)) })
 	}
 	running.Wait()
 	elapsed := time.Since(start)
@@ -65,8 +85,9 @@ func main() {
 	}
 	slices.Sort(latencies)
 	check(json.NewEncoder(os.Stdout).Encode(map[string]any{
-		"calls": len(latencies),
-		"rate":  float64(len(latencies)) / elapsed.Seconds(),
-		"p99Ms": latencies[len(latencies)*99/100].Seconds() * 1000,
+		"calls":   len(latencies),
+		"rate":    float64(len(latencies)) / elapsed.Seconds(),
+		"p99Ms":   latencies[len(latencies)*99/100].Seconds() * 1000,
+		"samples": samples,
 	}))
 }

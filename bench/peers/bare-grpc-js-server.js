@@ -15,7 +15,7 @@ function stream(call) {
   call.end();
 }
 
-// Stubwire turns channelz off as well; leaving it on here would flatter the ratio.
+// Leaving channelz on would flatter the ratio.
 const server = new Server({ "grpc.enable_channelz": 0 });
 server.register(method, ...(replies.length > 1 ? [stream, asIs, asIs, "serverStream"] : [answer, asIs, asIs, "unary"]));
 server.bindAsync("127.0.0.1:0", ServerCredentials.createInsecure(), (error, port) => {

@@ -9,6 +9,13 @@ import { repoRoot, scratchFolder } from "../../test/support/process.js";
 import { pinned } from "../cores.js";
 
 const START_TIMEOUT_MS = 120_000;
+/** On one core a JVM needs this long to finish compiling. */
+const JVM_WARM_UP_MS = Number(process.env.BENCH_JVM_WARM_UP_MS ?? 60_000);
+
+function compileProto(cwd, descriptorFile) {
+  const flags = ["--include_imports", `-o${descriptorFile}`, "users.proto"];
+  execFileSync(join(repoRoot, "node_modules/.bin/protoc"), flags, { cwd });
+}
 
 async function freePort() {
   const probe = createServer().listen(0, "127.0.0.1");
@@ -48,7 +55,7 @@ async function launch({ method, exchanges }, { files, commandIn, env, port, warm
   }
   // The port can open before the stubs are loaded.
   await sleep(2000);
-  return { endpoint: `127.0.0.1:${port}`, method, exchanges, warmUpMs, stop };
+  return { endpoint: `127.0.0.1:${port}`, method, exchanges, pid: child.pid, warmUpMs, stop };
 }
 
 /** `jars` is a folder that holds WireMock and its gRPC extension. */
@@ -60,9 +67,7 @@ export const wireMock = (jars) => async (work) => {
     response: { jsonBody: response },
   }));
   function commandIn(cwd) {
-    execFileSync(join(repoRoot, "node_modules/.bin/protoc"), ["--include_imports", "-ogrpc/users.dsc", "users.proto"], {
-      cwd,
-    });
+    compileProto(cwd, "grpc/users.dsc");
     const flags = [
       "--bind-address",
       "127.0.0.1",
@@ -79,8 +84,32 @@ export const wireMock = (jars) => async (work) => {
     "grpc/users.dsc": "",
     "mappings/users.json": JSON.stringify({ mappings }),
   };
-  // On one core the JVM needs this long to finish compiling.
-  return launch(work, { files, commandIn, port, warmUpMs: Number(process.env.BENCH_JVM_WARM_UP_MS ?? 60_000) });
+  return launch(work, { files, commandIn, port, warmUpMs: JVM_WARM_UP_MS });
+};
+
+/** `jars` is a folder that holds MockServer. */
+export const mockServer = (jars) => async (work) => {
+  const port = await freePort();
+  const expectations = work.mocks.map(({ method, match_conditions, response }) => ({
+    httpRequest: { method: "POST", path: method, body: { type: "JSON", json: JSON.stringify(match_conditions) } },
+    httpResponse: { statusCode: 200, headers: { "grpc-status": ["0"] }, body: JSON.stringify(response) },
+  }));
+  const properties = {
+    localBoundIP: "127.0.0.1",
+    dashboardAnalyticsEnabled: false,
+    logLevel: "WARN",
+    maxLogEntries: 10_000,
+    grpcEnabled: true,
+    grpcDescriptorDirectory: "grpc",
+    initializationJsonPath: "expectations.json",
+  };
+  function commandIn(cwd) {
+    compileProto(cwd, "grpc/users.dsc");
+    const flags = Object.entries(properties).map(([name, value]) => `-Dmockserver.${name}=${value}`);
+    return ["java", ...flags, "-cp", join(jars, "*"), "org.mockserver.cli.Main", "-serverPort", String(port)];
+  }
+  const files = { "users.proto": work.proto, "grpc/users.dsc": "", "expectations.json": JSON.stringify(expectations) };
+  return launch(work, { files, commandIn, port, warmUpMs: JVM_WARM_UP_MS });
 };
 
 /** `binary` is bavix's GripMock, version 3. It sees a Struct as raw fields, so only typed work is given to it. */

@@ -5,10 +5,16 @@ import { pinned } from "../cores.js";
 
 const MOCKS_PER_REQUEST = 20_000;
 
-/** Stubwire as it ships: SQLite in a file, and every call logged. */
-export async function stubwire({ method, mocks, exchanges, proto, isTyped, workspaceCount = 1, db = "stubwire.db" }) {
+/** Stubwire as it ships: SQLite in a file, and every call logged. With `workers`, it may use every core. */
+export async function stubwire(work) {
+  const { method, mocks, exchanges, proto, isTyped, workspaceCount = 1, db = "stubwire.db", workers } = work;
   const folder = scratchFolder();
-  const server = await spawnServer(["--db", db], { cli: pinned("server", builtCli), cwd: folder.path });
+  const start = () =>
+    spawnServer(["--db", db, ...(workers ? ["--workers", String(workers)] : [])], {
+      cli: workers ? builtCli : pinned("server", builtCli),
+      cwd: folder.path,
+    });
+  let server = await start();
   const workspaces = [];
   async function stop() {
     await server.stop();
@@ -39,6 +45,12 @@ export async function stubwire({ method, mocks, exchanges, proto, isTyped, works
     // What waits is written for a read, or else within a second.
     settle: () => (workspaceCount > 1 ? sleep(1200) : workspaces[0].requests("?limit=1")),
     callCount: () => countCalls(workspaces, exchanges[0].status === undefined),
+    /** Gives the new gRPC endpoint. */
+    async restart() {
+      await server.stop();
+      server = await start();
+      return server.grpcEndpoint;
+    },
     stop,
   };
 }

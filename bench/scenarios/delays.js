@@ -1,4 +1,4 @@
-import { compare } from "../measure.js";
+import { loadInTurns, warmUp, withServers } from "../measure.js";
 import { printTable, withSpread } from "../report.js";
 import { lookups } from "../work.js";
 import { bareAndOurs } from "./side-by-side.js";
@@ -6,24 +6,24 @@ import { bareAndOurs } from "./side-by-side.js";
 const DELAY_MS = 100;
 
 const SHAPES = {
+  "2,000 a second": { rate: 2000, durationMs: 2000 },
   "10,000 sent at once": { connections: 100, streams: 100, durationMs: 0 },
-  "500 kept waiting": { connections: 50, streams: 10, durationMs: 3000 },
 };
 
 export const delays = {
   title: `Calls that wait on a ${DELAY_MS} ms delay`,
-  async run() {
+  run() {
     const { mocks, ...rest } = lookups(1);
-    const contenders = bareAndOurs({
-      ...rest,
-      delayMs: DELAY_MS,
-      mocks: mocks.map((mock) => ({ ...mock, delay_ms: DELAY_MS })),
+    const work = { ...rest, delayMs: DELAY_MS, mocks: mocks.map((mock) => ({ ...mock, delay_ms: DELAY_MS })) };
+    return withServers(bareAndOurs(work), async (running) => {
+      for (const each of running) await warmUp(each);
+      const rows = [];
+      for (const [label, shape] of Object.entries(SHAPES)) {
+        const results = await loadInTurns(running, shape);
+        const lateness = results.map((rounds) => rounds.map(({ p99Ms }) => p99Ms - DELAY_MS));
+        rows.push([label, ...lateness.map((values) => withSpread(values, 1))]);
+      }
+      printTable(["p99 lateness at the client, ms", ...running.map(({ name }) => name)], rows);
     });
-    const rows = [];
-    for (const [label, shape] of Object.entries(SHAPES)) {
-      const results = await compare(contenders, shape);
-      rows.push([label, ...results.map(({ p99s }) => withSpread(p99s.map((ms) => ms - DELAY_MS)))]);
-    }
-    printTable(["p99 lateness at the client, ms", ...contenders.map(({ name }) => name)], rows);
   },
 };

@@ -10,6 +10,12 @@ import { lookups } from "../work.js";
 
 const LIBRARIES = ["@grpc/grpc-js", "protobufjs", "@grpc/reflection", "fastify", "better-sqlite3"];
 const START_ROUNDS = 11;
+const RESTARTS = 5;
+
+async function callOnce({ endpoint, method, exchanges: [{ request, workspace }] }) {
+  const { code } = await rawCall(endpoint, method, { "workspace-id": workspace }, frame(request));
+  if (code !== 0) throw new Error(`The first call ended with code ${code}`);
+}
 
 async function timeLibraries() {
   const began = performance.now();
@@ -24,12 +30,12 @@ async function timeLibraries() {
 async function timeFirstAnswer() {
   const began = performance.now();
   const server = await stubwire(lookups(1));
-  const [{ request, workspace }] = server.exchanges;
-  const { code } = await rawCall(server.endpoint, server.method, { "workspace-id": workspace }, frame(request));
-  const elapsed = performance.now() - began;
-  await server.stop();
-  if (code !== 0) throw new Error(`The first call ended with code ${code}`);
-  return elapsed;
+  try {
+    await callOnce(server);
+    return performance.now() - began;
+  } finally {
+    await server.stop();
+  }
 }
 
 export const start = {
@@ -52,23 +58,47 @@ export const start = {
   },
 };
 
+export const restart = {
+  title: "The first call after a restart, 100,000 mocks",
+  async run() {
+    const server = await stubwire(lookups(100_000));
+    const times = [];
+    try {
+      while (times.length < RESTARTS) {
+        const endpoint = await server.restart();
+        const began = performance.now();
+        await callOnce({ ...server, endpoint });
+        times.push(performance.now() - began);
+      }
+    } finally {
+      await server.stop();
+    }
+    console.log(`${withSpread(times)} ms`);
+  },
+};
+
 export const memory = {
-  title: "Resident memory, 500 mocks",
+  title: "Resident memory",
   async run() {
     const rows = [];
-    for (const isTyped of [false, true]) {
-      const server = await stubwire(lookups(500, { isTyped }));
+    const works = {
+      "500 mocks": lookups(500),
+      "500 typed mocks": lookups(500, { isTyped: true }),
+      "90,000 mocks": lookups(90_000),
+    };
+    for (const [name, work] of Object.entries(works)) {
+      const server = await stubwire(work);
       const mebibytes = (field) =>
         Math.round(Number(readFileSync(`/proc/${server.pid}/status`, "utf8").match(`${field}:\\s*(\\d+)`)[1]) / 1024);
       try {
         await sleep(2000);
         const idle = mebibytes("VmRSS");
-        await applyLoad(server, { durationMs: 10_000 });
-        rows.push([isTyped ? "typed" : "Struct", idle, mebibytes("VmHWM")]);
+        await applyLoad(server, { durationMs: work.mocks.length > 500 ? 30_000 : 10_000 });
+        rows.push([name, idle, mebibytes("VmHWM")]);
       } finally {
         await server.stop();
       }
     }
-    printTable(["", "Idle, MiB", "Peak at full load, MiB"], rows);
+    printTable(["", "Idle, MiB", "Peak, with full load, MiB"], rows);
   },
 };

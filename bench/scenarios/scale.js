@@ -12,7 +12,7 @@ export const manyMocks = {
   title: "100,000 mocks on one method",
   async run() {
     await compareWork({
-      "one mock": lookups(1),
+      "500 mocks": lookups(500),
       "by string": lookups(100_000),
       "by number": lookups(100_000, { requestFor: (id) => ({ key: id }) }),
       "by nested field": lookups(100_000, { requestFor: (id) => ({ user: { key: `user-${id}` } }) }),
@@ -42,6 +42,18 @@ export const manyWorkspaces = {
   title: "1,000 busy workspaces, 10 mocks in each",
   run: () =>
     compareWork({ "one workspace": lookups(10), "1,000 workspaces": { ...lookups(10), workspaceCount: 1000 } }),
+};
+
+export const patterns = {
+  title: "10,000 $regex mocks with literal prefixes",
+  run() {
+    const requestFor = (id) => ({ key: `user-${id}-abc` });
+    const conditionsFor = (id) => ({ key: { $regex: `^user-${id}-[a-z]+$` } });
+    return compareWork({
+      "by equality": lookups(10_000, { requestFor }),
+      "by pattern": lookups(10_000, { requestFor, conditionsFor }),
+    });
+  },
 };
 
 export const misses = {

@@ -1,7 +1,7 @@
 import { resolve } from "node:path";
 import { compare } from "../measure.js";
-import { bareGrpcJs } from "../peers/bare-grpc-js.js";
-import { gripMock, wireMock } from "../peers/outside-peers.js";
+import { bareGrpcJs, rawHttp2 } from "../peers/bare-servers.js";
+import { gripMock, mockServer, wireMock } from "../peers/outside-peers.js";
 import { stubwire } from "../peers/stubwire.js";
 import { printRates } from "../report.js";
 import { encodeStruct } from "../struct.js";
@@ -19,27 +19,37 @@ export const bareAndOurs = (work) => [
   { name: "Stubwire", peer: stubwire, work },
 ];
 
-async function unary(isTyped) {
-  const work = lookups(500, { isTyped });
-  const results = await compare([
-    ...bareAndOurs(work),
-    ...optional("Stubwire on PostgreSQL", "BENCH_POSTGRES_URL", (db) => ({ peer: stubwire, work: { ...work, db } })),
-    ...(isTyped ? optional("GripMock", "BENCH_GRIPMOCK", (binary) => ({ peer: gripMock(resolve(binary)), work })) : []),
-    ...optional("WireMock", "BENCH_WIREMOCK_JARS", (jars) => ({ peer: wireMock(resolve(jars)), work })),
-    // WireMock tries its stubs in turn, so this shows it at its best.
-    ...(isTyped
-      ? optional("WireMock, one mock", "BENCH_WIREMOCK_JARS", (jars) => ({
-          peer: wireMock(resolve(jars)),
-          work: lookups(1, { isTyped }),
-        }))
-      : []),
-  ]);
+async function chartOf(contenders) {
+  const results = await compare(contenders);
   printRates(results);
   return results;
 }
 
-export const struct = { title: "Unary Struct calls, 500 mocks", run: () => unary(false) };
-export const typed = { title: "Unary typed calls, 500 mocks", run: () => unary(true) };
+function unary(work) {
+  return chartOf([
+    ...bareAndOurs(work),
+    { name: "raw node:http2", peer: rawHttp2, work },
+    ...optional("Stubwire on PostgreSQL", "BENCH_POSTGRES_URL", (db) => ({ peer: stubwire, work: { ...work, db } })),
+  ]);
+}
+
+export const struct = { title: "Unary Struct calls, 500 mocks", run: () => unary(lookups(500)) };
+export const typed = { title: "Unary typed calls, 500 mocks", run: () => unary(lookups(500, { isTyped: true })) };
+
+export const peers = {
+  title: "Other mock servers, typed calls",
+  run() {
+    const [many, one] = [500, 1].map((count) => lookups(count, { isTyped: true }));
+    const peerAt = (peer, work) => (path) => ({ peer: peer(resolve(path)), work });
+    // The two JVMs try their mocks in turn, so one mock shows them at their best.
+    return chartOf([
+      { name: "Stubwire, 500 mocks", peer: stubwire, work: many },
+      ...optional("GripMock, 500 mocks", "BENCH_GRIPMOCK", peerAt(gripMock, many)),
+      ...optional("MockServer, one mock", "BENCH_MOCKSERVER_JARS", peerAt(mockServer, one)),
+      ...optional("WireMock, one mock", "BENCH_WIREMOCK_JARS", peerAt(wireMock, one)),
+    ]);
+  },
+};
 
 const MESSAGES_PER_STREAM = 100;
 

@@ -1,5 +1,5 @@
 // The entry of assets/editor.js, which the page loads when it first shows an editor. It shares no state with the page.
-import { acceptCompletion, autocompletion, closeBrackets, closeBracketsKeymap } from "@codemirror/autocomplete";
+import { acceptCompletion, autocompletion, closeBrackets, closeBracketsKeymap, insertBracket } from "@codemirror/autocomplete";
 import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { json } from "@codemirror/lang-json";
 import { bracketMatching, foldGutter, foldKeymap, indentOnInput } from "@codemirror/language";
@@ -16,6 +16,15 @@ export interface EditorOptions {
   readonly vocabulary: Vocabulary;
   subject(): Subject | undefined;
   onChange(text: string): void;
+}
+
+/** Left to itself, the browser keeps the old text's colour in a style attribute, which the page's policy forbids. */
+function typeOverSelection({ inputType, data }: InputEvent, view: EditorView): boolean {
+  const { state } = view;
+  if (inputType !== "insertText" || !data || state.selection.main.empty) return false;
+  const typed = { userEvent: "input.type", scrollIntoView: true };
+  view.dispatch(insertBracket(state, data) ?? state.update(state.replaceSelection(data), typed));
+  return true;
 }
 
 export class Editor {
@@ -46,6 +55,7 @@ export class Editor {
           ...historyKeymap,
           ...foldKeymap,
         ]),
+        EditorView.domEventHandlers({ beforeinput: typeOverSelection }),
         EditorView.contentAttributes.of({ "aria-label": label }),
         EditorView.updateListener.of(({ transactions, state, view }) => {
           const isEdit = transactions.some((each) => each.docChanged && !each.annotation(Transaction.remote));

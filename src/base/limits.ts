@@ -100,6 +100,12 @@ export function overLimit(limits: Limits, name: LimitName, subject: string): str
   return `${subject}, over the limit of ${limits[name]} ${LIMITS[name].unit} (${flagOf(name)})`;
 }
 
+/** The refusal of one more than a limit allows. `subject` is as for {@link enforce}. */
+export function oneTooMany(limits: Limits, name: LimitName, subject: string): StubwireError {
+  const tooMany = `${subject} ${limits[name] + 1} ${LIMITS[name].unit}`;
+  return new StubwireError("limit_exceeded", overLimit(limits, name, tooMany));
+}
+
 /** Throws when `amount` is over the limit. `subject` completes the sentence "<subject> 12 bytes". */
 export function enforce(
   limits: Limits,

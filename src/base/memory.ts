@@ -6,7 +6,12 @@ const MIB = 1024 * 1024;
 /** Node itself, the young generation and the database's cache. */
 const OUTSIDE_HEAP_BYTES = 128 * MIB;
 
-const containerBytes = (): number => process.constrainedMemory() || Number.POSITIVE_INFINITY;
+/** Set by the primary process of `--workers`, to their number. */
+export const WORKER_OF = "STUBWIRE_WORKER_OF";
+
+/** This process's share. */
+const containerBytes = (): number =>
+  (process.constrainedMemory() || Number.POSITIVE_INFINITY) / (Number(process.env[WORKER_OF]) || 1);
 
 /** V8 reports only its sum with the young generation, whose size differs between versions. */
 function oldSpaceBytes(): number {

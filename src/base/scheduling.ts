@@ -1,3 +1,5 @@
+import { tick } from "./clock.js";
+
 const SLICE_MS = 5;
 /** A job that is over this soon does not queue. */
 const HEAD_START_MS = 1;
@@ -18,16 +20,16 @@ function wakeNext(): void {
 
 /** Cuts a long job into slices, between which calls are answered. */
 export class Pacer {
-  private sliceEnd = performance.now() + HEAD_START_MS;
+  private sliceEnd = tick() + HEAD_START_MS;
 
   constructor(private readonly holdsUpCall = false) {}
 
   /** Await it between steps. It gives a promise only when the job's slice is used up. */
   rest(): Promise<void> | undefined {
-    if (performance.now() < this.sliceEnd) return undefined;
+    if (tick() < this.sliceEnd) return undefined;
     return new Promise((resolve) => {
       queues[this.holdsUpCall ? 0 : 1].push(() => {
-        this.sliceEnd = performance.now() + SLICE_MS;
+        this.sliceEnd = tick() + SLICE_MS;
         resolve();
       });
       if (!isWaking) setImmediate(wakeNext);
@@ -70,8 +72,13 @@ export class SerialQueue {
 
 function ignore(): void {}
 
-/** Runs jobs that share a key one at a time, and holds nothing for a key at rest. */
-export class KeyedQueue {
+/** Runs jobs that share a key one at a time, in the order given. */
+export interface Turns {
+  run<T>(key: string, job: () => T | Promise<T>): Promise<T>;
+}
+
+/** Turns within one process. It holds nothing for a key at rest. */
+export class KeyedQueue implements Turns {
   private readonly queues = new Map<string, SerialQueue>();
 
   isBusy(key: string): boolean {
@@ -91,3 +98,11 @@ export class KeyedQueue {
 
 /** The longest wait that `setTimeout` takes; a longer one would fire at once. */
 export const MAX_TIMER_MS = 2 ** 31 - 1;
+
+/** What is usually there at once. A promise for each such step would cost a call a tenth of its time. */
+export type Soon<T> = T | Promise<T>;
+
+/** Like `await`, but goes on at once if there is nothing to wait for. */
+export function andThen<T, U>(value: Soon<T>, next: (value: T) => Soon<U>): Soon<U> {
+  return value instanceof Promise ? value.then(next) : next(value);
+}

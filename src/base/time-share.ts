@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from "node:timers/promises";
+import { tick } from "./clock.js";
 
 const SLICE_MS = 10;
 
@@ -18,11 +19,11 @@ export class TimeShare {
 
   /** Runs work that cannot wait, and counts it all the same. */
   runNow<T>(work: () => T): T {
-    const start = performance.now();
+    const start = tick();
     try {
       return work();
     } finally {
-      this.charge(performance.now() - start);
+      this.charge(tick() - start);
     }
   }
 

@@ -24,10 +24,12 @@ export function byteCount(text: string): number {
   throw new InvalidArgumentError("Give a size such as 65536, 64KiB or 16MiB.");
 }
 
-export function wholeNumberFrom(minimum: number): (text: string) => number {
+export function wholeNumberFrom(minimum: number, maximum?: number): (text: string) => number {
   return (text) => {
-    if (/^\d{1,15}$/.test(text) && Number(text) >= minimum) return Number(text);
-    throw new InvalidArgumentError(`Give a whole number of at least ${minimum}.`);
+    if (/^\d{1,15}$/.test(text) && Number(text) >= minimum && Number(text) <= (maximum ?? Number.POSITIVE_INFINITY))
+      return Number(text);
+    const range = maximum === undefined ? `of at least ${minimum}` : `from ${minimum} to ${maximum}`;
+    throw new InvalidArgumentError(`Give a whole number ${range}.`);
   };
 }
 

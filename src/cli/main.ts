@@ -21,6 +21,7 @@ function explainingErrors(command: Command): Command {
 
 withExamples(explainingErrors(program));
 
+const MAX_WORKERS = 64;
 const WORKSPACE_HELP = "the workspace's id; else STUBWIRE_WORKSPACE_ID, else default";
 
 // Each command loads its code when it runs, so that none pays for the others.
@@ -31,6 +32,10 @@ function command(name: string, description: string, flags: readonly Option[]): C
 
 command("serve", "start the server", [
   ...serverFlags({ httpPort: 8080, grpcPort: 50051, db: "./stubwire.db" }),
+  flag("--workers <n>", "serve from this many processes, to use more cores")
+    .argParser(wholeNumberFrom(1, MAX_WORKERS))
+    .default(1)
+    .helpGroup("Hosting:"),
   flag("--stop-with-stdin", "stop when standard input ends, as it does when the parent process dies").helpGroup(
     "Hosting:",
   ),

@@ -8,7 +8,7 @@ import { printable } from "../base/wording.js";
 import { printLoad, printWarnings } from "../files/warnings.js";
 import type { WorkspaceInfo } from "../sdk/api.generated.js";
 import { ControlClient, workspacePath } from "../sdk/control-client.js";
-import type { ServerOptions } from "../server.js";
+import type { ServerOptions } from "../server-options.js";
 import { followMisses, Misses, reportOf, watchMocks } from "./run-report.js";
 import { spawnCommand } from "./spawn-command.js";
 

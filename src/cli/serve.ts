@@ -1,18 +1,30 @@
 import { pino } from "pino";
-import { StubwireError } from "../base/errors.js";
+import { type ErrorReporter, StubwireError } from "../base/errors.js";
+import { WORKER_OF } from "../base/memory.js";
 import { shellQuote } from "../base/shell-quote.js";
 import { printableLines } from "../base/wording.js";
 import type { LoadListener } from "../files/default-workspace.js";
 import { printLoad } from "../files/warnings.js";
 import { tlsModeOf } from "../net/tls.js";
-import { launchServer, type RunningServer, type ServerOptions } from "../server.js";
+import type { RunningServer } from "../server.js";
+import type { ServerOptions } from "../server-options.js";
 import { describeEmulation, reportsOf } from "./emulation-report.js";
 
+interface ServeOptions extends ServerOptions {
+  readonly workers: number;
+  readonly stopWithStdin?: boolean;
+}
+
 /** Runs a server until a signal stops it. */
-export async function serve(options: ServerOptions & { readonly stopWithStdin?: boolean }): Promise<void> {
+export async function serve(options: ServeOptions): Promise<void> {
   const logger = pino({ base: undefined, hooks: { streamWrite: printableLines } });
-  const stopRequested = new Promise<void>((resolve) => {
+  const report: ErrorReporter = (error, doing) => logger.error({ error: forLog(error) }, `failed while ${doing}`);
+  const signalled = new Promise<void>((resolve) => {
     for (const signal of ["SIGTERM", "SIGINT"]) process.on(signal, () => resolve());
+  });
+  if (process.env[WORKER_OF]) return (await import("../workers/worker.js")).serveAsWorker(options, report, signalled);
+  const stopRequested = new Promise<void>((resolve) => {
+    signalled.then(resolve);
     if (options.stopWithStdin) process.stdin.on("end", resolve).on("error", () => resolve());
   });
   const forPeople = process.stdout.isTTY;
@@ -26,17 +38,17 @@ export async function serve(options: ServerOptions & { readonly stopWithStdin?: 
     const { isFirst, mocks, warnings, emulated } = outcome;
     if (!forPeople) for (const { message, file } of warnings) logger.warn({ file }, message);
     const reports = isFirst ? reportsOf(emulated) : [];
-    if (!forPeople) for (const report of reports) logger.info(report, "emulation");
+    if (!forPeople) for (const each of reports) logger.info(each, "emulation");
     else if (reports.length > 0) console.log(printableLines(describeEmulation(reports)));
     if (isFirst) return;
     if (forPeople) console.log(`Reloaded: ${mocks} mocks.`);
     else logger.info({ mocks }, "reloaded");
   };
-  const server = await launchServer(
-    options,
-    (error, doing) => logger.error({ error: forLog(error) }, `failed while ${doing}`),
-    onLoad,
-  );
+  const launch =
+    options.workers > 1
+      ? (await import("../workers/primary.js")).launchWorkers
+      : (await import("../server.js")).launchServer;
+  const server = await launch(options, report, onLoad);
   if (forPeople) console.log(welcome(server, options));
   else logger.info({ http_url: server.httpUrl, grpc_endpoint: server.grpcEndpoint }, "listening");
   // Not before: a start that fails must not be kept alive by it.

@@ -8,13 +8,13 @@ import type {
   RawServerDefault,
 } from "fastify";
 import type { ErrorReporter } from "../base/errors.js";
+import type { Tally } from "../base/tally.js";
 import type { Engine } from "../engine/actions/engine.js";
 import type { CallSender } from "../engine/actions/send-into-call.js";
 import type { Upstreams } from "../engine/protocol/upstream.js";
 import type { AccessOptions } from "../net/access.js";
-import type { ConnectionGate } from "../net/connection-gate.js";
 import type { TlsOptions } from "../net/tls.js";
-import type { Metrics } from "./metrics.js";
+import type { Family, Metrics } from "./metrics.js";
 
 export interface ControlOptions extends AccessOptions, TlsOptions {
   readonly publicGrpcEndpoint?: string;
@@ -30,7 +30,12 @@ export interface ControlContext extends Engine {
   readonly options: ControlOptions;
   readonly upstreams: Upstreams;
   readonly metrics: Metrics;
-  readonly gate: ConnectionGate;
+  /** Those of the whole server. */
+  readMetrics(): Family[] | Promise<Family[]>;
+  /** By workspace. */
+  readonly watcherTally: Tally;
+  /** By client. */
+  readonly requestTally: Tally;
   isTrustedProxy(address: string): boolean;
   readonly sendIntoCall: CallSender;
   grpcPort(): number;

@@ -20,8 +20,9 @@ declare module "fastify" {
 export function guard({
   options,
   limits,
+  requestTally,
 }: ControlContext): (request: FastifyRequest, reply: FastifyReply) => Promise<unknown> {
-  const rateLimit = new RateLimit(limits.maxRequestsPerMinute);
+  const rateLimit = new RateLimit(requestTally);
   return async (request, reply) => {
     const { headers } = request;
     const { access } = request.routeOptions.config;
@@ -31,7 +32,7 @@ export function guard({
     const allowedOrigin = checkOrigin(headers, options);
     if (allowedOrigin) reply.header("access-control-allow-origin", allowedOrigin);
     if (allowedOrigin && request.method === "OPTIONS") return reply.code(204).headers(preflightHeaders(headers)).send();
-    const seconds = rateLimit.secondsToWait(withoutPort(request.ip ?? ""));
+    const seconds = await rateLimit.secondsToWait(withoutPort(request.ip ?? ""));
     if (seconds > 0) {
       reply.header("retry-after", seconds);
       throw new StubwireError(

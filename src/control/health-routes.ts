@@ -1,5 +1,6 @@
 import { Type } from "@sinclair/typebox";
 import type { App, ControlContext } from "./context.js";
+import { metricsText } from "./metrics.js";
 
 const tags = ["server"];
 const response = { 200: Type.Object({ status: Type.Literal("ok") }) };
@@ -45,14 +46,7 @@ export function healthRoutes(app: App, context: ControlContext): void {
       schema: { summary: "Prometheus metrics", tags, produces: ["text/plain"], response: { 200: Type.String() } },
     },
     async (_request, reply) => {
-      const { cache } = context.workspaces;
-      const openCalls = [...cache.held.values()].reduce((sum, workspace) => sum + workspace.openCalls.size, 0);
-      const text = context.metrics.toText([
-        { name: "stubwire_open_calls", help: "Calls that are open.", value: openCalls },
-        { name: "stubwire_connections", help: "Connections, on all ports.", value: context.gate.open },
-        { name: "stubwire_cached_workspaces", help: "Workspaces compiled into memory.", value: cache.held.size },
-        { name: "stubwire_cached_bytes", help: "An estimate of the memory that they take.", value: cache.memoryBytes },
-      ]);
+      const text = metricsText(await context.readMetrics());
       return reply.type("text/plain; version=0.0.4; charset=utf-8").send(text);
     },
   );

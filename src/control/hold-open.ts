@@ -1,25 +1,27 @@
 import type { FastifyReply } from "fastify";
-import { enforce } from "../base/limits.js";
+import { oneTooMany } from "../base/limits.js";
 import type { Workspace } from "../engine/workspaces/workspace.js";
 import type { ControlContext } from "./context.js";
 
 /** Runs a request that may last. Its signal aborts when the client leaves, the workspace ends or the server stops. */
 export async function holdOpen<T>(
-  { watchers }: Workspace,
+  { id, watchers }: Workspace,
   reply: FastifyReply,
-  { limits, closing }: Pick<ControlContext, "limits" | "closing">,
+  { limits, closing, watcherTally }: Pick<ControlContext, "limits" | "closing" | "watcherTally">,
   work: (signal: AbortSignal) => Promise<T>,
 ): Promise<T> {
-  enforce(limits, "maxWatchers", watchers.size + 1, "The workspace would have", { code: "limit_exceeded" });
   const watcher = new AbortController();
   const stop = (): void => watcher.abort();
   watchers.add(watcher);
   reply.raw.once("close", stop);
   closing.addEventListener("abort", stop);
   if (closing.aborted || reply.raw.destroyed) stop();
+  const isAllowed = await watcherTally.take(id);
   try {
+    if (!isAllowed) throw oneTooMany(limits, "maxWatchers", "The workspace would have");
     return await work(watcher.signal);
   } finally {
+    if (isAllowed) watcherTally.give(id);
     watchers.delete(watcher);
     closing.removeEventListener("abort", stop);
   }

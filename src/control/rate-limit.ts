@@ -1,25 +1,31 @@
+import type { Tally } from "../base/tally.js";
 import { clientKey, isLoopback } from "../net/ip-addresses.js";
 
 const WINDOW_MS = 60_000;
 
 /** Counts each client's requests in minutes that all clients share, so the counts of one minute are all it holds. */
 export class RateLimit {
-  private readonly counts = new Map<string, number>();
-  private windowEnd = 0;
+  private readonly taken = new Map<string, number>();
+  private windowEnd: number | undefined;
 
-  constructor(private readonly perMinute: number) {}
+  constructor(private readonly tally: Tally) {}
 
   /** Counts a request. Gives 0 if it may go on, and else the seconds to wait. */
-  secondsToWait(address: string): number {
+  async secondsToWait(address: string): Promise<number> {
     if (isLoopback(address)) return 0;
-    const now = performance.now();
-    if (now >= this.windowEnd) {
-      this.counts.clear();
-      this.windowEnd = now + WINDOW_MS;
-    }
     const key = clientKey(address);
-    const count = (this.counts.get(key) ?? 0) + 1;
-    this.counts.set(key, count);
-    return count <= this.perMinute ? 0 : Math.ceil((this.windowEnd - now) / 1000);
+    const isAllowed = await this.tally.take(key);
+    if (isAllowed) this.taken.set(key, (this.taken.get(key) ?? 0) + 1);
+    this.windowEnd ??= this.openWindow();
+    return isAllowed ? 0 : Math.max(1, Math.ceil((this.windowEnd - performance.now()) / 1000));
+  }
+
+  private openWindow(): number {
+    setTimeout(() => {
+      for (const [key, count] of this.taken) this.tally.give(key, count);
+      this.taken.clear();
+      this.windowEnd = undefined;
+    }, WINDOW_MS).unref();
+    return performance.now() + WINDOW_MS;
   }
 }

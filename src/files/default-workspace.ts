@@ -27,11 +27,17 @@ export interface Loaded {
   readonly warnings: LoadedFiles["warnings"];
 }
 
+/** What the files last gave. It holds no compiled mock, so that unloading the workspace still frees those. */
+export interface GivenByFiles {
+  readonly mocks: readonly StartingMock[];
+  readonly data: SeedData;
+}
+
 const SETTLE_MS = 100;
 
 /** Fills the workspace `default` from files, and can keep it in step with them. */
 export class DefaultWorkspace {
-  baseline: Baseline | undefined;
+  given: GivenByFiles | undefined;
   private schemaPaths: readonly string[] = [];
   /** With `watch`: the files as they were just before the last load. */
   private survey: Survey | undefined;
@@ -62,8 +68,8 @@ export class DefaultWorkspace {
       ...change,
       settings: { seed: null, checksRequests: false, ...change.settings },
     }));
-    this.baseline = baselineFrom(change.added, data, this.states);
-    await this.baseline.putData();
+    this.given = { mocks: change.added.map(({ kind, spec, bytes }) => ({ kind, spec, bytes })), data };
+    await baselineFrom(this.given, this.states).putData();
     this.last = { servicePaths: schema.servicePaths, warnings: new Set(warnings.map(({ message }) => message)) };
     return {
       isFirst: !last,
@@ -98,9 +104,7 @@ export class DefaultWorkspace {
   }
 }
 
-/** It holds no compiled mock, so that unloading the workspace still frees those. */
-function baselineFrom(added: readonly StartingMock[], data: SeedData, states: StateStore): Baseline {
-  const mocks = added.map(({ kind, spec, bytes }) => ({ kind, spec, bytes }));
+export function baselineFrom({ mocks, data }: GivenByFiles, states: StateStore): Baseline {
   return {
     mocks: async () => mocks,
     putData: () => states.inSteps(DEFAULT_WORKSPACE_ID, (step) => syncWithFiles(step, data)),

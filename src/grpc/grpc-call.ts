@@ -15,7 +15,7 @@ import { headersOf, metadataFromHeaders, parseTimeoutMs, trailersOf } from "../n
 const RESPONSE_HEADERS = { ":status": 200, "content-type": "application/grpc" };
 const JSON_TYPE = "application/grpc+json";
 const JSON_RESPONSE_HEADERS = { ...RESPONSE_HEADERS, "content-type": JSON_TYPE };
-const THEN_TRAILERS = { waitForTrailers: true, sendDate: false };
+const THEN_TRAILERS = { waitForTrailers: true, endStream: false, sendDate: false };
 const AND_NOTHING_MORE = { endStream: true, sendDate: false };
 
 /** An HTTP/2 stream as the engine's {@link Call}. */
@@ -74,8 +74,6 @@ export class GrpcCall implements Call {
     stream.on("close", () => {
       listener.onCancel();
       this.reader.stop();
-      // Only a full collection frees the stream, and until then it would keep the whole call alive.
-      stream.removeAllListeners();
     });
     if (Number.isNaN(this.timeoutMs)) {
       listener.onBroken(ownStatus(Code.INTERNAL, `grpc-timeout ${quote(headers["grpc-timeout"])} is malformed`));

@@ -1,5 +1,5 @@
 import { once } from "node:events";
-import { type AddressInfo, isIPv6, type Server } from "node:net";
+import { type AddressInfo, createServer, isIPv6, type Server } from "node:net";
 import { messageOf, StubwireError } from "../base/errors.js";
 
 /** Finds peers that vanished. Unlike a ping, a probe is answered for a client that is stopped at a breakpoint. */
@@ -9,9 +9,15 @@ export const MAX_HEADER_BYTES = 128 * 1024;
 export const MAX_HEADER_COUNT = 2000;
 
 /** Starts listening and gives the port. `flag` is what the user would change if that fails. */
-export async function listen(server: Server, host: string, port: number, flag: string): Promise<number> {
+export async function listen(
+  server: Server,
+  host: string,
+  port: number,
+  flag: string,
+  exclusive = false,
+): Promise<number> {
   try {
-    await once(server.listen({ host, port, backlog: 4096 }), "listening");
+    await once(server.listen({ host, port, exclusive, backlog: 4096 }), "listening");
     return (server.address() as AddressInfo).port;
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
@@ -21,6 +27,12 @@ export async function listen(server: Server, host: string, port: number, flag: s
         : `${messageOf(error)}; check --host and ${flag}`;
     throw new StubwireError("cannot_start", `Cannot listen on ${hostAndPort(host, port)}: ${advice}`);
   }
+}
+
+/** Keeps a port, 0 for any, from all others until `free` is called. */
+export async function reservePort(host: string, port: number, flag: string): Promise<{ port: number; free(): void }> {
+  const server = createServer((socket) => socket.destroy());
+  return { port: await listen(server, host, port, flag, true), free: () => server.close() };
 }
 
 export function hostAndPort(host: string, port: number): string {

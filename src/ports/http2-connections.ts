@@ -6,6 +6,7 @@ import type { Connection } from "../net/connection.js";
 import { MAX_HEADER_BYTES, MAX_HEADER_COUNT } from "../net/listen.js";
 import type { RequestRouter } from "./request-router.js";
 import { NO_RESET_LIMIT, watchResets } from "./reset-limit.js";
+import { keepTablesYoung } from "./stream-tables.js";
 
 function ignore(): void {}
 
@@ -36,6 +37,8 @@ export class Http2Connections {
 
   accept(socket: Socket, connection: Connection): void {
     const session = performServerHandshake(socket, this.options);
+    const renewTables = keepTablesYoung(session);
+    const watchForReset = watchResets(session);
     let openStreams = 0;
     const idle = setTimeout(() => openStreams === 0 && session.close(), Math.min(this.limits.maxIdleMs, MAX_TIMER_MS));
     const onStreamClosed = (): unknown => --openStreams === 0 && idle.refresh();
@@ -47,7 +50,8 @@ export class Http2Connections {
     // A failed session or stream also closes, which is where a call hears of it.
     session.on("error", ignore).on("stream", (stream, headers, _flags, rawHeaders?: string[]) => {
       stream.on("error", ignore);
-      watchResets(stream);
+      renewTables();
+      watchForReset(stream);
       if (stream.closed) return;
       openStreams++;
       stream.on("close", onStreamClosed);

@@ -62,11 +62,10 @@ export class Ports {
   /** Listens on a port, 0 for any, and gives its number. `flag` is what the user would change if that fails. */
   async open(number: number, role: PortRole, flag: string): Promise<number> {
     const { gate, options } = this.settings;
-    const tcp = createServer({ noDelay: true, ...TCP_KEEPALIVE }, (socket) => {
-      if (!gate.admit(socket, refusalFor)) return;
+    const tcp = createServer({ noDelay: true, ...TCP_KEEPALIVE }, async (socket) => {
       port.sockets.add(socket);
       socket.once("close", () => port.sockets.delete(socket));
-      this.sort(socket, role);
+      if (await gate.admit(socket, refusalFor)) this.sort(socket, role);
     });
     const port: OpenPort = { tcp, role, sockets: new Set() };
     const bound = await listen(tcp, options.host, number, flag);

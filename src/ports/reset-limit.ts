@@ -12,31 +12,29 @@ const HAS_FIXED_LIMIT = MAJOR < 22 || (MAJOR === 22 && MINOR < 10);
 const RESETS_BEFORE_GOAWAY = 500;
 /** As in nghttp2. */
 const FORGIVEN_PER_MS = 33 / 1000;
-
-const recentResets = new WeakMap<Http2Session, { count: number; at: number }>();
+const DEADLINE_EXCEEDED = String(Code.DEADLINE_EXCEEDED);
 
 /**
  * For older Nodes. nghttp2 stops counting once it has sent GOAWAY, so this sends a graceful one in time: open calls go
- * on, and the client makes its next ones on a new connection.
+ * on, and the client makes its next ones on a new connection. Gives the function to call for each new stream.
  */
-export function watchResets(stream: ServerHttp2Stream): void {
-  if (!HAS_FIXED_LIMIT) return;
-  const session = stream.session as Http2Session;
-  // Unlike `close`, this comes while nghttp2 is still reading the burst.
-  stream.on("aborted", () => countReset(session));
+export function watchResets(session: Http2Session): (stream: ServerHttp2Stream) => void {
+  if (!HAS_FIXED_LIMIT) return () => {};
+  let [count, countedAt] = [0, 0];
+  function countReset(): void {
+    const now = performance.now();
+    count = Math.max(0, count - (now - countedAt) * FORGIVEN_PER_MS) + 1;
+    countedAt = now;
+    if (count >= RESETS_BEFORE_GOAWAY) session.close();
+  }
   // grpc-js half-closes a stream before it resets it, and a mock may have ended the call in between.
-  stream.on("end", () => stream.headersSent && !stream.closed && countReset(session));
+  function onEnd(this: ServerHttp2Stream): void {
+    if (this.headersSent && !this.closed) countReset();
+  }
   // When a deadline passes, the client's reset finds the stream already ended.
-  stream.on("close", () => {
-    const status = (stream.sentTrailers ?? stream.sentHeaders)?.["grpc-status"];
-    if (Number(status) === Code.DEADLINE_EXCEEDED) countReset(session);
-  });
-}
-
-function countReset(session: Http2Session): void {
-  const now = performance.now();
-  const earlier = recentResets.get(session) ?? { count: 0, at: now };
-  const count = Math.max(0, earlier.count - (now - earlier.at) * FORGIVEN_PER_MS) + 1;
-  recentResets.set(session, { count, at: now });
-  if (count >= RESETS_BEFORE_GOAWAY) session.close();
+  function onClose(this: ServerHttp2Stream): void {
+    if ((this.sentTrailers ?? this.sentHeaders)?.["grpc-status"] === DEADLINE_EXCEEDED) countReset();
+  }
+  // Unlike `close`, `aborted` comes while nghttp2 is still reading the burst.
+  return (stream) => stream.on("aborted", countReset).on("end", onEnd).on("close", onClose);
 }

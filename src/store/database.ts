@@ -1,4 +1,4 @@
-import { Pacer } from "../base/scheduling.js";
+import { Pacer, type Turns } from "../base/scheduling.js";
 
 export type SqlValue = string | number | Uint8Array | null;
 
@@ -25,23 +25,34 @@ export type TransactionMode = "durable" | "relaxed" | "read";
 export type Step = <T>(work: (sql: Sql) => Promise<T>, mode?: TransactionMode) => Promise<T>;
 
 /**
- * Runs a long job so that it holds up no one. On a shared database it is one transaction. Where transactions take
- * turns, each step is one, so the job must keep other writers of its rows away and must be safe to stop at any step.
+ * Runs a long job so that it holds up no one, and no other job with its key. Where there is one writer at a time, each
+ * step is a transaction, so the job must be safe to stop at any step. Elsewhere the whole job is one.
  */
-export function inSteps<T>(database: Database, mode: TransactionMode, job: (step: Step) => Promise<T>): Promise<T> {
-  if (database.isShared) return database.transaction(mode, (sql) => job((work) => work(sql)));
-  const pacer = new Pacer();
-  return job(async (work, ownMode = mode) => {
-    await pacer.rest();
-    return database.transaction(ownMode, work);
+export function inSteps<T>(
+  database: Database,
+  key: string,
+  mode: TransactionMode,
+  job: (step: Step) => Promise<T>,
+): Promise<T> {
+  return database.turns.run(key, () => {
+    if (!database.hasOneWriter) return database.transaction(mode, (sql) => job((work) => work(sql)));
+    const pacer = new Pacer();
+    return job(async (work, ownMode = mode) => {
+      await pacer.rest();
+      return database.transaction(ownMode, work);
+    });
   });
 }
 
 /** What the queries need of a database. A failure that may pass is thrown as an `unavailable` error. */
 export interface Database {
-  /** Whether other servers may use it at the same time. */
+  /** Whether other processes may use it at the same time. */
   readonly isShared: boolean;
-  /** One statement, in a transaction of its own. */
+  /** Whether a transaction that writes keeps all other writers waiting. */
+  readonly hasOneWriter: boolean;
+  /** Where it has one writer, these are shared by all who use it. */
+  readonly turns: Turns;
+  /** One statement, in a transaction of its own. Where there is one writer, it only reads. */
   query<Row>(statement: string, params?: readonly SqlValue[]): Promise<Row[]>;
   transaction<T>(mode: TransactionMode, work: (sql: Sql) => Promise<T>): Promise<T>;
   /** Gives the space of deleted rows back to the system. */

@@ -1,10 +1,11 @@
+import { tick } from "../base/clock.js";
 import { Roster } from "../base/roster.js";
 import { type Batch, BatchBuilder, lineBytes, sizeOfBatch } from "./log-lines.js";
 import type { PendingCall } from "./pending-call.js";
 
 const BATCH_BYTES = 64 * 1024;
 /** A call is written this long after it ends, at the latest. Waiting lets a quiet workspace's calls share a row. */
-const MAX_WAIT_MS = 1000;
+export const MAX_WAIT_MS = 1000;
 /** A call that has been open for less than this is written only for a read. */
 const YOUNG_CALL_MS = 250;
 /** What a row or a count costs to write, beside its bytes. */
@@ -58,12 +59,20 @@ export interface Portion {
   readonly cost: number;
 }
 
+/** How much a write takes. */
+export interface Extent {
+  /** False when someone waits to read. */
+  readonly isRoutine: boolean;
+  /** Counts are left until they have waited this long. */
+  readonly countsWaitMs: number;
+}
+
 /** What one workspace has yet to write. */
 export class Backlog {
-  /** When its counts were last written. */
-  private since = performance.now();
+  private wroteCallsAt = tick();
+  private wroteCountsAt = tick();
   private full: WaitingBatch[] = [];
-  private filling = new BatchBuilder();
+  private readonly filling = new BatchBuilder();
   private fillingSince = Number.POSITIVE_INFINITY;
   private fillingClaim: string | undefined;
   private readonly singles = new Roster<PendingCall>();
@@ -73,12 +82,13 @@ export class Backlog {
 
   constructor(readonly workspaceId: string) {}
 
-  get isDue(): boolean {
-    return this.full.length > 0 || this.hasWaited;
+  isDue({ countsWaitMs }: Extent): boolean {
+    return this.full.length > 0 || tick() - this.wroteCallsAt > MAX_WAIT_MS || this.hasCountsDue(countsWaitMs);
   }
 
-  private get hasWaited(): boolean {
-    return performance.now() - this.since > MAX_WAIT_MS;
+  /** Each will cost an update. */
+  get countedMocks(): number {
+    return this.counts.size;
   }
 
   /** Of the calls that have ended. */
@@ -102,7 +112,7 @@ export class Backlog {
     if (claim !== this.fillingClaim) this.closeBatch();
     this.fillingClaim = claim;
     this.fillingSince = Math.min(this.fillingSince, call.since);
-    if (this.filling.add(call.record.id, lineBytes(call.toLine())).bytes >= BATCH_BYTES) this.closeBatch();
+    if (this.filling.add(call.record.id, call.toLine()).bytes >= BATCH_BYTES) this.closeBatch();
   }
 
   count(mockId: string, calls: number): void {
@@ -115,9 +125,10 @@ export class Backlog {
 
   /**
    * Takes what was saved up to a moment, until it costs `room`. A routine write leaves the young open calls, most of
-   * which will end before they need a row. It leaves counts until they have waited, since each mock's costs an update.
+   * which will end before they need a row.
    */
-  take(upTo: number, room: number, isRoutine: boolean): Portion {
+  take(upTo: number, room: number, { isRoutine, countsWaitMs }: Extent): Portion {
+    this.wroteCallsAt = tick();
     if (this.fillingSince <= upTo) this.closeBatch();
     let cost = 0;
     const fits = (bytes: number): boolean => {
@@ -142,9 +153,13 @@ export class Backlog {
     }
 
     const counts = new Map<string, number>();
-    if (!isRoutine || this.hasWaited) {
-      for (const [mockId, calls] of this.counts) if (fits(0) && this.counts.delete(mockId)) counts.set(mockId, calls);
-      if (this.counts.size === 0) this.since = performance.now();
+    if (this.hasCountsDue(countsWaitMs)) {
+      for (const [mockId, calls] of this.counts) {
+        if (!fits(0)) break;
+        this.counts.delete(mockId);
+        counts.set(mockId, calls);
+      }
+      if (cost < room) this.wroteCountsAt = tick();
     }
     const { workspaceId, dropped } = this;
     this.dropped = 0;
@@ -180,10 +195,14 @@ export class Backlog {
     this.full = kept.reverse();
   }
 
+  private hasCountsDue(waitMs: number): boolean {
+    return this.counts.size > 0 && tick() - this.wroteCountsAt >= waitMs;
+  }
+
   /** When many large calls end at once, most wait as they are, and become text as they are written. */
   private hasTimeFor({ textLength }: PendingCall): boolean {
     if (textLength <= BATCH_BYTES) return true;
-    const now = performance.now();
+    const now = tick();
     if (now - this.burst.since > BURST_MS) this.burst = { since: now, length: 0 };
     this.burst.length += textLength;
     return this.burst.length <= BURST_LENGTH || this.burst.length === textLength;
@@ -201,8 +220,7 @@ export class Backlog {
 
   private closeBatch(): void {
     if (this.filling.bytes === 0) return;
-    this.full.push({ ...this.filling.build(), since: this.fillingSince, claim: this.fillingClaim });
-    this.filling = new BatchBuilder();
+    this.full.push({ ...this.filling.take(), since: this.fillingSince, claim: this.fillingClaim });
     this.fillingSince = Number.POSITIVE_INFINITY;
   }
 }

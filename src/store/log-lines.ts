@@ -67,27 +67,44 @@ export const oldestFirst = (left: Line, right: Line): number =>
 
 export const lineBytes = (text: string): Buffer => Buffer.from(`${text}\n`);
 
+/** A character of a string takes at most this many bytes in UTF-8. */
+const MAX_BYTES_PER_UNIT = 3;
+const LINE_BREAK = 0x0a;
+
 /** Gathers lines into a batch. They wait as bytes, where the garbage collector need not look at them. */
 export class BatchBuilder {
-  private readonly lines: Buffer[] = [];
+  private buffer = Buffer.alloc(0);
+  private calls = 0;
   private firstId = "";
   private lastId = "";
   bytes = 0;
 
-  add(id: string, line: Buffer): this {
-    if (this.lines.push(line) === 1 || id < this.firstId) this.firstId = id;
+  /** Takes a line's text; or its bytes, which end with the line break. */
+  add(id: string, line: string | Buffer): this {
+    if (++this.calls === 1 || id < this.firstId) this.firstId = id;
     if (id > this.lastId) this.lastId = id;
-    this.bytes += line.length;
+    this.makeRoom(typeof line === "string" ? line.length * MAX_BYTES_PER_UNIT + 1 : line.length);
+    if (typeof line !== "string") this.bytes += line.copy(this.buffer, this.bytes);
+    else {
+      this.bytes += this.buffer.write(line, this.bytes);
+      this.buffer[this.bytes++] = LINE_BREAK;
+    }
     return this;
   }
 
-  build(): Batch {
-    return {
-      firstId: this.firstId,
-      lastId: this.lastId,
-      calls: this.lines.length,
-      entries: Buffer.concat(this.lines, this.bytes),
-    };
+  /** Gives what it has, and starts again with the room that it had. */
+  take(): Batch {
+    const { firstId, lastId, calls } = this;
+    const entries = Buffer.from(this.buffer.subarray(0, this.bytes));
+    [this.calls, this.bytes, this.lastId] = [0, 0, ""];
+    return { firstId, lastId, calls, entries };
+  }
+
+  private makeRoom(more: number): void {
+    if (this.bytes + more <= this.buffer.length) return;
+    const larger = Buffer.allocUnsafe(Math.max(this.bytes + more, 2 * this.buffer.length));
+    this.buffer.copy(larger, 0, 0, this.bytes);
+    this.buffer = larger;
   }
 }
 

@@ -92,7 +92,7 @@ async function dropOldestLines(
   )) as [Batch];
   const kept = new BatchBuilder();
   for (const line of linesOf(entries).sort(oldestFirst)) if (!drop(line)) kept.add(line.requestId, line.bytes);
-  if (kept.bytes > 0) await updateBatch(sql, workspaceId, kept.build(), null);
+  if (kept.bytes > 0) await updateBatch(sql, workspaceId, kept.take(), null);
   else await deleteBatch(sql, workspaceId, lastId);
 }
 
@@ -105,7 +105,7 @@ export async function closeCallsOf(sql: Sql, workspaceId: string, serverId: stri
   );
   for (const line of rows.flatMap(({ entries }) => linesOf(entries))) {
     const closed = line.amended({ status: INTERRUPTED }, { interrupted: true });
-    await updateBatch(sql, workspaceId, new BatchBuilder().add(closed.requestId, closed.bytes).build(), null);
+    await updateBatch(sql, workspaceId, new BatchBuilder().add(closed.requestId, closed.bytes).take(), null);
   }
   return rows.length === BATCHES_CLOSED_AT_ONCE;
 }

@@ -3,7 +3,7 @@ import type { ErrorReporter } from "../base/errors.js";
 import type { Limits } from "../base/limits.js";
 import { SerialQueue } from "../base/scheduling.js";
 import type { Database } from "./database.js";
-import { Backlog, nextMoment, type Portion } from "./log-backlog.js";
+import { Backlog, type Extent, MAX_WAIT_MS, nextMoment, type Portion } from "./log-backlog.js";
 import { LogClaims } from "./log-claims.js";
 import { sizeOfBatch } from "./log-lines.js";
 import { trimLog } from "./log-upkeep.js";
@@ -19,6 +19,12 @@ const BYTES_PER_TRANSACTION = 1024 * 1024;
 const TRIM_AFTER_SHARE = 0.05;
 /** While the database is down or slow, at most this much waits in memory. Older calls count as dropped. */
 const MAX_BACKLOG_BYTES = 64 * 1024 * 1024;
+
+/** When more mocks than this are busy, their counts wait longer, or writing them would cost as much as the calls. */
+const COUNTS_PER_SECOND = 1000;
+
+export const CALLS: Extent = { isRoutine: false, countsWaitMs: Number.POSITIVE_INFINITY };
+export const CALLS_AND_COUNTS: Extent = { isRoutine: false, countsWaitMs: 0 };
 
 export interface LogListener {
   /** Whether someone waits for this workspace's calls. */
@@ -74,11 +80,11 @@ export class LogWriter {
   }
 
   /** Resolves once all that these workspaces had saved is in the database. On a failure it stays in memory. */
-  async flush(workspaceIds: readonly string[], isRoutine = false): Promise<void> {
+  async flush(workspaceIds: readonly string[], extent: Extent): Promise<void> {
     const upTo = nextMoment();
     const waiting = [...workspaceIds];
     while (true) {
-      await this.turns.run(() => this.write(this.takeSome(waiting, upTo, isRoutine)));
+      await this.turns.run(() => this.write(this.takeSome(waiting, upTo, extent)));
       if (waiting.length === 0) return;
       await nextTurn();
     }
@@ -88,16 +94,16 @@ export class LogWriter {
     this.closed = true;
     clearTimeout(this.timer);
     await this.turns.run(() => {});
-    await this.flushOrReport([...this.backlogs.keys()], false);
+    await this.flushOrReport([...this.backlogs.keys()], CALLS_AND_COUNTS);
     await this.claims.close();
   }
 
   /** One transaction's worth. A workspace that may have more goes to the back of `waiting`; the others leave it. */
-  private takeSome(waiting: string[], upTo: number, isRoutine: boolean): Portion[] {
+  private takeSome(waiting: string[], upTo: number, extent: Extent): Portion[] {
     const portions: Portion[] = [];
     for (let room = BYTES_PER_TRANSACTION; room > 0 && waiting.length > 0; ) {
       const id = waiting.shift() as string;
-      const portion = this.backlogs.get(id)?.take(upTo, room, isRoutine);
+      const portion = this.backlogs.get(id)?.take(upTo, room, extent);
       if (!portion?.cost) {
         this.dropIfEmpty(id);
         continue;
@@ -161,13 +167,16 @@ export class LogWriter {
   private tickIn(delayMs: number): void {
     if (this.timer || this.closed) return;
     this.timer = setTimeout(async () => {
-      const due = [...this.backlogs.values()].filter(
-        (backlog) => backlog.isDue || this.listener.isFollowed(backlog.workspaceId),
+      const backlogs = [...this.backlogs.values()];
+      const counted = backlogs.reduce((sum, { countedMocks }) => sum + countedMocks, 0);
+      const extent = { isRoutine: true, countsWaitMs: Math.max(MAX_WAIT_MS, (1000 * counted) / COUNTS_PER_SECOND) };
+      const due = backlogs.filter(
+        (backlog) => backlog.isDue(extent) || this.listener.isFollowed(backlog.workspaceId),
       );
       const shedding = setInterval(() => this.shed(), SHED_INTERVAL_MS).unref();
       const succeeded = await this.flushOrReport(
         due.map(({ workspaceId }) => workspaceId),
-        true,
+        extent,
       );
       clearInterval(shedding);
       if (!succeeded) this.shed();
@@ -176,9 +185,9 @@ export class LogWriter {
     }, delayMs).unref();
   }
 
-  private async flushOrReport(ids: readonly string[], isRoutine: boolean): Promise<boolean> {
+  private async flushOrReport(ids: readonly string[], extent: Extent): Promise<boolean> {
     try {
-      await this.flush(ids, isRoutine);
+      await this.flush(ids, extent);
       return true;
     } catch (error) {
       this.report(error, "writing the call log");

@@ -5,10 +5,12 @@ import type { MockRecord } from "../engine/mocks/mock.js";
 import type { MockSpec } from "../engine/mocks/mock-spec.js";
 import type { CallKind } from "../engine/protocol/call-kind.js";
 import { parseStoredJson } from "../text/parse-json.js";
-import type { Sql, SqlValue, Step } from "./database.js";
+import { type Sql, type SqlValue, type Step, selectIn } from "./database.js";
 
 const PAGE_ROWS = 400;
 const PAGE_BYTES = 1024 * 1024;
+/** A page of these is within its size, so they are read along with their ids. */
+const SMALL_SPEC_BYTES = Math.floor(PAGE_BYTES / PAGE_ROWS);
 const IN_PAGE = "workspace_id = ? AND id > ? AND id <= ?";
 
 /** The versions of the rows that count. Later ones belong to a change that was never finished; earlier ones are deleted. */
@@ -22,6 +24,7 @@ export interface MockRow {
   position: number;
   createdAt: number;
   kind: CallKind;
+  bytes: number;
   spec: string;
 }
 
@@ -57,7 +60,7 @@ async function* pagesOf(step: Step, workspaceId: string, fromVersion = -1): Asyn
   }
 }
 
-/** Oldest first. `onPage` hears of each page before it is read. */
+/** Oldest first. `onPage` hears of each page before it is kept, and of a large mock before it is read. */
 export async function readMocks(
   step: Step,
   workspaceId: string,
@@ -65,17 +68,34 @@ export async function readMocks(
   onPage: (mocks: number, bytes: number) => void,
 ): Promise<MockRow[]> {
   const mocks: MockRow[] = [];
-  for await (const { bounds, rows } of pagesOf(step, workspaceId, from)) {
+  for (let isLast = false; !isLast; ) {
+    const rows = await step((sql) =>
+      sql.all<MockRow>(
+        `SELECT id, position, created_at AS "createdAt", kind, octet_length(spec) AS bytes,
+           CASE WHEN octet_length(spec) <= ${SMALL_SPEC_BYTES} THEN spec END AS spec
+         FROM mocks WHERE workspace_id = ? AND id > ? AND version BETWEEN ? AND ? ORDER BY id LIMIT ?`,
+        [workspaceId, mocks.at(-1)?.id ?? "", from, to, PAGE_ROWS],
+      ),
+    );
+    isLast = rows.length < PAGE_ROWS;
     onPage(
       rows.length,
       rows.reduce((sum, { bytes }) => sum + bytes, 0),
     );
-    const statement = `SELECT id, position, created_at AS "createdAt", kind, spec FROM mocks WHERE ${IN_PAGE} AND version BETWEEN ? AND ?`;
-    mocks.push(...(await step((sql) => sql.all<MockRow>(statement, [...bounds, from, to]))));
+    for (const large of inPages(rows.filter(({ bytes }) => bytes > SMALL_SPEC_BYTES)))
+      await step((sql) => fillInSpecs(sql, workspaceId, large));
+    mocks.push(...rows);
   }
   // Sorting numbers is several times as quick as sorting the rows by them.
   const order = Float64Array.from(mocks, ({ position }, index) => position * mocks.length + index).sort();
   return Array.from(order, (key) => mocks[key % mocks.length] as MockRow);
+}
+
+async function fillInSpecs(sql: Sql, workspaceId: string, rows: readonly MockRow[]): Promise<void> {
+  const byId = new Map(rows.map((row) => [row.id, row]));
+  const query = "SELECT id, spec FROM mocks WHERE workspace_id = ? AND id IN (*)";
+  for (const { id, spec } of await selectIn<MockRow>(sql, query, [workspaceId], byId.keys()))
+    (byId.get(id) as MockRow).spec = spec;
 }
 
 export async function readMockIds(step: Step, workspaceId: string, { from }: Versions): Promise<Set<string>> {
@@ -85,8 +105,10 @@ export async function readMockIds(step: Step, workspaceId: string, { from }: Ver
 }
 
 export function* toMockRecords(rows: MockRow[]): Iterable<MockRecord> {
-  for (let row = rows.reverse().pop(); row; row = rows.pop())
-    yield { ...row, spec: parseStoredJson(row.spec) as MockSpec, bytes: Buffer.byteLength(row.spec) };
+  for (let row = rows.reverse().pop(); row; row = rows.pop()) {
+    const { id, position, createdAt, kind, spec, bytes } = row;
+    yield { id, position, createdAt, kind, spec: parseStoredJson(spec) as MockSpec, bytes };
+  }
 }
 
 export async function putMocks(

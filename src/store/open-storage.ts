@@ -3,6 +3,7 @@ import { type ErrorReporter, StubwireError } from "../base/errors.js";
 import { NO_PEERS, type Peers } from "../engine/workspaces/peers.js";
 import type { Database } from "./database.js";
 import { migrate } from "./migrate.js";
+import type { SharedFile } from "./sqlite.js";
 
 /** More than an ordinary write takes, since a tiny one can still fit on a disk that refuses those. */
 const PROBE = "x".repeat(64 * 1024);
@@ -18,13 +19,18 @@ export interface Storage {
   close(): Promise<void>;
 }
 
-export async function openStorage(location: string, report: ErrorReporter): Promise<Storage> {
+/** The other processes of this server. On PostgreSQL they are replicas like any other, and need none of this. */
+export interface Siblings extends SharedFile {
+  readonly peers: Peers;
+}
+
+export async function openStorage(location: string, report: ErrorReporter, siblings?: Siblings): Promise<Storage> {
   const isPostgres = /^postgres(ql)?:\/\//.test(location);
   if (!isPostgres && /^\w{2,}:\/\//.test(location))
     throw new StubwireError("cannot_start", "--db takes a file, :memory: or a postgres:// URL");
   const database = isPostgres
     ? await (await import("./postgres.js")).openPostgres(location)
-    : (await import("./sqlite.js")).openSqlite(location);
+    : (await import("./sqlite.js")).openSqlite(location, siblings);
   try {
     await migrate(database);
   } catch (error) {
@@ -38,7 +44,7 @@ export async function openStorage(location: string, report: ErrorReporter): Prom
     : undefined;
   return {
     database,
-    peers: peers ?? NO_PEERS,
+    peers: peers ?? siblings?.peers ?? NO_PEERS,
     join: async () => peers?.connect(),
     async checkReady() {
       if (peers && !peers.isConnected) throw new StubwireError("unavailable", "The database is not available");

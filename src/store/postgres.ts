@@ -1,5 +1,6 @@
 import pg from "pg";
 import { messageOf, StubwireError } from "../base/errors.js";
+import { KeyedQueue } from "../base/scheduling.js";
 import type { Database, Sql, SqlValue, TransactionMode } from "./database.js";
 import { ConnectionPool } from "./postgres-connections.js";
 
@@ -36,6 +37,8 @@ function numbered(statement: string): string {
 
 class PostgresDatabase implements Database {
   readonly isShared = true;
+  readonly hasOneWriter = false;
+  readonly turns = new KeyedQueue();
 
   constructor(private readonly pool: ConnectionPool) {}
 

@@ -8,8 +8,15 @@ import { silentServers } from "./log-claims.js";
 import { LogFollowers } from "./log-followers.js";
 import { readCallCounts, readDropped, readLines } from "./log-reads.js";
 import { clearLog, closeCallsOf, trimLog } from "./log-upkeep.js";
-import { LogWriter } from "./log-writer.js";
+import { CALLS, CALLS_AND_COUNTS, LogWriter } from "./log-writer.js";
 import { PendingCall } from "./pending-call.js";
+import { versionKey } from "./sql-workspace-store.js";
+
+/** As it travels between servers. */
+interface Flush {
+  readonly workspaceId: string;
+  readonly leavesCounts?: boolean;
+}
 
 /** The call log in a database. Every read first writes what is waiting, on every replica, and so sees every call before it. */
 export class SqlCallLog implements CallLog {
@@ -24,7 +31,7 @@ export class SqlCallLog implements CallLog {
   ) {
     this.followers = new LogFollowers(peers);
     this.writer = new LogWriter(database, limits, report, this.followers);
-    peers.answer("flush", ({ workspaceId }: { workspaceId: string }) => this.flushHere(workspaceId));
+    peers.answer("flush", (flush: Flush) => this.flushHere(flush));
     peers.onReconnect(() => this.writer.reassertOpenCalls());
   }
 
@@ -44,7 +51,7 @@ export class SqlCallLog implements CallLog {
 
   async read(workspaceId: string, filter: LogFilter): Promise<LogReading> {
     const { database } = this;
-    const heardFrom = await this.flushEverywhere(workspaceId);
+    const heardFrom = await this.flushEverywhere({ workspaceId, leavesCounts: true });
     const silent = await database.transaction("relaxed", async (sql) => {
       await sql.lock(workspaceId);
       await trimLog(sql, workspaceId, this.limits, true);
@@ -73,7 +80,7 @@ export class SqlCallLog implements CallLog {
 
   /** Works even while the disk is full, so that mocks can still be read. */
   async callCounts(workspaceId: string, mockIds: readonly string[]): Promise<Map<string, number>> {
-    const isFlushed = await this.flushEverywhere(workspaceId).then(
+    const isFlushed = await this.flushEverywhere({ workspaceId }).then(
       () => true,
       () => false,
     );
@@ -84,11 +91,14 @@ export class SqlCallLog implements CallLog {
   }
 
   async clear(workspaceId: string): Promise<void> {
-    const heardFrom = await this.flushEverywhere(workspaceId);
-    await this.database.transaction("durable", async (sql) => {
-      await sql.lock(workspaceId);
-      await clearLog(sql, workspaceId, await silentServers(sql, workspaceId, heardFrom), this.database.isShared);
-    });
+    const heardFrom = await this.flushEverywhere({ workspaceId });
+    const { database } = this;
+    await database.turns.run(versionKey(workspaceId), () =>
+      database.transaction("durable", async (sql) => {
+        await sql.lock(workspaceId);
+        await clearLog(sql, workspaceId, await silentServers(sql, workspaceId, heardFrom), database.isShared);
+      }),
+    );
   }
 
   async close(): Promise<void> {
@@ -97,16 +107,16 @@ export class SqlCallLog implements CallLog {
   }
 
   /** Gives the ids of the servers that have written all their calls, this one included. */
-  private async flushEverywhere(workspaceId: string): Promise<string[]> {
+  private async flushEverywhere(flush: Flush): Promise<string[]> {
     const [own, others] = await Promise.all([
-      this.flushHere(workspaceId),
-      this.peers.ask<string>("flush", { workspaceId }),
+      this.flushHere(flush),
+      this.peers.ask<string>("flush", flush),
     ]);
     return [own, ...others];
   }
 
-  private async flushHere(workspaceId: string): Promise<string> {
-    await this.writer.flush([workspaceId]);
+  private async flushHere({ workspaceId, leavesCounts }: Flush): Promise<string> {
+    await this.writer.flush([workspaceId], leavesCounts ? CALLS : CALLS_AND_COUNTS);
     return this.writer.claims.serverId;
   }
 }

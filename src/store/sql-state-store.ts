@@ -1,6 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { StubwireError } from "../base/errors.js";
-import { KeyedQueue } from "../base/scheduling.js";
 import type { RecordStep } from "../engine/data/record-store.js";
 import type { Counts, MockCounters, State, StateNeeds, StateStore } from "../engine/selection/state.js";
 import { type Database, inSteps, type Sql, selectIn } from "./database.js";
@@ -16,11 +15,12 @@ interface Job {
 const MAX_JOBS_PER_TRANSACTION = 500;
 const MAX_WORK_MS_PER_TRANSACTION = 10;
 
+/** A long job on SQLite is many transactions, so the database alone would not keep a batch out of it. */
+const stateKey = (workspaceId: string): string => `state of ${workspaceId}`;
+
 /** Calls that wait for one workspace's state share a transaction, so a burst costs little more than one call. */
 export class SqlStateStore implements StateStore {
   private readonly waiting = new Map<string, Job[]>();
-  /** A long job on SQLite is many transactions, so the database alone would not keep a batch out of it. */
-  private readonly turns = new KeyedQueue();
 
   constructor(private readonly database: Database) {}
 
@@ -34,14 +34,12 @@ export class SqlStateStore implements StateStore {
   }
 
   inSteps<T>(workspaceId: string, job: (step: RecordStep) => Promise<T>): Promise<T> {
-    return this.turns.run(workspaceId, () =>
-      inSteps(this.database, "durable", (step) =>
-        job((work) =>
-          step(async (sql) => {
-            await sql.lock(workspaceId);
-            return work(new SqlRecords(sql, workspaceId));
-          }),
-        ),
+    return inSteps(this.database, stateKey(workspaceId), "durable", (step) =>
+      job((work) =>
+        step(async (sql) => {
+          await sql.lock(workspaceId);
+          return work(new SqlRecords(sql, workspaceId));
+        }),
       ),
     );
   }
@@ -67,7 +65,7 @@ export class SqlStateStore implements StateStore {
       const batch = jobs.slice(0, MAX_JOBS_PER_TRANSACTION);
       try {
         const mode = batch.some(({ needs }) => needs.durable) ? "durable" : "relaxed";
-        const settlers = await this.turns.run(workspaceId, () =>
+        const settlers = await this.database.turns.run(stateKey(workspaceId), () =>
           this.database.transaction(mode, (sql) => runBatch(sql, workspaceId, batch)),
         );
         jobs.splice(0, settlers.length);

@@ -25,6 +25,9 @@ const recordOf = ({ check_requests, ...row }: WorkspaceRow): WorkspaceRecord => 
   checksRequests: check_requests === 1,
 });
 
+/** For the jobs that move a workspace's version on, or need it to stand still. */
+export const versionKey = (id: string): string => `version of ${id}`;
+
 type OnMocks = Parameters<WorkspaceStore["load"]>[2];
 
 export class SqlWorkspaceStore implements WorkspaceStore {
@@ -79,13 +82,13 @@ export class SqlWorkspaceStore implements WorkspaceStore {
   }
 
   load(id: string, sinceVersion: number, onMocks: OnMocks): Promise<StoredWorkspace | undefined> {
-    return inSteps(this.database, "read", (step) => readWorkspace(step, id, sinceVersion, onMocks));
+    return inSteps(this.database, versionKey(id), "read", (step) => readWorkspace(step, id, sinceVersion, onMocks));
   }
 
   /** New files and mocks go in ahead of the change, and deleted mocks go out after it. Their versions keep both out of sight. */
   commit(record: WorkspaceRecord, change: Change): Promise<boolean> {
     const { id, version } = record;
-    return inSteps(this.database, "relaxed", async (step) => {
+    return inSteps(this.database, versionKey(id), "relaxed", async (step) => {
       const before = await step((sql) => lockAtVersion(sql, id, version - 1));
       if (!before) return false;
       if (before.hasStrays) {
@@ -104,8 +107,8 @@ export class SqlWorkspaceStore implements WorkspaceStore {
         await keepOnly(step, id, { from: version, to: version });
         await step((sql) => noteStrays(sql, id, false));
       } catch (error) {
-        // In a database of its own the change is made, and the next one tidies up.
-        if (this.isShared) throw error;
+        // Where each step is a transaction, the change is made, and the next one tidies up.
+        if (!this.database.hasOneWriter) throw error;
       }
       return true;
     });
@@ -116,7 +119,8 @@ export class SqlWorkspaceStore implements WorkspaceStore {
     const findExpired = (): Promise<{ id: string }[]> =>
       database.query("SELECT id FROM workspaces WHERE expires_at <= ? LIMIT ?", [Date.now(), SWEPT_AT_ONCE]);
     for (let expired = await findExpired(); expired.length > 0; expired = await findExpired()) {
-      for (const { id } of expired) await inSteps(database, "relaxed", (step) => deleteExpired(step, id));
+      for (const { id } of expired)
+        await inSteps(database, versionKey(id), "relaxed", (step) => deleteExpired(step, id));
       await database.compact();
       await nextTurn();
     }

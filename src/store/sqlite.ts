@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, realpathSync } from "node:fs";
 import { dirname } from "node:path";
 import type BetterSqlite from "better-sqlite3";
 import { messageOf, StubwireError } from "../base/errors.js";
-import { SerialQueue } from "../base/scheduling.js";
+import { KeyedQueue, SerialQueue, type Turns } from "../base/scheduling.js";
 import { type Database, inSteps, type Sql, type SqlValue, type TransactionMode } from "./database.js";
 import { loadSqlite } from "./load-sqlite.js";
 
@@ -13,17 +13,26 @@ const PAGES_PER_COMPACTION = 4096;
 const PAGES_PER_STEP = 128;
 const PASSING_FAILURE = /^SQLITE_(FULL|IOERR|BUSY|READONLY|CANTOPEN|NOMEM)/;
 
-export function openSqlite(path: string): Database {
+const WRITING = "writing";
+
+/** How the processes of one server share a file. SQLite's own locks would block a whole process while it waits. */
+export interface SharedFile {
+  readonly turns: Turns;
+  /** Whether this is the process that keeps other servers out. */
+  readonly isOwner: boolean;
+}
+
+export function openSqlite(path: string, shared?: SharedFile): Database {
   const Sqlite = loadSqlite();
   const opened: BetterSqlite.Database[] = [];
   try {
-    if (path !== ":memory:") opened.push(takeLock(Sqlite, path));
+    if (path !== ":memory:" && shared?.isOwner !== false) opened.push(takeLock(Sqlite, path));
     const db = new Sqlite(path, { timeout: 200 });
     opened.unshift(db);
     claim(db);
     db.pragma("journal_mode = WAL");
     db.pragma(`journal_size_limit = ${16 * 1024 * 1024}`);
-    return new SqliteDatabase(db, opened);
+    return new SqliteDatabase(db, opened, shared);
   } catch (error) {
     for (const db of opened) db.close();
     const busy = (error as { code?: string }).code === "SQLITE_BUSY";
@@ -58,21 +67,32 @@ function claim(db: BetterSqlite.Database): void {
 
 /** One connection, whose transactions take turns. */
 class SqliteDatabase implements Database, Sql {
-  readonly isShared = false;
-  private readonly turns = new SerialQueue();
+  readonly hasOneWriter = true;
+  readonly isShared: boolean;
+  readonly turns: Turns;
+  private readonly connectionTurns = new SerialQueue();
   private readonly statements = new Map<string, BetterSqlite.Statement<unknown[]>>();
 
   constructor(
     private readonly db: BetterSqlite.Database,
     private readonly connections: readonly BetterSqlite.Database[],
-  ) {}
+    shared: SharedFile | undefined,
+  ) {
+    this.isShared = shared !== undefined;
+    this.turns = shared?.turns ?? new KeyedQueue();
+  }
 
   query<Row>(statement: string, params?: readonly SqlValue[]): Promise<Row[]> {
     return this.transaction("read", (sql) => sql.all(statement, params));
   }
 
   transaction<T>(mode: TransactionMode, work: (sql: Sql) => Promise<T>): Promise<T> {
-    return this.turns.run(async () => {
+    const run = (): Promise<T> => this.transactionHere(mode, work);
+    return this.isShared && mode !== "read" ? this.turns.run(WRITING, run) : run();
+  }
+
+  private transactionHere<T>(mode: TransactionMode, work: (sql: Sql) => Promise<T>): Promise<T> {
+    return this.connectionTurns.run(async () => {
       try {
         this.db.exec(
           mode === "read" ? "BEGIN" : `PRAGMA synchronous = ${mode === "durable" ? "FULL" : "NORMAL"}; BEGIN`,
@@ -111,14 +131,14 @@ class SqliteDatabase implements Database, Sql {
 
   async compact(): Promise<void> {
     const freePages = (await this.query<{ freelist_count: number }>("PRAGMA freelist_count"))[0]?.freelist_count ?? 0;
-    await inSteps(this, "relaxed", async (step) => {
+    await inSteps(this, "compacting", "relaxed", async (step) => {
       for (let left = Math.min(freePages, PAGES_PER_COMPACTION); left > 0; left -= PAGES_PER_STEP)
         await step((sql) => sql.script(`PRAGMA incremental_vacuum(${PAGES_PER_STEP})`));
     });
   }
 
   close(): Promise<void> {
-    return this.turns.run(() => {
+    return this.connectionTurns.run(() => {
       for (const connection of this.connections) connection.close();
     });
   }

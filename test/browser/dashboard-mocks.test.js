@@ -11,7 +11,7 @@ import {
   sharedBrowser,
   textbox,
   urlOf,
-} from "./dashboard-page.js";
+ typeOver } from "./dashboard-page.js";
 
 const server = sharedServer();
 const open = sharedBrowser();
@@ -29,13 +29,13 @@ test("the editor shows a mistake at its field", async () => {
     ['"name": "a" "times": 1', '"times"', "comma is missing"],
   ];
   for (const [member, marked, advice] of mistakes) {
-    await editor(page).fill(`{\n  "method": "${GET}",\n  ${member}\n}`);
+    await typeOver(editor(page), `{\n  "method": "${GET}",\n  ${member}\n}`);
     await editor(page).press("Control+Enter");
     await expectText(page.locator(".cm-lintRange-error")).toBe(marked);
     await expectText(page.getByRole("alert")).toContain(advice);
     expect(await editor(page).getAttribute("aria-invalid")).toBe("true");
   }
-  await editor(page).fill("{}");
+  await typeOver(editor(page), "{}");
   await button(page, "Create mock").click();
   await expectText(page.getByRole("alert")).toContain("method");
   expect((await workspace.get("/mocks")).body.mocks).toEqual([]);
@@ -57,7 +57,7 @@ test("an edit keeps every digit of a 64-bit integer, and outlives a visit elsewh
 
 test("a warning shows in place before the mock is saved, and after", async () => {
   const page = await open(urlOf(await server.workspace(), "mocks/new"));
-  await editor(page).fill('{"method": "/a.S/M", "response": {"version": 1.10}}');
+  await typeOver(editor(page), '{"method": "/a.S/M", "response": {"version": 1.10}}');
   await expectText(page.locator(".cm-lintRange-warning")).toContain("1.10");
   await button(page, "Create mock").click();
   await button(page, "Save").waitFor();

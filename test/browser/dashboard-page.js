@@ -63,7 +63,14 @@ export const textIn = async (editor) => {
   await editor.waitFor();
   return (await editor.locator(".cm-line").allTextContents()).join("\n");
 };
-export const replaceIn = async (editor, from, to) => editor.fill((await textIn(editor)).replace(from, to));
+
+/** Selects with the keyboard, since an editor does not always hear of a selection that a script makes. */
+export async function typeOver(editor, text) {
+  await editor.press("ControlOrMeta+a");
+  const { keyboard } = editor.page();
+  await (text === "" ? keyboard.press("Delete") : keyboard.insertText(text));
+}
+export const replaceIn = async (editor, from, to) => typeOver(editor, (await textIn(editor)).replace(from, to));
 
 /** Drags paths in from outside the browser, as a user does from a file manager. */
 export async function drop(page, files) {

@@ -17,7 +17,7 @@ import {
   textbox,
   textIn,
   urlOf,
-} from "./dashboard-page.js";
+ typeOver } from "./dashboard-page.js";
 
 const server = sharedServer();
 const open = sharedBrowser();
@@ -34,7 +34,7 @@ test("drop a folder of .proto files, browse its services, then mock and try a me
   await button(page, "Mock Get").click();
   const editor = textbox(page, "Mock as JSON");
   expect(await textIn(editor)).toContain('"display_name": "');
-  await editor.fill('{"method": "/shop.Shop/Get", "response": {"serial": 18446744073709551615}}');
+  await typeOver(editor, '{"method": "/shop.Shop/Get", "response": {"serial": 18446744073709551615}}');
   await button(page, "Create mock").click();
   await button(page, "Try it").click();
   await textbox(page, "Request").fill('{"serial": 9007199254740993}');

@@ -18,7 +18,7 @@ import {
   textbox,
   textIn,
   urlOf,
-} from "./dashboard-page.js";
+ typeOver } from "./dashboard-page.js";
 
 const server = sharedServer();
 const open = sharedBrowser();
@@ -48,7 +48,7 @@ test("drop a folder, build a nested mock by completion alone, call it, and see t
   };
   const nextLine = (closed = 0) => press(...Array(closed).fill("ArrowDown"), "End", "Enter");
 
-  await editor(page).fill("");
+  await typeOver(editor(page), "");
   await press("{", "Enter");
   await choose(page, "method");
   await choose(page, GET, "Ge");
@@ -151,11 +151,11 @@ test("while a mock is edited, it shows which recent calls it would take, and Sav
   const page = await open(urlOf(workspace, "mocks/new"));
   const mock = (n) => ({ method: "/a.S/M", match_conditions: { n }, response: { long: Array(100).fill(0) } });
 
-  await editor(page).fill(JSON.stringify(mock(2), null, 2));
+  await typeOver(editor(page), JSON.stringify(mock(2), null, 2));
   await expectText(region(page, "Recent calls")).toMatch(/1 of 3 calls.*n should be 2, but is 3/);
   const { y, height } = await button(page, "Create mock").boundingBox();
   expect(y + height).toBeLessThan(page.viewportSize().height);
-  await editor(page).fill(JSON.stringify(mock({ $gt: 1 }), null, 2));
+  await typeOver(editor(page), JSON.stringify(mock({ $gt: 1 }), null, 2));
   await expectText(region(page, "Recent calls")).toContain("2 of 3 calls");
   await page.locator('.cm-foldGutter [title="Fold line"]:visible').last().click();
   await expectCount(page.locator(".cm-foldPlaceholder")).toBe(1);

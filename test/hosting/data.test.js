@@ -2,17 +2,17 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { bodyOf } from "../support/api.js";
 import { databasePath } from "../support/folder.js";
 import { freshDatabase } from "../support/server.js";
-import { ownReplica, startPair, workspaceOn } from "./replicas.js";
+import { ownReplica, PAIRS, workspaceOn } from "./replicas.js";
 
 const M = "/a.S/M";
 const WATCH = "/a.S/Watch";
 const INCREMENT = { put: "counters", key: "n", value: "{{ data.counters[?'n'].orValue(0) + 1 }}" };
 const range = (length) => [...Array(length).keys()];
 
-describe("two replicas", () => {
+describe.each(PAIRS)("%s", (_name, start) => {
   let replicas;
   beforeAll(async () => {
-    replicas = await startPair(await freshDatabase());
+    replicas = await start();
   });
   afterAll(() => Promise.all(replicas.map((replica) => replica.stop())));
 

@@ -3,27 +3,26 @@ import { bodyOf } from "../support/api.js";
 import { freshDatabase } from "../support/server.js";
 import { ITEM, SHOP_FILES } from "../support/shop.js";
 import { startNotificationFilter } from "./notification-filter.js";
-import { startPair, workspaceOn } from "./replicas.js";
+import { PAIRS, startPair, workspaceOn } from "./replicas.js";
 import { expectAllServed, NUMBERED } from "./writers.js";
 
 const M = "/a.S/M";
 const range = (length) => [...Array(length).keys()];
 const callsThroughBoth = (pair, count, method = M) => Promise.all(range(count).map((n) => pair[n % 2].call(method)));
 
-describe.each([
-  ["delivered", (url) => ({ url, close() {} })],
-  ["lost", startNotificationFilter],
-])("with notifications %s", (_fate, route) => {
+async function startDeafPair() {
+  const filter = await startNotificationFilter(await freshDatabase());
+  const pair = await startPair(filter.url);
+  const stop = () => Promise.all(pair.map((replica) => replica.stop())).finally(filter.close);
+  return pair.map((replica) => ({ ...replica, stop }));
+}
+
+describe.each([...PAIRS, ["replicas whose notifications are lost", startDeafPair]])("%s", (_name, start) => {
   let replicas;
-  let database;
   beforeAll(async () => {
-    database = await route(await freshDatabase());
-    replicas = await startPair(database.url);
+    replicas = await start();
   });
-  afterAll(async () => {
-    await Promise.all(replicas.map((replica) => replica.stop()));
-    database.close();
-  });
+  afterAll(() => Promise.all(replicas.map((replica) => replica.stop())));
 
   test("the very next call on the other replica sees a mock added, replaced and deleted", async () => {
     const pair = await workspaceOn(replicas);

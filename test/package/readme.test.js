@@ -45,7 +45,7 @@ describe.each([
   // One file shows that the command works. .ci/run gives it the whole suite, and an install that gets no help.
   test("the README's install-and-test command passes, with no warning and no package's install script", async () => {
     const clone = await cloneInto(testFolder());
-    const command = `${readmeCommands(clone).installAndTest} -- test/server/serve.test.js`;
+    const command = `${readmeCommands(clone).installAndTest} -- test/server/workspaces.test.js`;
 
     const output = await machine(node, manager).shell(command, clone);
 

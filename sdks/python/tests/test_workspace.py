@@ -47,7 +47,8 @@ def test_a_message_must_be_equal_at_any_depth(stubwire):
 
 
 def test_a_call_has_its_schema_though_no_mock_names_it(stubwire):
-    stubwire.mock("*", generate=True)
+    with pytest.warns(UserWarning, match="generate needs a schema"):
+        stubwire.mock("*", generate=True)
 
     assert ShopStub(stubwire.channel).Get(Item(id=1)).display_name != ""
     stubwire.verify(GET, {"id": 1}, times=1)

@@ -13,7 +13,7 @@ export interface Engine {
   readonly states: StateStore;
   readonly baselines: BaselineStore;
   /** What the files last gave the workspace `default`. */
-  fileBaseline(): Baseline | undefined;
+  fileBaseline(): Promise<Baseline | undefined>;
   readonly limits: Limits;
   /** Whether the server emulates every method that it can, when no mock takes the call. */
   readonly emulates: boolean;

@@ -16,8 +16,8 @@ import type { Engine } from "./engine.js";
 /** Deleting mocks one by one is a single transaction. */
 const MAX_SINGLE_DELETIONS = 1000;
 
-export function baselineOf(engine: Engine, workspaceId: string): Baseline {
-  return (workspaceId === DEFAULT_WORKSPACE_ID && engine.fileBaseline()) || storedBaseline(engine, workspaceId);
+export async function baselineOf(engine: Engine, workspaceId: string): Promise<Baseline> {
+  return (workspaceId === DEFAULT_WORKSPACE_ID && (await engine.fileBaseline())) || storedBaseline(engine, workspaceId);
 }
 
 export function storedBaseline(engine: Engine, workspaceId: string): Baseline {

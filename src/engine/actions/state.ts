@@ -45,7 +45,7 @@ export async function setScenario(
 export async function reset(engine: Engine, workspaceId: string, toBaseline: boolean): Promise<void> {
   const { workspaces, log, states } = engine;
   const { id } = await workspaces.get(workspaceId);
-  const baseline = toBaseline ? baselineOf(engine, id) : undefined;
+  const baseline = toBaseline ? await baselineOf(engine, id) : undefined;
   // First, since only this can be refused.
   if (baseline) await restoreMocks(engine, id, baseline);
   await log.clear(id);

@@ -2,11 +2,12 @@
 
 import { invalid, StubwireError } from "../../base/errors.js";
 import { overLimit } from "../../base/limits.js";
+import { andThen, type Soon } from "../../base/scheduling.js";
 import { OK } from "../../base/status.js";
 import { requestCheckOf } from "../exchange/check-request.js";
 import type { Exchange } from "../exchange/exchange.js";
 import type { Received } from "../exchange/inbox.js";
-import { Player } from "../exchange/player.js";
+import { type ChosenReply, Player } from "../exchange/player.js";
 import { streamsRequests } from "../protocol/call-kind.js";
 import { chooseReply } from "./choose-reply.js";
 import { fallbackReply, generatesFallback, hasFallback } from "./fallback.js";
@@ -16,7 +17,7 @@ import { miss } from "./miss.js";
 /** How long a call to a method without mocks may take to send a message, so that the log can show it. */
 const FIRST_MESSAGE_WAIT_MS = 500;
 
-export function answer(exchange: Exchange): Promise<void> {
+export function answer(exchange: Exchange): Soon<void> {
   if (isUnmocked(exchange)) return awaitMock(exchange);
   const { workspace, method } = exchange;
   const candidates = workspace.mocks.candidatesFor(method);
@@ -88,7 +89,7 @@ async function catchUp({ services, workspace }: Exchange): Promise<void> {
   await services.log.claim(workspace.record);
 }
 
-function take(exchange: Exchange, bytes: Uint8Array): Received | Promise<Received> {
+function take(exchange: Exchange, bytes: Uint8Array): Soon<Received> {
   const { inbox, workspace, method, codec } = exchange;
   const candidates = workspace.mocks.candidatesFor(method);
   const isEchoed =
@@ -100,23 +101,25 @@ function take(exchange: Exchange, bytes: Uint8Array): Received | Promise<Receive
 /** A generated reply echoes only the first message of a client stream, so that the stream may be of any length. */
 const isFirstForReply = ({ kind, inbox }: Exchange): boolean => kind !== "client_stream" || inbox.requestCount === 0;
 
-async function replyAndEnd(exchange: Exchange, received: Received[]): Promise<void> {
-  const { staysOpen } = await replyTo(exchange, received);
-  exchange.inbox.release(received);
-  if (!staysOpen) exchange.outbox.end(OK);
+function replyAndEnd(exchange: Exchange, received: Received[]): Soon<void> {
+  return andThen(replyTo(exchange, received), (staysOpen) => {
+    exchange.inbox.release(received);
+    if (!staysOpen) exchange.outbox.end(OK);
+  });
 }
 
 async function answerOneMessage(exchange: Exchange): Promise<void> {
   const bytes = await exchange.channel.receive();
   if (!bytes) throw new StubwireError("wrong_message_count", "The call ended without a request message");
-  const message = await take(exchange, bytes);
+  const taking = take(exchange, bytes);
+  const message = taking instanceof Promise ? await taking : taking;
   if (await exchange.channel.receive()) {
     throw new StubwireError(
       "wrong_message_count",
       `${exchange.method} is ${exchange.kind}, but the call sent several messages; is the mock's kind right?`,
     );
   }
-  await replyAndEnd(exchange, [message]);
+  return replyAndEnd(exchange, [message]);
 }
 
 /** A stream of any size can be answered, as long as no mock needs to see its messages. */
@@ -147,12 +150,7 @@ async function answerAllMessages(exchange: Exchange): Promise<void> {
 async function answerEachMessage(exchange: Exchange): Promise<void> {
   const history = new History(exchange);
   const opening = await chooseReply(exchange, "open", []);
-  let staysOpen = false;
-  if ("reply" in opening) {
-    const player = new Player(exchange, opening, []);
-    await player.play();
-    staysOpen = player.staysOpen;
-  }
+  let staysOpen = "reply" in opening && (await play(exchange, opening, []));
   // A function of its own, so that nothing keeps a message while the call waits for the next.
   async function answerNext(): Promise<boolean> {
     const bytes = await exchange.channel.receive();
@@ -160,7 +158,7 @@ async function answerEachMessage(exchange: Exchange): Promise<void> {
     await catchUp(exchange);
     const message = await take(exchange, bytes);
     const isKept = history.add(message);
-    staysOpen = (await replyTo(exchange, [message], history)).staysOpen || staysOpen;
+    staysOpen = (await replyTo(exchange, [message], history)) || staysOpen;
     if (!isKept) exchange.inbox.release([message]);
     return true;
   }
@@ -169,17 +167,20 @@ async function answerEachMessage(exchange: Exchange): Promise<void> {
   if (!staysOpen) exchange.outbox.end(OK);
 }
 
-/** Plays the reply to these messages. If there is none, it ends the call and throws. */
-async function replyTo(exchange: Exchange, received: readonly Received[], history?: History): Promise<Player> {
+/** Plays the reply to these messages, and says whether it leaves the call open. With none, it ends the call and throws. */
+function replyTo(exchange: Exchange, received: readonly Received[], history?: History): Soon<boolean> {
   const problem = received.at(-1)?.problem;
-  let outcome = await chooseReply(exchange, problem ? "unreadable" : "request", problem ? [] : received, history);
-  if ("nearMisses" in outcome) {
+  const choosing = chooseReply(exchange, problem ? "unreadable" : "request", problem ? [] : received, history);
+  return andThen(choosing, (outcome) => {
+    if ("reply" in outcome) return play(exchange, outcome, received);
     exchange.logger.missed();
     if (problem) throw problem;
     if (!hasFallback(exchange)) miss(exchange, outcome.nearMisses);
-    outcome = await fallbackReply(exchange, received);
-  }
-  const player = new Player(exchange, outcome, received);
-  await player.play();
-  return player;
+    return fallbackReply(exchange, received).then((fallback) => play(exchange, fallback, received));
+  });
+}
+
+function play(exchange: Exchange, chosen: ChosenReply, received: readonly Received[]): Soon<boolean> {
+  const player = new Player(exchange, chosen, received);
+  return andThen(player.play(), () => player.staysOpen);
 }

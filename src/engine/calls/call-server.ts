@@ -1,6 +1,7 @@
 import { type ErrorReporter, StubwireError, toRefusal } from "../../base/errors.js";
 import { DEFAULT_WORKSPACE_ID, isWorkspaceId } from "../../base/ids.js";
-import { enforce } from "../../base/limits.js";
+import { oneTooMany } from "../../base/limits.js";
+import type { Tally } from "../../base/tally.js";
 import { type CallServices, Exchange } from "../exchange/exchange.js";
 import type { CallRecord } from "../log/call-record.js";
 import type { Call, CallAddress } from "../protocol/call.js";
@@ -21,6 +22,8 @@ export interface CallServerDependencies extends CallServices {
   readonly catalog: Catalog;
   /** Hears of each call that has ended unmatched, in any workspace. */
   readonly onUnmatched: ((record: CallRecord) => void) | undefined;
+  /** By workspace. */
+  readonly openCalls: Tally;
   readonly builtins: ReadonlyMap<string, BuiltinService>;
 }
 
@@ -64,7 +67,8 @@ export class CallServer {
         : new Exchange(channel, workspace, workspace === this.nowhere ? { ...this.deps, log: NO_LOG } : this.deps);
       const record = exchange?.logger.record;
       if (record && onUnmatched) channel.whenEnded(() => record.matched || onUnmatched(record));
-      this.admit(channel, exchange, workspace);
+      const asking = this.admit(channel, exchange, workspace);
+      if (asking) await asking;
       const claiming = exchange?.services.log.claim(workspace.record);
       if (claiming) await claiming;
       await (exchange ? answer(exchange) : builtin?.(channel, () => this.workspaceOf(call)));
@@ -75,12 +79,17 @@ export class CallServer {
   }
 
   /** Counts a call against its workspace's limits for as long as it is open. */
-  private admit(channel: CallChannel, exchange: Exchange | undefined, workspace: Workspace): void {
-    const { limits } = this.deps;
+  private admit(channel: CallChannel, exchange: Exchange | undefined, workspace: Workspace): void | Promise<void> {
+    const { limits, openCalls } = this.deps;
     const slot = workspace.openCalls.add({ channel, exchange });
     channel.whenEnded(() => workspace.openCalls.remove(slot));
-    enforce(limits, "maxOpenCalls", workspace.openCalls.size, "The workspace would have", { code: "limit_exceeded" });
-    this.memory.track(channel, workspace);
+    const enter = (isAllowed: boolean): void => {
+      if (!isAllowed) throw oneTooMany(limits, "maxOpenCalls", "The workspace would have");
+      channel.whenEnded(() => openCalls.give(workspace.id));
+      this.memory.track(channel, workspace);
+    };
+    const isAllowed = openCalls.take(workspace.id);
+    return typeof isAllowed === "boolean" ? enter(isAllowed) : isAllowed.then(enter);
   }
 
   /** Undefined if the caller names none, and there is no `default`. */

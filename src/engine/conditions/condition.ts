@@ -1,6 +1,7 @@
 import type { Budget } from "../../base/budget.js";
 import { TEXT_KEY } from "../../base/bytes.js";
 import { getOwn, isJsonObject, type Json, type JsonObject, jsonEquals, keysOf, sizeOf } from "../../base/json.js";
+import type { Literal } from "./pattern.js";
 
 /** One condition that did not hold. */
 export interface Failure {
@@ -36,6 +37,8 @@ export class Evaluation {
 export interface Condition {
   /** The number of single tests in it. Of two mocks that match, the one that says more wins. */
   readonly weight: number;
+  /** Text that a value must have. */
+  readonly literal?: Literal | undefined;
   /** Gives the verdict and, if the evaluation collects them, the reasons. `undefined` is an absent value. */
   holds(value: Json | undefined, evaluation: Evaluation): boolean;
 }

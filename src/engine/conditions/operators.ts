@@ -173,11 +173,8 @@ export const OPERATORS: Record<string, Operator> = {
           pointer,
         );
       const compiled = compilePattern(pattern, pointer);
-      return about(
-        "one",
-        use,
-        whole(use, (value, { budget }) => typeof value === "string" && compiled.matches(value, budget)),
-      );
+      const matching = whole(use, (value, { budget }) => typeof value === "string" && compiled.matches(value, budget));
+      return about("one", use, { ...matching, literal: compiled.literal });
     },
   },
 

@@ -18,6 +18,17 @@ export interface Instruction {
   readonly runes: ArrayLike<number>;
 }
 
+/** The numbers that re2js gives the kinds of state. Those from `rune` on take a character. */
+export const OP = { alt: 1, altMatch: 2, capture: 3, emptyWidth: 4, fail: 5, match: 6, nop: 7, rune: 8, oneRune: 9 } as const;
+const AT_START_OF_TEXT = 4;
+
+/** Text that every match begins with. */
+export interface Literal {
+  readonly text: string;
+  /** Whether a match can only be at the start. */
+  readonly isAtStart: boolean;
+}
+
 /** A compiled pattern. All who use the same text share one, for as long as any of them keeps it. */
 export class Pattern {
   readonly size: number;
@@ -32,6 +43,18 @@ export class Pattern {
   /** For making up text that matches. */
   get automaton(): { readonly start: number; readonly inst: readonly Instruction[] } {
     return this.program.re2().prog;
+  }
+
+  /** What its states demand before they first branch. */
+  get literal(): Literal | undefined {
+    const { start, inst } = this.automaton;
+    let [text, isAtStart] = ["", false];
+    for (let state = inst[start]; state; state = inst[state.out]) {
+      if (state.op === OP.oneRune) text += String.fromCodePoint(state.runes[0] as number);
+      else if (state.op === OP.emptyWidth) isAtStart ||= text === "" && (state.arg & AT_START_OF_TEXT) !== 0;
+      else if (state.op !== OP.capture && state.op !== OP.nop) break;
+    }
+    return text === "" ? undefined : { text, isAtStart };
   }
 
   /** For text that no caller chose. */

@@ -1,4 +1,5 @@
 import type { Random } from "../../base/random.js";
+import type { Soon } from "../../base/scheduling.js";
 import type { Status } from "../../base/status.js";
 import type { Mock } from "../mocks/mock.js";
 import { CALL_ENDED, type CallChannel } from "../protocol/call-channel.js";
@@ -49,7 +50,7 @@ export class Player implements Playback {
   ) {}
 
   /** A step may end the call. If none does, that is left to whoever plays it. */
-  play(): Promise<void> {
+  play(): Soon<void> {
     const { mock } = this.chosen;
     if (mock && this.exchange.services.namesMock) this.exchange.outbox.nameMock(mock);
     return this.playSteps(this.chosen.reply, this.exchange.kind !== "bidi_stream");
@@ -58,7 +59,7 @@ export class Player implements Playback {
   async playAgain(isWanted: (step: Step) => boolean): Promise<number> {
     const { channel, workspace } = this.exchange;
     let count = 0;
-    const play = (reply: Reply): Promise<void> => {
+    const play = (reply: Reply): Soon<void> => {
       const steps = reply.filter(isWanted);
       count = steps.length;
       return this.playSteps(steps, false);
@@ -71,18 +72,24 @@ export class Player implements Playback {
     return count;
   }
 
-  private async playSteps(reply: Reply, endFollows: boolean): Promise<void> {
+  private playSteps(reply: Reply, endFollows: boolean): Soon<void> {
     const { channel, footprint } = this.exchange;
     const { isFixed } = this.chosen;
     if (!isFixed) footprint.holdReply(reply);
-    for (let index = 0; index < reply.length; index++) {
-      if (channel.status) throw CALL_ENDED;
-      const next = reply[index + 1];
-      const more = next ? next.writesAtOnce === true : endFollows && !this.staysOpen;
-      const waiting = reply[index]?.play(this, more);
-      if (waiting) await waiting;
-    }
-    if (!isFixed) footprint.holdReply([]);
+    let index = 0;
+    const playUntilWait = (): Promise<void> | undefined => {
+      while (index < reply.length) {
+        if (channel.status) throw CALL_ENDED;
+        const next = reply[index + 1];
+        const more = next ? next.writesAtOnce === true : endFollows && !this.staysOpen;
+        const waiting = reply[index++]?.play(this, more);
+        if (waiting) return waiting;
+      }
+      if (!isFixed) footprint.holdReply([]);
+      return undefined;
+    };
+    const waiting = playUntilWait();
+    return waiting && waitInTurn(waiting, playUntilWait);
   }
 
   get random(): Random {
@@ -129,4 +136,8 @@ export class Player implements Playback {
     congestion?.catch(() => {});
     return undefined;
   }
+}
+
+async function waitInTurn(first: Promise<void>, next: () => Promise<void> | undefined): Promise<void> {
+  for (let waiting: Promise<void> | undefined = first; waiting; waiting = next()) await waiting;
 }

@@ -41,7 +41,7 @@ export class CallLogger implements LogSource {
       kind,
       transport: call.transport,
       metadata: call.metadata,
-      startedAt,
+      startedAt: Math.floor(startedAt),
       requests: new MessageList(limits),
       responses: new MessageList(limits),
       headers: undefined,

@@ -11,7 +11,7 @@ import type { Catalog } from "../protocol/catalog.js";
 import { isWildcard } from "../protocol/protocol.js";
 import { impliesStream } from "../replies/reply-plan.js";
 import { keepText } from "./keep-text.js";
-import { compileMock, type Mock, type MockRecord } from "./mock.js";
+import { checkedMock, type Mock, type MockRecord } from "./mock.js";
 import { MockMemory } from "./mock-memory.js";
 import type { MockSet } from "./mock-set.js";
 import type { MockSpec } from "./mock-spec.js";
@@ -105,7 +105,7 @@ export class MockBatch {
     if (!isWildcard(spec.method) && !this.kinds.has(spec.method)) this.checkName(spec.method);
     const kind = this.kindOf(spec, id, earlierKind);
     const bytes = Buffer.byteLength(stringifyJson(spec));
-    return compileMock({ id, position, createdAt, kind, spec, bytes }, this.catalog, this.limits);
+    return checkedMock({ id, position, createdAt, kind, spec, bytes }, this.catalog, this.limits);
   }
 
   private checkName(method: string): void {

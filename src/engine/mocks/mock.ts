@@ -1,5 +1,5 @@
 import { invalid } from "../../base/errors.js";
-import { childrenOf, type Json } from "../../base/json.js";
+import type { Json } from "../../base/json.js";
 import type { Limits } from "../../base/limits.js";
 import { isWarningWanted } from "../../base/warn.js";
 import { quote } from "../../base/wording.js";
@@ -8,7 +8,7 @@ import { Effects, refuseSaved } from "../effects/effects.js";
 import type { CallKind } from "../protocol/call-kind.js";
 import type { Catalog } from "../protocol/catalog.js";
 import { ANY_METHOD, isWildcard, type Protocol } from "../protocol/protocol.js";
-import { planReplies, type ReplyPlan } from "../replies/reply-plan.js";
+import { planOneResponse, planReplies, type ReplyPlan } from "../replies/reply-plan.js";
 import { Matcher } from "./matcher.js";
 import type { MockSpec, StoredMock } from "./mock-spec.js";
 import { warnOfStrayTemplates } from "./stray-templates.js";
@@ -43,6 +43,14 @@ export interface Mock extends MockRecord {
 
 const NO_PATTERNS: readonly Pattern[] = [];
 
+/** Throws for a mock that is not valid. */
+export function checkedMock(record: MockRecord, catalog: Catalog, limits: Limits): Mock {
+  const mock = compileMock(record, catalog, limits);
+  void mock.replies.sources;
+  return mock;
+}
+
+/** It may leave some of the work, and so of the checks, until the mock first answers. */
 export function compileMock(record: MockRecord, catalog: Catalog, limits: Limits): Mock {
   const patterns: Pattern[] = [];
   return gatherPatterns(patterns, () => compile(record, catalog, limits, patterns));
@@ -50,7 +58,7 @@ export function compileMock(record: MockRecord, catalog: Catalog, limits: Limits
 
 function compile(record: MockRecord, catalog: Catalog, limits: Limits, patterns: readonly Pattern[]): Mock {
   const { id, position, createdAt, kind, spec, bytes } = record;
-  const target = { ...catalog.typesOf(spec.method), kind, limits };
+  const target = { protocol: catalog.protocolOf(spec.method), codec: catalog.codec(spec.method), catalog, kind, limits };
   const matcher = new Matcher(spec, target);
   if (spec.on_open && kind !== "bidi_stream")
     throw invalid(`on_open is for bidi_stream methods, and this one is ${kind}`, "/on_open");
@@ -58,7 +66,7 @@ function compile(record: MockRecord, catalog: Catalog, limits: Limits, patterns:
     throw invalid("on_open replies before any message, so it can match only metadata", "/on_open");
   const isForAnyType = isWildcard(spec.method);
   const replyTarget = isForAnyType ? wildcardTarget(spec, matcher, target) : target;
-  const replies = planReplies(spec, replyTarget, matcher.requestShape, isForAnyType);
+  const replies = (isForAnyType ? undefined : planOneResponse(spec, target)) ?? planReplies(spec, replyTarget, matcher.requestShape, isForAnyType);
   const effects = spec.effects?.length
     ? new Effects({ ...spec, effects: spec.effects }, target, matcher.requestShape)
     : undefined;
@@ -71,7 +79,7 @@ function compile(record: MockRecord, catalog: Catalog, limits: Limits, patterns:
     throw invalid("A proxy's reply is the upstream's, so it cannot have on_open", "/on_open");
   const expressionLength = (effects?.expressions ?? []).reduce(
     (sum, { source }) => sum + source.length,
-    replies.expressionLength + (spec.match_expr?.length ?? 0),
+    (replies.expressionLength ?? 0) + (spec.match_expr?.length ?? 0),
   );
   return {
     id,
@@ -104,7 +112,10 @@ function estimateMemory({ spec, bytes }: MockRecord, expressionLength: number): 
 
 function countValues(value: Json | undefined): number {
   if (typeof value !== "object" || value === null) return value === undefined ? 0 : 1;
-  return childrenOf(value).reduce((sum: number, child) => sum + countValues(child), 1);
+  let count = 1;
+  if (Array.isArray(value)) for (const item of value) count += countValues(item);
+  else for (const key in value) count += countValues(value[key]);
+  return count;
 }
 
 /** Above zero when `left` wins a call that both match: by priority, then the more exact method, then more conditions, then the newer. */
@@ -125,7 +136,7 @@ export function exactness({ spec: { method, emulate } }: Mock): number {
 
 /** Whether its reply or its effects need the workspace's data. */
 export const actsOnData = ({ effects, replies }: Mock): boolean =>
-  effects !== undefined || replies.isEmulated || replies.readsData;
+  effects !== undefined || replies.isEmulated === true || replies.readsData === true;
 
 /** Whether its conditions, its reply or its effects look at a call's messages, or at its earlier ones. */
 export const reads = ({ matcher, replies, effects }: Mock, what: "readsRequest" | "readsHistory"): boolean =>

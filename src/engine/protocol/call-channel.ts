@@ -1,3 +1,4 @@
+import { tick, timeAt } from "../../base/clock.js";
 import { MAX_TIMER_MS } from "../../base/scheduling.js";
 import { Code, type Status } from "../../base/status.js";
 import type { Call, CallListener } from "./call.js";
@@ -20,8 +21,9 @@ interface Waiter<T> {
 
 /** A call that can be awaited. It keeps the deadline, and ends exactly once, freeing all that waited on it. */
 export class CallChannel implements CallListener {
-  readonly startedAt = Date.now();
-  private readonly startedTick = performance.now();
+  private readonly startedTick = tick();
+  /** With a fraction of a millisecond. */
+  readonly startedAt = timeAt(this.startedTick);
   /** Set once the call has ended. */
   status: Status | undefined;
   private isHalfClosed = false;
@@ -46,7 +48,7 @@ export class CallChannel implements CallListener {
   }
 
   get elapsedMs(): number {
-    return performance.now() - this.startedTick;
+    return tick() - this.startedTick;
   }
 
   get heldBytes(): number {
@@ -95,13 +97,13 @@ export class CallChannel implements CallListener {
     return new Promise((resolve, reject) => {
       if (this.status) return reject(CALL_ENDED);
       const sleepers = this.sleepers ?? new Map();
-      const until = performance.now() + ms;
+      const until = tick() + ms;
       // A timer counts from the start of the event loop's turn, so it can be early.
       const wait = (leftMs: number): void => {
         const timer = setTimeout(
           () => {
             sleepers.delete(timer);
-            const early = until - performance.now();
+            const early = until - tick();
             if (early > 0) wait(early);
             else resolve();
           },

@@ -25,6 +25,7 @@ export class Catalog implements Schema {
   readonly memoryBytes: number;
   /** For each service whose file was left out, the reason. */
   private readonly leftOut: ReadonlyMap<string, string>;
+  private last: { readonly method: string; readonly codec: MethodCodec } | undefined;
 
   /** The first protocol is the default. */
   static withoutSchema(protocols: readonly [Protocol, ...Protocol[]]): Catalog {
@@ -82,6 +83,12 @@ export class Catalog implements Schema {
   }
 
   codec(method: string): MethodCodec {
+    // A call asks many times, and mostly for what the call before it did.
+    if (this.last?.method !== method) this.last = { method, codec: this.findCodec(method) };
+    return this.last.codec;
+  }
+
+  private findCodec(method: string): MethodCodec {
     for (const { envelope } of this.protocols) if (envelope?.method === method) return envelope.codec;
     return this.methodsOf(this.protocolOf(method)).codec(method);
   }

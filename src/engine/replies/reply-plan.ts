@@ -26,27 +26,27 @@ export type RepliesSpec = Static<typeof RepliesSpec>;
 /** A reply that is fixed, or one that is made anew for each call. */
 export type ReplySource = Reply | RenderReply;
 
-/** All that a mock can reply. */
+/** All that a mock can reply. What is left out does not hold. */
 export interface ReplyPlan {
   /** One for each call in turn; the last repeats. */
   readonly sources: readonly ReplySource[];
-  readonly usesCallCount: boolean;
-  readonly usesChance: boolean;
+  readonly usesCallCount?: boolean;
+  readonly usesChance?: boolean;
   /** Whether it can answer a call whose messages it cannot read or write. */
-  readonly answersUnreadable: boolean;
-  readonly readsRequest: boolean;
-  readonly readsHistory: boolean;
+  readonly answersUnreadable?: boolean;
+  readonly readsRequest?: boolean;
+  readonly readsHistory?: boolean;
   /** Whether it makes up messages from a schema. */
-  readonly isGenerated: boolean;
+  readonly isGenerated?: boolean;
   /** Whether the method's emulator gives the messages or the error. */
-  readonly isEmulated: boolean;
-  readonly readsData: boolean;
+  readonly isEmulated?: boolean;
+  readonly readsData?: boolean;
   /** Where in the mock an expression reads `saved`, if one does. */
-  readonly savedAt: string | undefined;
+  readonly savedAt?: string;
   /** Where it forwards calls. */
-  readonly upstream: string | undefined;
+  readonly upstream?: string;
   /** The length of all its expressions together. */
-  readonly expressionLength: number;
+  readonly expressionLength?: number;
 }
 
 const PLAN_KEYS = Object.keys(RepliesSpec.properties) as (keyof RepliesSpec)[];
@@ -54,6 +54,30 @@ const UNSHARED_KEYS = Object.keys(ReplySpec.properties).filter(
   (key) => !STEP_KINDS.some(({ keys, isShared }) => isShared && key in keys),
 );
 const KEYS_BESIDE_EMULATE = ["emulate", "template", "delay_ms", "headers", "trailers"];
+
+const KEYS_BESIDE_RESPONSE = new Set<string>(PLAN_KEYS.filter((key) => key !== "response"));
+
+/** The plan of most mocks: one fixed message. It is small, and is encoded when it is first asked for. */
+class OneResponse implements ReplyPlan {
+  private compiled: readonly ReplySource[] | undefined;
+
+  constructor(
+    private readonly response: RepliesSpec["response"],
+    private target: ReplyTarget | undefined,
+  ) {}
+
+  get sources(): readonly ReplySource[] {
+    this.compiled ??= [compileReply({ response: this.response }, this.target as ReplyTarget)];
+    this.target = undefined;
+    return this.compiled;
+  }
+}
+
+/** Undefined for a mock that says more than a `response`. Reading its `sources` checks it. */
+export function planOneResponse(spec: RepliesSpec, target: ReplyTarget): ReplyPlan | undefined {
+  for (const key in spec) if (KEYS_BESIDE_RESPONSE.has(key)) return undefined;
+  return spec.response === undefined ? undefined : new OneResponse(spec.response, target);
+}
 
 /** `isForAnyType` is for a wildcard: each call compiles the reply for its own method. */
 export function planReplies(

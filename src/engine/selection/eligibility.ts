@@ -21,7 +21,7 @@ export interface Occasion extends CallFacts {
 /** Whether a mock is of the sort that can answer at this moment, whatever its conditions. */
 export function isFor(mock: Mock, { moment }: Occasion): boolean {
   if ((mock.spec.on_open ?? false) !== (moment === "open")) return false;
-  return moment !== "unreadable" || (mock.replies.answersUnreadable && !reads(mock, "readsRequest"));
+  return moment !== "unreadable" || (mock.replies.answersUnreadable === true && !reads(mock, "readsRequest"));
 }
 
 /** Whether choosing this mock, or its reply, depends on earlier calls. */
@@ -29,7 +29,7 @@ export function isStateful(mock: Mock, seed: number | null): boolean {
   const { spec, matcher, replies } = mock;
   if (spec.times !== undefined || spec.sequence || spec.scenario) return true;
   if (matcher.needsState || replies.usesCallCount || actsOnData(mock)) return true;
-  return seed !== null && (spec.probability !== undefined || replies.usesChance);
+  return seed !== null && (spec.probability !== undefined || replies.usesChance === true);
 }
 
 export function stateNeeds(mocks: readonly Mock[]): StateNeeds {

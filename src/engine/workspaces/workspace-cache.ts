@@ -142,25 +142,21 @@ export class WorkspaceCache {
   ): Promise<WorkspaceChange> {
     const catalog =
       held && !schema ? held.catalog : await this.deps.emptyCatalog.withSchema(schema ?? NO_SCHEMA, [], room);
+    const rebuilt = held && !schema ? undefined : { catalog, mocks: new MockSet() };
     const memory = new MockMemory(held?.mocks.memory);
     const putMocks = await mapInSlices(
       mocks,
       (record) => {
         const mock = compileMock(record, catalog, NO_LIMITS);
         room.take(memory.add(mock) - storedMockBytes(1, mock.bytes));
+        rebuilt?.mocks.put(mock);
         return mock;
       },
       new Pacer(true),
     );
-    if (held && !schema) {
-      return {
-        putMocks,
-        deleteMocks: mockIds && Array.from(held.mocks.all(), ({ id }) => id).filter((id) => !mockIds.has(id)),
-      };
-    }
-    const rebuilt = { catalog, mocks: new MockSet() };
-    await mapInSlices(putMocks, (mock) => rebuilt.mocks.put(mock));
-    return { rebuilt };
+    if (rebuilt) return { rebuilt };
+    const isDeleted = (id: string): boolean => !mockIds?.has(id);
+    return { putMocks, deleteMocks: mockIds && Array.from(held?.mocks.all() ?? [], ({ id }) => id).filter(isDeleted) };
   }
 
   private tend(): void {

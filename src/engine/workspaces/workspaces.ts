@@ -29,7 +29,7 @@ export interface NewWorkspace extends WorkspaceSettings {
 }
 
 export interface WorkspacesDependencies extends CacheDependencies {
-  readonly ports: DedicatedPorts;
+  readonly ports: Pick<DedicatedPorts, "assign" | "sync">;
   readonly peers: Peers;
   readonly upstreams: Pick<Upstreams, "checkAllowed">;
   readonly report: ErrorReporter;

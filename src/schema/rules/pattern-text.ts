@@ -1,14 +1,7 @@
 // Text that a pattern matches: a walk through its automaton, where chance takes the turns.
 import { pick } from "../../base/plausible-texts.js";
-import type { Instruction, Pattern } from "../../engine/conditions/pattern.js";
+import { type Instruction, OP, type Pattern } from "../../engine/conditions/pattern.js";
 import type { Attempt } from "./proposals.js";
-
-// re2js's numbers for its instructions. Those from RUNE on take a character.
-const ALT = 1;
-const ALT_MATCH = 2;
-const FAIL = 5;
-const MATCH = 6;
-const RUNE = 8;
 
 const STEPS_PER_STATE = 20;
 /** A loop could end at once, but one letter makes a poor value. */
@@ -32,7 +25,7 @@ export function textMatching(pattern: Pattern, min: number, max: number, attempt
   const characters: string[] = [];
   for (let step = end?.before; step; step = step.before) {
     const instruction = pattern.automaton.inst[step.at] as Instruction;
-    if (instruction.op >= RUNE) characters.push(characterFor(instruction, attempt));
+    if (instruction.op >= OP.rune) characters.push(characterFor(instruction, attempt));
   }
   return end && characters.reverse().join("");
 }
@@ -48,10 +41,10 @@ function walk(pattern: Pattern, min: number, max: number, { random, budget }: At
     budget.spend(STEPS_PER_STATE);
     if (length > longest || seen.size === seen.add(length * instructions.length + at).size) continue;
     const { op, out, arg, runes } = instructions[at] as Instruction;
-    if (op === MATCH && length >= min) return step;
-    if (op === MATCH || op === FAIL || (op >= RUNE && runes.length === 0)) continue;
-    const ways = op !== ALT && op !== ALT_MATCH ? [out] : random() < 0.5 ? [out, arg] : [arg, out];
-    for (const way of ways) pending.push({ at: way, length: length + Number(op >= RUNE), before: step });
+    if (op === OP.match && length >= min) return step;
+    if (op === OP.match || op === OP.fail || (op >= OP.rune && runes.length === 0)) continue;
+    const ways = op !== OP.alt && op !== OP.altMatch ? [out] : random() < 0.5 ? [out, arg] : [arg, out];
+    for (const way of ways) pending.push({ at: way, length: length + Number(op >= OP.rune), before: step });
   }
   return undefined;
 }

@@ -1,0 +1,41 @@
+import { StubwireError } from "./base/errors.js";
+import type { Limits } from "./base/limits.js";
+import type { ControlOptions } from "./control/context.js";
+import type { PortRange } from "./engine/workspaces/dedicated-ports.js";
+import type { FileOptions } from "./files/load-files.js";
+
+/** How a server runs. Each option is also a flag of `stubwire serve`. */
+export interface ServerOptions extends Partial<Limits>, ControlOptions, FileOptions {
+  /** 0 picks a free port. */
+  readonly httpPort: number;
+  readonly grpcPort: number;
+  /** A file, `:memory:`, or a `postgres://` URL. */
+  readonly db: string;
+  /** Reload `mocks` and `proto` when they change. */
+  readonly watch?: boolean;
+  /** Addresses and ranges of proxies whose `X-Forwarded-` headers are believed. */
+  readonly trustProxy?: readonly string[];
+  /** How long a stopping server goes on serving while `/readyz` fails. */
+  readonly drainDelayMs?: number;
+  /** The only `host:port` targets that the server will ever dial. */
+  readonly allowUpstream?: readonly string[];
+  /** Make up a reply for every method that has a schema and no mocks. */
+  readonly generate?: boolean;
+  /** Answer Create, Get, List, Update and Delete from data, for every service with a schema. */
+  readonly emulate?: boolean;
+  /** Say in each reply's headers which mock gave it. */
+  readonly mockHeader?: boolean;
+  /** In every workspace, refuse requests that break the `buf.validate` rules of their schema. */
+  readonly checkRequests?: boolean;
+  /** Where dedicated ports come from. The default is any free port. */
+  readonly workspacePorts?: PortRange;
+  /** How long a stopping server waits for open calls. */
+  readonly drainMs?: number;
+}
+
+/** Throws if there is nothing to watch. */
+export function hasFiles({ mocks, proto, protoPath, watch }: ServerOptions): boolean {
+  const hasSome = (mocks ?? proto ?? protoPath) !== undefined;
+  if (watch && !hasSome) throw new StubwireError("cannot_start", "--watch needs --mocks or --proto");
+  return hasSome;
+}
