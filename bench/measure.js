@@ -4,6 +4,8 @@ import { applyLoad } from "./load.js";
 export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 7);
 /** Long enough that each round has its share of log writes and full collections. */
 const ROUND_SECONDS = 3;
+/** While others warm up, V8 may drop an idle server's compiled code. */
+const ROUNDS_LEFT_OUT = 3;
 const WARM_UP_MS = 3000;
 /** Time for every load generator to read its requests. */
 const READY_MS = 1500;
@@ -43,14 +45,15 @@ export const rateBetween = (from, to) => ((to.calls - from.calls) * 1000) / (to.
 
 /**
  * Loads them all at once on their one core, so that the machine's drift hits all alike. Gives `{name, rates}` for each,
- * with its calls for each second of its own processor time in each round. The first round is left out.
+ * with its calls for each second of its own processor time in each round.
  */
 export async function loadTogether(running) {
-  const shape = { durationMs: (ROUNDS + 1) * ROUND_SECONDS * 1000, startAtMs: Date.now() + READY_MS };
+  const shape = { durationMs: (ROUNDS_LEFT_OUT + ROUNDS) * ROUND_SECONDS * 1000, startAtMs: Date.now() + READY_MS };
   return Promise.all(
     running.map(async ({ name, load }) => {
       const ends = (await load(shape)).samples.filter((_, second) => second % ROUND_SECONDS === 0);
-      return { name, rates: ends.slice(2).map((end, round) => rateBetween(ends[round + 1], end)) };
+      const rates = ends.slice(1).map((end, round) => rateBetween(ends[round], end));
+      return { name, rates: rates.slice(ROUNDS_LEFT_OUT) };
     }),
   );
 }

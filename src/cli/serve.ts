@@ -9,6 +9,7 @@ import { tlsModeOf } from "../net/tls.js";
 import type { RunningServer } from "../server.js";
 import type { ServerOptions } from "../server-options.js";
 import { describeEmulation, reportsOf } from "./emulation-report.js";
+import { tuneV8 } from "./tune-v8.js";
 
 interface ServeOptions extends ServerOptions {
   readonly workers: number;
@@ -17,6 +18,7 @@ interface ServeOptions extends ServerOptions {
 
 /** Runs a server until a signal stops it. */
 export async function serve(options: ServeOptions): Promise<void> {
+  tuneV8();
   const logger = pino({ base: undefined, hooks: { streamWrite: printableLines } });
   const report: ErrorReporter = (error, doing) => logger.error({ error: forLog(error) }, `failed while ${doing}`);
   const signalled = new Promise<void>((resolve) => {

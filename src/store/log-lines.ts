@@ -96,7 +96,9 @@ export class BatchBuilder {
   take(): Batch {
     const { firstId, lastId, calls } = this;
     const entries = Buffer.from(this.buffer.subarray(0, this.bytes));
-    [this.calls, this.bytes, this.lastId] = [0, 0, ""];
+    this.calls = 0;
+    this.bytes = 0;
+    this.lastId = "";
     return { firstId, lastId, calls, entries };
   }
 

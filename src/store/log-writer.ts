@@ -170,9 +170,7 @@ export class LogWriter {
       const backlogs = [...this.backlogs.values()];
       const counted = backlogs.reduce((sum, { countedMocks }) => sum + countedMocks, 0);
       const extent = { isRoutine: true, countsWaitMs: Math.max(MAX_WAIT_MS, (1000 * counted) / COUNTS_PER_SECOND) };
-      const due = backlogs.filter(
-        (backlog) => backlog.isDue(extent) || this.listener.isFollowed(backlog.workspaceId),
-      );
+      const due = backlogs.filter((backlog) => backlog.isDue(extent) || this.listener.isFollowed(backlog.workspaceId));
       const shedding = setInterval(() => this.shed(), SHED_INTERVAL_MS).unref();
       const succeeded = await this.flushOrReport(
         due.map(({ workspaceId }) => workspaceId),

@@ -108,10 +108,7 @@ export class SqlCallLog implements CallLog {
 
   /** Gives the ids of the servers that have written all their calls, this one included. */
   private async flushEverywhere(flush: Flush): Promise<string[]> {
-    const [own, others] = await Promise.all([
-      this.flushHere(flush),
-      this.peers.ask<string>("flush", flush),
-    ]);
+    const [own, others] = await Promise.all([this.flushHere(flush), this.peers.ask<string>("flush", flush)]);
     return [own, ...others];
   }
 

@@ -10,8 +10,9 @@ import {
   rows,
   sharedBrowser,
   textbox,
+  typeOver,
   urlOf,
- typeOver } from "./dashboard-page.js";
+} from "./dashboard-page.js";
 
 const server = sharedServer();
 const open = sharedBrowser();

@@ -17,8 +17,9 @@ import {
   sharedBrowser,
   textbox,
   textIn,
+  typeOver,
   urlOf,
- typeOver } from "./dashboard-page.js";
+} from "./dashboard-page.js";
 
 const server = sharedServer();
 const open = sharedBrowser();

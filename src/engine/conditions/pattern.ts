@@ -19,7 +19,17 @@ export interface Instruction {
 }
 
 /** The numbers that re2js gives the kinds of state. Those from `rune` on take a character. */
-export const OP = { alt: 1, altMatch: 2, capture: 3, emptyWidth: 4, fail: 5, match: 6, nop: 7, rune: 8, oneRune: 9 } as const;
+export const OP = {
+  alt: 1,
+  altMatch: 2,
+  capture: 3,
+  emptyWidth: 4,
+  fail: 5,
+  match: 6,
+  nop: 7,
+  rune: 8,
+  oneRune: 9,
+} as const;
 const AT_START_OF_TEXT = 4;
 
 /** Text that every match begins with. */

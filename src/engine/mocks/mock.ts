@@ -58,7 +58,13 @@ export function compileMock(record: MockRecord, catalog: Catalog, limits: Limits
 
 function compile(record: MockRecord, catalog: Catalog, limits: Limits, patterns: readonly Pattern[]): Mock {
   const { id, position, createdAt, kind, spec, bytes } = record;
-  const target = { protocol: catalog.protocolOf(spec.method), codec: catalog.codec(spec.method), catalog, kind, limits };
+  const target = {
+    protocol: catalog.protocolOf(spec.method),
+    codec: catalog.codec(spec.method),
+    catalog,
+    kind,
+    limits,
+  };
   const matcher = new Matcher(spec, target);
   if (spec.on_open && kind !== "bidi_stream")
     throw invalid(`on_open is for bidi_stream methods, and this one is ${kind}`, "/on_open");
@@ -66,7 +72,9 @@ function compile(record: MockRecord, catalog: Catalog, limits: Limits, patterns:
     throw invalid("on_open replies before any message, so it can match only metadata", "/on_open");
   const isForAnyType = isWildcard(spec.method);
   const replyTarget = isForAnyType ? wildcardTarget(spec, matcher, target) : target;
-  const replies = (isForAnyType ? undefined : planOneResponse(spec, target)) ?? planReplies(spec, replyTarget, matcher.requestShape, isForAnyType);
+  const replies =
+    (isForAnyType ? undefined : planOneResponse(spec, target)) ??
+    planReplies(spec, replyTarget, matcher.requestShape, isForAnyType);
   const effects = spec.effects?.length
     ? new Effects({ ...spec, effects: spec.effects }, target, matcher.requestShape)
     : undefined;
