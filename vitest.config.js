@@ -10,11 +10,12 @@ const STORE_SUITE = [
   "test/files/export.test.js",
   "test/limits/limits.test.js",
   "test/mocking/{data,effects,emulate,mocks,state,streams}.test.js",
+  "test/onc/{calls,schemas}.test.js",
   "test/schemas/schemas.test.js",
   "test/server/{from,upgrade,workspaces}.test.js",
 ];
 const MAIN_SUITE =
-  "test/{calling,checking,expressions,files,mocking,schemas,server,structure,switching,tooling}/*.test.js";
+  "test/{calling,checking,expressions,files,mocking,onc,schemas,server,structure,switching,tooling}/*.test.js";
 /** Of those folders, the files that start a process for most tests, or compare thousands of cases. */
 const SLOW_SUITE = [
   "test/checking/crashes.test.js",

@@ -49,6 +49,10 @@ const ORDER = [
   "ports",
   "reflection",
   "ptag",
+  "onc/xdr",
+  "onc/language",
+  "onc",
+  "onc/wire",
   "protocols",
   "read-aside",
   // Ways in

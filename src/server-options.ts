@@ -3,12 +3,18 @@ import type { Limits } from "./base/limits.js";
 import type { ControlOptions } from "./control/context.js";
 import type { PortRange } from "./engine/workspaces/dedicated-ports.js";
 import type { FileOptions } from "./files/load-files.js";
+import { hostAndPort, reachableHost } from "./net/listen.js";
+import { tlsModeOf } from "./net/tls.js";
 
 /** How a server runs. Each option is also a flag of `stubwire serve`. */
 export interface ServerOptions extends Partial<Limits>, ControlOptions, FileOptions {
   /** 0 picks a free port. */
   readonly httpPort: number;
   readonly grpcPort: number;
+  /** Where the workspace `default` takes ONC RPC. */
+  readonly oncPort?: number;
+  /** Answer ONC RPC over UDP even on an address that is not loopback. */
+  readonly oncUdp?: boolean;
   /** A file, `:memory:`, or a `postgres://` URL. */
   readonly db: string;
   /** Reload `mocks` and `proto` when they change. */
@@ -33,9 +39,34 @@ export interface ServerOptions extends Partial<Limits>, ControlOptions, FileOpti
   readonly drainMs?: number;
 }
 
-/** Throws if there is nothing to watch. */
-export function hasFiles({ mocks, proto, protoPath, watch }: ServerOptions): boolean {
+/** Whether there is a workspace `default`. Throws for a flag that needs one, or that cannot serve it. */
+export function hasFiles(options: ServerOptions): boolean {
+  const { mocks, proto, protoPath, watch, oncPort } = options;
   const hasSome = (mocks ?? proto ?? protoPath) !== undefined;
   if (watch && !hasSome) throw new StubwireError("cannot_start", "--watch needs --mocks or --proto");
+  if (oncPort !== undefined && !hasSome)
+    throw new StubwireError(
+      "cannot_start",
+      '--onc-port needs --mocks or --proto; any other workspace asks for its own with {"onc_port": true}',
+    );
+  if (oncPort !== undefined && tlsModeOf(options) === "required")
+    throw new StubwireError("cannot_start", "--onc-port has no TLS, and this server is to take calls only over TLS");
   return hasSome;
+}
+
+export interface Addresses {
+  readonly httpUrl: string;
+  readonly grpcEndpoint: string;
+  readonly oncEndpoint: string | undefined;
+}
+
+/** Where this machine reaches a server that listens on these ports. */
+export function addressesOf(host: string, ports: Pick<ServerOptions, "httpPort" | "grpcPort" | "oncPort">): Addresses {
+  const at = (port: number): string => hostAndPort(reachableHost(host), port);
+  const { httpPort, grpcPort, oncPort } = ports;
+  return {
+    httpUrl: `http://${at(httpPort)}`,
+    grpcEndpoint: at(grpcPort),
+    oncEndpoint: oncPort === undefined ? undefined : at(oncPort),
+  };
 }

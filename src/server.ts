@@ -1,6 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type ErrorReporter, StubwireError } from "./base/errors.js";
+import { DEFAULT_WORKSPACE_ID } from "./base/ids.js";
 import { type LimitName, resolveLimits } from "./base/limits.js";
 import { Code } from "./base/status.js";
 import type { Tally } from "./base/tally.js";
@@ -19,22 +20,21 @@ import type { DefaultWorkspace, LoadListener } from "./files/default-workspace.j
 import { AllowedUpstreams } from "./grpc/upstreams.js";
 import { ConnectionGate } from "./net/connection-gate.js";
 import { addressMatcher } from "./net/ip-addresses.js";
-import { DEFAULT_DRAIN_MS, hostAndPort, reachableHost } from "./net/listen.js";
+import { DEFAULT_DRAIN_MS } from "./net/listen.js";
 import { tlsCredentials } from "./net/tls.js";
+import type { OncPorts } from "./onc/wire/onc-ports.js";
 import { Ports } from "./ports/ports.js";
 import { RequestRouter } from "./ports/request-router.js";
 import { EMPTY_CATALOG } from "./protocols/registry.js";
 import { REFLECTION_METHODS } from "./reflection/reflection-service.js";
-import { hasFiles, type ServerOptions } from "./server-options.js";
+import { type Addresses, addressesOf, hasFiles, type ServerOptions } from "./server-options.js";
 import { openStorage } from "./store/open-storage.js";
 import { SqlBaselineStore } from "./store/sql-baseline-store.js";
 import { SqlCallLog } from "./store/sql-call-log.js";
 import { SqlStateStore } from "./store/sql-state-store.js";
 import { SqlWorkspaceStore } from "./store/sql-workspace-store.js";
 
-export interface RunningServer {
-  readonly httpUrl: string;
-  readonly grpcEndpoint: string;
+export interface RunningServer extends Addresses {
   readonly metrics: Metrics;
   /** Lets open calls finish, writes the log out, and frees everything. */
   close(): Promise<void>;
@@ -75,8 +75,14 @@ export async function launchServer(
   const states = new SqlStateStore(database);
   const store = new SqlWorkspaceStore(database);
   const dedicated: PortListener = {
-    open: async (port, owner) => listeners.open(port || (await crew.anyPort()), { owner }, "--workspace-ports"),
-    close: (port) => listeners.close(port),
+    async open(port, owner, key) {
+      if (key === "oncPort") return openOncPort(port, owner, "--workspace-ports");
+      return listeners.open(port || (await crew.anyPort()), { owner }, "--workspace-ports");
+    },
+    close(port) {
+      listeners.close(port);
+      oncPorts?.close(port);
+    },
   };
   const ports = new DedicatedPorts(dedicated, options.workspacePorts, store, limits, report);
   const workspaces = new Workspaces({
@@ -111,6 +117,8 @@ export async function launchServer(
   });
 
   let grpcPort = 0;
+  let defaultOncPort: number | null = null;
+  let oncPorts: OncPorts | undefined;
   let files: DefaultWorkspace | undefined;
   let watching: Promise<void> | undefined;
   let closing: Promise<void> | undefined;
@@ -118,17 +126,33 @@ export async function launchServer(
   const router = new RequestRouter({ calls, control, options, limits, report });
   const listeners = new Ports(router, { options, credentials, gate, limits });
 
+  async function openOncPort(port: number, owner: string, flag: string): Promise<number> {
+    const { OncPorts } = await import("./onc/wire/onc-ports.js");
+    const sharing = { hasSiblings: crew.siblings !== undefined, anyPort: crew.anyPort };
+    oncPorts ??= new OncPorts({
+      calls,
+      workspaces,
+      gate,
+      limits,
+      host,
+      forcesUdp: options.oncUdp ?? false,
+      ...sharing,
+    });
+    return oncPorts.open(port, owner, flag);
+  }
+
   async function shutDown(delayMs = 0): Promise<void> {
     // Time for a load balancer to see that /readyz fails.
     await sleep(delayMs);
     stopping.abort();
     await Promise.all([watching, ports.stop()]);
-    const drained = Promise.all([listeners.drain(), control.close()]);
+    const drained = Promise.all([listeners.drain(), oncPorts?.drain(), control.close()]);
     const drainFor = (ms: number): Promise<unknown> => Promise.race([drained, sleep(ms, undefined, { ref: false })]);
     await drainFor(options.drainMs ?? DEFAULT_DRAIN_MS);
     workspaces.endOpenCalls(SHUTTING_DOWN);
     await drainFor(LAST_WORDS_MS);
     listeners.closeConnections();
+    oncPorts?.closeConnections();
     upstreams.close();
     await workspaces.close();
     await log.close();
@@ -161,6 +185,7 @@ export async function launchServer(
       closing: stopping.signal,
       sendIntoCall: callSender({ workspaces, log }, peers),
       grpcPort: () => grpcPort,
+      defaultOncPort: () => defaultOncPort,
       checkReady: () =>
         closing ? Promise.reject(new StubwireError("unavailable", SHUTTING_DOWN.message)) : storage.checkReady(),
     });
@@ -176,12 +201,13 @@ export async function launchServer(
     }
     await ports.sync();
     grpcPort = await listeners.open(options.grpcPort, {}, "--grpc-port");
+    if (options.oncPort !== undefined)
+      defaultOncPort = await openOncPort(options.oncPort, DEFAULT_WORKSPACE_ID, "--onc-port");
     await control.ready();
     const httpPort = await listeners.open(options.httpPort, { hasControlApi: true }, "--http-port");
     workspaces.sweep();
     return {
-      httpUrl: `http://${hostAndPort(reachableHost(host), httpPort)}`,
-      grpcEndpoint: hostAndPort(reachableHost(host), grpcPort),
+      ...addressesOf(host, { httpPort, grpcPort, oncPort: defaultOncPort ?? undefined }),
       metrics,
       close() {
         closing ??= shutDown(options.drainDelayMs);

@@ -74,8 +74,9 @@ export const wireMock = (jars) => async (work) => {
       "--port",
       String(port),
       "--disable-request-logging",
+      // Each call walks the whole of a bounded journal, so a long one takes most of WireMock's time.
       "--max-request-journal-entries",
-      "10000",
+      "100",
     ];
     return ["java", "-cp", join(jars, "*"), "wiremock.Run", ...flags];
   }

@@ -43,7 +43,7 @@ export async function exampleMock({ vocabulary }: WorkspaceState, method: string
 function mockOfMethod(method: string, kind: CallKind, responses: unknown[] = [], when?: Partial<Mock>): Mock {
   const replies = responses.length > 0 ? responses : [{}];
   return {
-    ...(!method.startsWith("/") && { protocol: "ptag" }),
+    ...(!method.startsWith("/") && { protocol: method.includes("/") ? "onc" : "ptag" }),
     method,
     ...(kind !== "unary" && { kind }),
     ...when,

@@ -1,6 +1,6 @@
 export type NamedFile = readonly [path: string, file: File];
 
-const SCHEMA_FILE = /\.proto$|^buf\.(work\.)?yaml$/i;
+const SCHEMA_FILE = /\.(proto|x)$|^buf\.(work\.)?yaml$/i;
 
 async function filesUnder(entry: FileSystemEntry, isInFolder: boolean): Promise<NamedFile[]> {
   if (entry.isFile) {

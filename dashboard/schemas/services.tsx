@@ -16,6 +16,9 @@ import { StandIn } from "./stand-in.js";
 
 const SERVICES_AT_FIRST = 15;
 
+/** The page can call, and describe, only these. */
+const isGrpc = (method: string): boolean => method.startsWith("/");
+
 function Method({ method, kind, request_type, response_type, emulated, not_emulated }: MethodInfo): JSX.Element {
   const workspace = useWorkspace();
   const [isOpen, setOpen] = useState(false);
@@ -29,8 +32,14 @@ function Method({ method, kind, request_type, response_type, emulated, not_emula
   return (
     <li>
       <div class="method-line">
-        <button type="button" class="heading grow" aria-expanded={isOpen} onClick={() => setOpen(!isOpen)}>
-          <Icon name="chevron" />
+        <button
+          type="button"
+          class="heading grow"
+          disabled={!isGrpc(method)}
+          aria-expanded={isOpen}
+          onClick={() => setOpen(!isOpen)}
+        >
+          {isGrpc(method) && <Icon name="chevron" />}
           <b>
             <Name text={name} />
           </b>{" "}
@@ -44,9 +53,11 @@ function Method({ method, kind, request_type, response_type, emulated, not_emula
         <Button icon="plus" look="quiet" label={`Mock ${name}`} onClick={mockIt}>
           Mock
         </Button>
-        <Button icon="try" look="quiet" label={`Try ${name}`} onClick={tryIt}>
-          Try
-        </Button>
+        {isGrpc(method) && (
+          <Button icon="try" look="quiet" label={`Try ${name}`} onClick={tryIt}>
+            Try
+          </Button>
+        )}
       </div>
       {isOpen && not_emulated && <p class="comment method-details">Not emulated: {not_emulated}</p>}
       {isOpen && <MethodDetailsView method={method} />}
@@ -79,7 +90,7 @@ export function Services({ services, onChanged }: Pick<SchemaInfo, "services"> &
             <h2>
               <Name text={name} /> <small>{plural(methods.length, "method")}</small>
             </h2>
-            <StandIn service={name} onChanged={onChanged} />
+            {methods.every(({ method }) => isGrpc(method)) && <StandIn service={name} onChanged={onChanged} />}
           </div>
           <ul>
             {methods.map((method) => (

@@ -86,6 +86,9 @@ export function SettingsView(): JSX.Element {
           what="the gRPC address"
           text={info.grpc_endpoint}
         />
+        {info.onc_endpoint && (
+          <Address title="ONC RPC address, with its portmapper" what="the ONC RPC address" text={info.onc_endpoint} />
+        )}
         <Address
           title={info.dedicated_port ? "Id, which this port does not need" : "Id, to send as workspace-id metadata"}
           what="the id"

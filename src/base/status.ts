@@ -26,6 +26,8 @@ export const CODE_NAMES = Object.keys(Code) as CodeName[];
 /** How a call ends. */
 export interface Status {
   readonly code: number;
+  /** Set where the protocol has a name of its own for it. */
+  readonly name?: string;
   readonly message: string;
   /** Its details as JSON text, for the log. They travel in a trailer. */
   readonly detailsText?: string;

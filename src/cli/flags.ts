@@ -44,7 +44,7 @@ export function addFlags(command: Command, flags: readonly Option[]): Command {
 }
 
 export const schemaFlags = (): Option[] => [
-  repeatable("--proto <path>", "a .proto file, a descriptor set, a buf.yaml, or a folder with any of them"),
+  repeatable("--proto <path>", "a .proto or .x file, a descriptor set, a buf.yaml, or a folder with any of them"),
   repeatable("-I, --proto-path <folder>", "a folder that is searched for imports only"),
 ];
 
@@ -95,6 +95,13 @@ export const serverFlags = (defaults: { httpPort: number; grpcPort: number; db: 
       origin,
     ),
     repeatable("--allow-upstream <host:port>", "a real service that proxy mocks may call", hostAndPort),
+  ]),
+  ...inGroup("ONC RPC:", [
+    flag(
+      "--onc-port <port>",
+      "serve the programs of --proto and --mocks here, on TCP and UDP; 0 picks a free port",
+    ).argParser(port),
+    flag("--onc-udp", "answer UDP even when --host is not a loopback address"),
   ]),
   ...inGroup("TLS:", [
     flag("--tls-cert <file>", "a PEM certificate chain; TLS and plaintext then share every port"),

@@ -31,7 +31,7 @@ export class Misses {
   }
 
   noteRecord({ method, matched, status, workspaceId }: CallRecord): void {
-    const shown = status && { ...status, name: codeName(status.code) };
+    const shown = status && { ...status, name: status.name ?? codeName(status.code) };
     const place = workspaceId === DEFAULT_WORKSPACE_ID ? "" : "In another workspace: ";
     this.note({ method, matched, status: shown ?? null } as Ended, place);
   }

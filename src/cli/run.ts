@@ -51,6 +51,7 @@ export async function run([command = "", ...args]: readonly string[], options: R
     const env = {
       ...process.env,
       STUBWIRE_GRPC_ENDPOINT: workspace.grpc_endpoint,
+      STUBWIRE_ONC_ENDPOINT: workspace.onc_endpoint,
       STUBWIRE_HTTP_URL: control.url,
       STUBWIRE_WORKSPACE_ID: workspace.workspace_id,
     };

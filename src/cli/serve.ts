@@ -52,7 +52,11 @@ export async function serve(options: ServeOptions): Promise<void> {
       : (await import("../server.js")).launchServer;
   const server = await launch(options, report, onLoad);
   if (forPeople) console.log(welcome(server, options));
-  else logger.info({ http_url: server.httpUrl, grpc_endpoint: server.grpcEndpoint }, "listening");
+  else
+    logger.info(
+      { http_url: server.httpUrl, grpc_endpoint: server.grpcEndpoint, onc_endpoint: server.oncEndpoint },
+      "listening",
+    );
   // Not before: a start that fails must not be kept alive by it.
   if (options.stopWithStdin) process.stdin.resume();
   await stopRequested;
@@ -66,7 +70,7 @@ function forLog(error: unknown): string {
   return text.replace(/ws-[a-z0-9]{26}/g, "ws-…");
 }
 
-function welcome({ httpUrl, grpcEndpoint }: RunningServer, options: ServerOptions): string {
+function welcome({ httpUrl, grpcEndpoint, oncEndpoint }: RunningServer, options: ServerOptions): string {
   const firstStep =
     options.mocks || options.proto
       ? `List the services from your files:\n\n  grpcurl ${grpcurlFlags(options)}${shellQuote(grpcEndpoint)} list`
@@ -74,7 +78,7 @@ function welcome({ httpUrl, grpcEndpoint }: RunningServer, options: ServerOption
   return `Stubwire is ready.
 
   HTTP  ${httpUrl}  (reference: ${httpUrl}/docs)
-  gRPC  ${grpcEndpoint}
+  gRPC  ${grpcEndpoint}${oncEndpoint ? `\n  ONC   ${oncEndpoint}` : ""}
 
 ${firstStep}
 `;

@@ -3,7 +3,6 @@ import { type Limits, resolveLimits } from "../base/limits.js";
 import { counted } from "../base/wording.js";
 import { type FileOptions, loadFiles } from "../files/load-files.js";
 import { printWarnings } from "../files/warnings.js";
-import { protoSchemaOf } from "../grpc/protocol.js";
 
 /** Gives the code to exit with: 1 if a file was left out. */
 export async function validateFiles(paths: readonly string[], options: FileOptions & Partial<Limits>): Promise<number> {
@@ -12,7 +11,7 @@ export async function validateFiles(paths: readonly string[], options: FileOptio
     resolveLimits(options),
   );
   printWarnings(warnings, warnings.length);
-  const [mocks, schemaFiles] = [change.added.length, protoSchemaOf(change.rebuilt.catalog).fileNames().length];
+  const [mocks, schemaFiles] = [change.added.length, change.rebuilt.catalog.fileNames().length];
   const records = [...data.values()].reduce((sum, { size }) => sum + size, 0);
   if (mocks + schemaFiles + records === 0)
     throw new StubwireError("invalid_request", "There is nothing to check: give mock files, or --proto");

@@ -39,6 +39,7 @@ export interface ControlContext extends Engine {
   isTrustedProxy(address: string): boolean;
   readonly sendIntoCall: CallSender;
   grpcPort(): number;
+  defaultOncPort(): number | null;
   /** Throws when the server should get no traffic. */
   checkReady(): Promise<void>;
 }

@@ -9,8 +9,6 @@ import { addSchemaFiles, deleteSchemaFiles } from "../files/import-actions.js";
 import { protoSchemaOf } from "../grpc/protocol.js";
 import { routesOf, routeWarnings } from "../rest/routes.js";
 import { MethodDetails } from "../schema/describe/method-details.js";
-import { splitMethod } from "../schema/descriptors/method-name.js";
-import { kindOf } from "../schema/typed-codec.js";
 import type { App, ControlContext } from "./context.js";
 import { leaveBodyUnchecked } from "./input.js";
 import { readUpload, SchemaUpload } from "./schema-upload.js";
@@ -39,22 +37,25 @@ async function showSchema({ workspaces, emulates }: ControlContext, workspaceId:
   const workspace = await workspaces.get(workspaceId);
   const { catalog } = workspace;
   const emulated = await emulatedMethods(workspace, emulates);
-  const schema = protoSchemaOf(catalog);
-  const services = new Map([...schema.services()].sort().map((name) => [name, [] as Static<typeof MethodView>[]]));
-  for (const method of schema.methods()) {
-    const declared = schema.declared(method);
-    if (!declared) continue;
-    services.get(splitMethod(method).service)?.push({
-      method,
-      kind: kindOf(declared),
-      request_type: declared.inputType.slice(1),
-      response_type: declared.outputType.slice(1),
-      ...emulated.get(method),
-    });
+  const services = new Map<string, Static<typeof MethodView>[]>();
+  for (const protocol of catalog.protocols) {
+    const { declarations } = catalog.methodsOf(protocol);
+    if (!declarations) continue;
+    for (const name of [...declarations.services()].sort()) services.set(name, []);
+    for (const method of declarations.methods()) {
+      const { kind, request, response } = declarations.signature(method);
+      services.get(protocol.serviceOf?.(method) ?? "")?.push({
+        method,
+        kind,
+        request_type: request,
+        response_type: response,
+        ...emulated.get(method),
+      });
+    }
   }
   const warnings = [...catalog.warnings, ...(await routeWarnings(catalog))];
   return {
-    files: schema.fileNames(),
+    files: catalog.fileNames(),
     services: Array.from(services, ([name, methods]) => ({ name, methods })),
     warnings: warnings.length > 0 ? (warnings as SchemaView["warnings"]) : undefined,
   };
@@ -86,7 +87,8 @@ export function schemaRoutes(app: App, context: ControlContext): void {
     SCHEMAS,
     {
       schema: {
-        summary: "Add .proto files: as JSON, as a multipart form, as a binary descriptor set, or from an upstream",
+        summary:
+          "Add .proto or .x files: as JSON, as a multipart form, as a binary descriptor set, or from an upstream",
         tags,
         params,
         querystring: Closed({

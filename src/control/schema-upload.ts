@@ -16,7 +16,7 @@ export const SchemaUpload = Type.Union([
   Closed({
     files: Type.Object(
       {},
-      { additionalProperties: Type.String(), description: "The text of each .proto file, by its path." },
+      { additionalProperties: Type.String(), description: "The text of each .proto or .x file, by its path." },
     ),
   }),
   UpstreamSpec,

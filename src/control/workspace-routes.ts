@@ -1,9 +1,11 @@
 import { type Static, Type } from "@sinclair/typebox";
 import type { FastifyRequest } from "fastify";
 import { StubwireError } from "../base/errors.js";
+import { DEFAULT_WORKSPACE_ID } from "../base/ids.js";
 import { Closed, Label, Seed } from "../base/validation.js";
 import { copyWorkspace } from "../engine/actions/copy-workspace.js";
-import { NEVER, type WorkspaceRecord } from "../engine/workspaces/store.js";
+import { NEVER, PORT_KEYS, type WorkspaceRecord } from "../engine/workspaces/store.js";
+import { tlsModeOf } from "../net/tls.js";
 import { protoFilesOf } from "../reflection/struct-services.js";
 import { addressesFor } from "./advertised.js";
 import type { App, ControlContext } from "./context.js";
@@ -37,6 +39,9 @@ export const NewWorkspaceBody = Closed({
   dedicated_port: Type.Optional(
     Type.Boolean({ description: "Give it a port of its own, where calls need no workspace-id." }),
   ),
+  onc_port: Type.Optional(
+    Type.Boolean({ description: "Give it a port, TCP and UDP, for its ONC RPC programs and their portmapper." }),
+  ),
 });
 
 export const WorkspaceView = Type.Object({
@@ -45,6 +50,7 @@ export const WorkspaceView = Type.Object({
   grpc_endpoint: Type.String(),
   grpc_tls: Type.Union([Type.Literal("off"), Type.Literal("optional"), Type.Literal("required")]),
   dedicated_port: Type.Boolean(),
+  onc_endpoint: Type.Optional(Type.String({ description: "Set if it has a port for ONC RPC." })),
   seed: Type.Union([Type.Integer(), Type.Null()]),
   check_requests: Type.Boolean({ description: "Its own setting. A server with --check-requests checks regardless." }),
   dashboard_url: Type.String(),
@@ -59,12 +65,14 @@ const params = WorkspaceParams;
 export function workspaceRoutes(app: App, context: ControlContext): void {
   function show(request: FastifyRequest, record: WorkspaceRecord): Static<typeof WorkspaceView> {
     const { httpUrl, grpcEndpoint, grpcTls } = addressesFor(request, record, context.options, context.grpcPort());
+    const oncPort = record.id === DEFAULT_WORKSPACE_ID ? context.defaultOncPort() : record.oncPort;
     return {
       workspace_id: record.id,
       name: record.name,
       grpc_endpoint: grpcEndpoint,
       grpc_tls: grpcTls,
       dedicated_port: record.port !== null,
+      onc_endpoint: oncPort === null ? undefined : grpcEndpoint.replace(/\d+$/, String(oncPort)),
       seed: record.seed,
       check_requests: record.checksRequests,
       dashboard_url: `${httpUrl}/#/${record.id}`,
@@ -80,8 +88,15 @@ export function workspaceRoutes(app: App, context: ControlContext): void {
       schema: { summary: "Create a workspace", tags, body: NewWorkspaceBody, response: { 201: WorkspaceView } },
     },
     async (request, reply) => {
-      const { from, name, ttl_hours, dedicated_port, seed, check_requests } = request.body;
-      const given = { name, ttlHours: ttl_hours, dedicatedPort: dedicated_port, seed, checksRequests: check_requests };
+      const { from, name, ttl_hours, dedicated_port, onc_port, seed, check_requests } = request.body;
+      if (onc_port && tlsModeOf(context.options) === "required")
+        throw new StubwireError(
+          "forbidden",
+          "ONC RPC has no TLS, and this server takes calls only over TLS",
+          "/onc_port",
+        );
+      const ports = PORT_KEYS.filter((key) => (key === "port" ? dedicated_port : onc_port));
+      const given = { name, ttlHours: ttl_hours, ports, seed, checksRequests: check_requests };
       // Reading default takes the admin token, as this route does. For any other source, its id is the key.
       const record = await (from === undefined
         ? context.workspaces.create(given)

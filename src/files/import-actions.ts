@@ -8,13 +8,13 @@ import { importWithData } from "../engine/actions/data.js";
 import type { Engine } from "../engine/actions/engine.js";
 import { showMock } from "../engine/mocks/mock.js";
 import type { StoredMock } from "../engine/mocks/mock-spec.js";
-import { NO_SCHEMA } from "../engine/protocol/schema.js";
+import { isTextOnly, NO_SCHEMA, type SchemaFile } from "../engine/protocol/schema.js";
 import { planSchemaChange } from "../engine/workspaces/schema-change.js";
 import { routeWarnings } from "../rest/routes.js";
-import { compileInTurn } from "../schema/compile/compile-in-turn.js";
 import { protoFileOf } from "../schema/descriptors/descriptors.js";
 import type { Upload } from "../schema/sources/upload.js";
 import type { Parsed } from "../text/document.js";
+import { compileSchemas } from "./compile-schemas.js";
 import { type ImportChange, planImport } from "./import.js";
 import { type Bundle, readMockDocument } from "./mock-document.js";
 import { readSeedData } from "./seed-data.js";
@@ -80,7 +80,7 @@ export async function addSchemaFiles(
     throw new StubwireError("invalid_schema", "The upload has no files");
   await workspaces.change(workspaceId, async (workspace, room) => {
     const { files, warnings } = workspace.catalog;
-    const schema = await compileInTurn({ ...upload, kept: files, isPartial }, limits);
+    const schema = await compileSchemas({ ...upload, kept: files, isPartial }, limits);
     return planSchemaChange(schema, warnings, workspace, limits, room);
   });
 }
@@ -94,9 +94,10 @@ export async function deleteSchemaFiles(
   await workspaces.change(workspaceId, async (workspace, room) => {
     if (path === undefined) return planSchemaChange(NO_SCHEMA, [], workspace, limits, room);
     const { files, warnings } = workspace.catalog;
-    const isListed = files.some(({ descriptor }) => protoFileOf(descriptor).name === path);
-    const kept = files.filter(({ name, descriptor }) => (isListed ? protoFileOf(descriptor).name : name) !== path);
+    const listedName = (file: SchemaFile): string => (isTextOnly(file) ? file.name : protoFileOf(file.descriptor).name);
+    const isListed = files.some((file) => listedName(file) === path);
+    const kept = files.filter((file) => (isListed ? listedName(file) : file.name) !== path);
     if (kept.length === files.length) throw new StubwireError("not_found", `The workspace has no file ${quote(path)}`);
-    return planSchemaChange(await compileInTurn({ kept }, limits), warnings, workspace, limits, room);
+    return planSchemaChange(await compileSchemas({ kept }, limits), warnings, workspace, limits, room);
   });
 }

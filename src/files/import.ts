@@ -10,7 +10,7 @@ import { NO_SCHEMA, type Schema } from "../engine/protocol/schema.js";
 import { planSchemaChange } from "../engine/workspaces/schema-change.js";
 import type { Contents, WorkspaceChange } from "../engine/workspaces/workspace.js";
 import { EMPTY_CATALOG } from "../protocols/registry.js";
-import { compileInTurn } from "../schema/compile/compile-in-turn.js";
+import { compileSchemas } from "./compile-schemas.js";
 import type { Bundle } from "./mock-document.js";
 
 export interface ImportChange extends WorkspaceChange {
@@ -43,7 +43,7 @@ export async function planImport(
   const before = existing ?? { catalog: EMPTY_CATALOG, mocks: new MockSet() };
   const compile = (): Schema | Promise<Schema> =>
     bundle.schemas.length > 0
-      ? compileInTurn({ kept: before.catalog.files, files: bundle.schemas }, limits)
+      ? compileSchemas({ kept: before.catalog.files, files: bundle.schemas }, limits)
       : NO_SCHEMA;
   const earlier = [...before.catalog.warnings, ...(bundle.warnings ?? [])];
   const keepsSchema = existing && bundle.schemas.length === 0;

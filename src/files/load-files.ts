@@ -7,13 +7,13 @@ import type { Warning } from "../base/warning.js";
 import { checkSeedFits, type SeedData } from "../engine/data/bulk.js";
 import type { Contents } from "../engine/workspaces/workspace.js";
 import { routeWarnings } from "../rest/routes.js";
-import { compileInTurn } from "../schema/compile/compile-in-turn.js";
 import type { CompiledSchema } from "../schema/compile/compile-schema.js";
 import { SCHEMA_FILES } from "../schema/imports/file-names.js";
 import type { SchemaPaths } from "../schema/sources/disk-files.js";
 import type { UploadedFile } from "../schema/sources/uploaded-file.js";
 import { DOCUMENT_FILES, DocumentFile } from "../text/document-file.js";
 import { listFiles } from "../text/list-files.js";
+import { compileSchemas } from "./compile-schemas.js";
 import { type ImportChange, planImport } from "./import.js";
 import { type Bundle, readMockDocument } from "./mock-document.js";
 import { readSeedData } from "./seed-data.js";
@@ -34,7 +34,14 @@ export interface LoadedFiles {
   readonly warnings: readonly { readonly message: string; readonly file?: string }[];
 }
 
-const NOTHING_COMPILED: CompiledSchema = { files: [], warnings: [], lost: [], servicePaths: new Map(), lookedAt: [] };
+const NOTHING_COMPILED: CompiledSchema = {
+  files: [],
+  warnings: [],
+  lost: [],
+  servicePaths: new Map(),
+  lookedAt: [],
+  textFiles: [],
+};
 const MAX_PROBLEMS_SHOWN = 20;
 
 /**
@@ -81,7 +88,7 @@ export async function loadFiles(
     await checkSeedFits(data, limits);
     const hasSchema = proto.length + embedded.length > 0;
     const schema = hasSchema
-      ? await compileInTurn({ proto, protoPath, files: embedded }, limits, isServing)
+      ? await compileSchemas({ proto, protoPath, files: embedded }, limits, isServing)
       : NOTHING_COMPILED;
     const bundle = { mocks, schemas: schema.files as UploadedFile[], warnings: schema.warnings, seed, checksRequests };
     const onRefused = (error: StubwireError, index: number): void =>

@@ -12,6 +12,7 @@ import type { Mock } from "../engine/mocks/mock.js";
 import { MockSpec } from "../engine/mocks/mock-spec.js";
 import type { SchemaWarning } from "../engine/protocol/schema.js";
 import type { Workspace } from "../engine/workspaces/workspace.js";
+import { isTextFileName } from "../schema/imports/file-names.js";
 import { compiledFile, sourceFile, type UploadedFile } from "../schema/sources/uploaded-file.js";
 
 /** Goes up when a document needs a newer reader. Every earlier version stays readable. */
@@ -33,7 +34,7 @@ export const ExportDocument = Closed({
   check_requests: Type.Optional(Type.Boolean({ description: "Refuse requests that break their buf.validate rules." })),
   schemas: Type.Optional(
     Closed({
-      files: TextByName("The text of each .proto file, by its path."),
+      files: TextByName("The text of each .proto or .x file, by its path."),
       descriptors: TextByName("Files that came compiled: a FileDescriptorProto in base64, by its path."),
     }),
   ),
@@ -136,7 +137,7 @@ export function writeMockDocument(
   // The receiver finds the other warnings itself.
   const leftOut = warnings.filter(({ services }) => services);
   return {
-    format_version: needsFormat2 || checksRequests !== undefined ? 2 : 1,
+    format_version: needsFormat2 || checksRequests !== undefined || Object.keys(files).some(isTextFileName) ? 2 : 1,
     seed,
     check_requests: checksRequests,
     schemas: { files, descriptors },
@@ -161,9 +162,9 @@ export function bundleOf({ mocks, catalog, record }: Workspace): Bundle {
 
 /** Whether some mock has a key, or a form of one, that format 1 lacks. */
 export function hasFormat2Mock(mocks: Iterable<Mock>): boolean {
-  for (const { spec, matcher, replies } of mocks) {
+  for (const { spec, matcher, replies, protocol } of mocks) {
     if (spec.effects || spec.emulate !== undefined || matcher.readsData || replies.readsData) return true;
-    if (spec.disabled !== undefined) return true;
+    if (spec.disabled !== undefined || protocol.textFiles) return true;
     const turns = [spec, ...(spec.sequence ?? [])];
     if (turns.some(({ repeat, stream }) => repeat !== undefined || typeof stream === "string")) return true;
   }

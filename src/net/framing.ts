@@ -33,7 +33,7 @@ export function tooLarge(limits: Limits): Status {
   return new StubwireError("too_large", overLimit(limits, "maxMessageBytes", "A message is too large")).status;
 }
 
-function tooSlow(limits: Limits): Status {
+export function tooSlow(limits: Limits): Status {
   return new StubwireError("too_slow", overLimit(limits, "maxReceiveMs", "A message takes too long to arrive")).status;
 }
 

@@ -3,6 +3,7 @@ import { noteKeys } from "../base/json.js";
 import { Pacer } from "../base/scheduling.js";
 import type { ReadAside } from "../engine/exchange/read-message.js";
 import type { Catalog } from "../engine/protocol/catalog.js";
+import { isTextOnly } from "../engine/protocol/schema.js";
 import { HelperPool } from "../offload/helper-pool.js";
 import { fromPieces } from "../offload/pieces.js";
 import type { Answer, Question } from "./message-helper.js";
@@ -25,7 +26,10 @@ export const readAside: ReadAside = ({ id, catalog }, job, isWanted) => {
     const question: Question = { job, catalogId };
     let answer = await ask<Answer>(question);
     if (answer === "send the files")
-      answer = await ask({ ...question, files: catalog.files.map((file) => ({ ...file, source: null })) });
+      answer = await ask({
+        ...question,
+        files: catalog.files.map((file) => (isTextOnly(file) ? file : { ...file, source: null })),
+      });
     if (typeof answer === "string") throw tooHeavy();
     const { pieces, ...reading } = answer;
     return { ...reading, build: pieces && (() => fromPieces(pieces, { pacer: new Pacer(true), onKeys: noteKeys })) };

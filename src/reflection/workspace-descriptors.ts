@@ -1,4 +1,5 @@
 import type { Catalog } from "../engine/protocol/catalog.js";
+import { isTextOnly } from "../engine/protocol/schema.js";
 import type { Workspace } from "../engine/workspaces/workspace.js";
 import { protoSchemaOf } from "../grpc/protocol.js";
 import { type ProtoFile, protoFileOf } from "../schema/descriptors/descriptors.js";
@@ -41,7 +42,7 @@ export class WorkspaceDescriptors {
     }
     // Built-in services, such as google.longrunning.Operations, are listed once they have a mock.
     for (const method of mocks.methods())
-      if (catalog.declares(method)) this.declaredServices.push(splitMethod(method).service);
+      if (protoSchemaOf(catalog).declares(method)) this.declaredServices.push(splitMethod(method).service);
     this.structServices = structServicesOf(workspace);
   }
 
@@ -54,7 +55,9 @@ export class WorkspaceDescriptors {
   /** Leaves out built-in files that the schema does not import: some are in editions that clients cannot load. */
   extensionNumbers(type: string): number[] {
     const { pool } = protoSchemaOf(this.catalog);
-    const inUse = new Set(pool.withImports(this.catalog.files.length > 0 ? pool.ownFiles() : []));
+    const inUse = new Set(
+      pool.withImports(this.catalog.files.some((file) => !isTextOnly(file)) ? pool.ownFiles() : []),
+    );
     return [...this.pool.extensionsOf(type)].flatMap(([number, file]) => (inUse.has(file) ? number : []));
   }
 

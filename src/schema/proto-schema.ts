@@ -7,7 +7,7 @@ import type { Status } from "../base/status.js";
 import { quote, suggest } from "../base/wording.js";
 import { BYTES_PER_STORED_BYTE } from "../engine/protocol/catalog.js";
 import type { Generation, MethodCodec } from "../engine/protocol/codec.js";
-import type { Declarations, Methods } from "../engine/protocol/protocol.js";
+import type { Declarations, Methods, Signature } from "../engine/protocol/protocol.js";
 import type { SchemaFile } from "../engine/protocol/schema.js";
 import type { Shape } from "../engine/protocol/shape.js";
 import { builtinPool, importableFile } from "./descriptors/builtin-files.js";
@@ -19,7 +19,7 @@ import { generateReply } from "./generate/generate-reply.js";
 import { TypeRegistry } from "./protojson/type-registry.js";
 import type { MessageType } from "./protojson/well-known.js";
 import { STRUCT_CODEC } from "./struct/struct-codec.js";
-import { type SchemaRules, typedCodec } from "./typed-codec.js";
+import { kindOf, type SchemaRules, typedCodec } from "./typed-codec.js";
 
 export const HEALTH_SERVICE = "grpc.health.v1.Health";
 
@@ -124,6 +124,11 @@ export class ProtoSchema implements Methods, Declarations {
   example(method: string, type: MessageType["type"], generation: Generation): Json {
     const subject = { path: method, types: this.types(), request: type, response: type };
     return generateReply(subject, generation, undefined, this.rules?.keeperFor);
+  }
+
+  signature(method: string): Signature {
+    const declared = this.declared(method) as DeclaredMethod;
+    return { kind: kindOf(declared), request: declared.inputType.slice(1), response: declared.outputType.slice(1) };
   }
 
   declares(method: string): boolean {

@@ -9,6 +9,7 @@ import type { ClientOptions, Collection, LogFilter, Workspace } from "./types.js
 export class RemoteWorkspace implements Workspace {
   readonly id: string;
   readonly grpcEndpoint: string;
+  readonly oncEndpoint: string | undefined;
   readonly dashboardUrl: string;
   readonly #control: ControlClient;
   readonly #path: string;
@@ -21,6 +22,7 @@ export class RemoteWorkspace implements Workspace {
   constructor(control: ControlClient, view: WorkspaceInfo, isOwned: boolean, onClose: () => void) {
     this.id = view.workspace_id;
     this.grpcEndpoint = view.grpc_endpoint;
+    this.oncEndpoint = view.onc_endpoint;
     this.dashboardUrl = view.dashboard_url;
     this.#control = control;
     this.#path = workspacePath(this.id);

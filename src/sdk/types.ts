@@ -45,6 +45,8 @@ export interface Workspace extends AsyncDisposable {
   /** Send it as `workspace-id` metadata, unless the workspace has a dedicated port. */
   readonly id: string;
   readonly grpcEndpoint: string;
+  /** Set if it has a port for ONC RPC. */
+  readonly oncEndpoint: string | undefined;
   readonly dashboardUrl: string;
 
   mock(mock: Mock): Promise<StoredMock>;
@@ -98,6 +100,8 @@ export interface StartOptions {
   host?: string;
   httpPort?: number;
   grpcPort?: number;
+  oncPort?: number;
+  oncUdp?: boolean;
   db?: string;
   mocks?: string | readonly string[];
   proto?: string | readonly string[];

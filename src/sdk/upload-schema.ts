@@ -1,9 +1,9 @@
 import { StubwireError } from "../base/errors.js";
 import { NO_LIMITS, resolveLimits } from "../base/limits.js";
 import type { SchemaWarning } from "../engine/protocol/schema.js";
+import { compileSchemas } from "../files/compile-schemas.js";
 import { readMockDocument, writeMockDocument } from "../files/mock-document.js";
 import { printWarnings } from "../files/warnings.js";
-import { compileInTurn } from "../schema/compile/compile-in-turn.js";
 import type { SchemaPaths } from "../schema/sources/disk-files.js";
 import type { UploadedFile } from "../schema/sources/uploaded-file.js";
 import type { ControlClient } from "./control-client.js";
@@ -26,7 +26,7 @@ export async function uploadPaths(control: ControlClient, workspacePath: string,
   const { files: existing } = await control.send<{ files: string[] }>("GET", `${workspacePath}/schemas`);
   const importable =
     existing.length > 0 ? (await readMockDocument(await control.send("GET", `${workspacePath}/export`))).schemas : [];
-  const { files, warnings } = await compileInTurn({ ...paths, importable }, LIMITS).catch((error) => {
+  const { files, warnings } = await compileSchemas({ ...paths, importable }, LIMITS).catch((error) => {
     const isRefusal = error instanceof StubwireError && error.code !== "invalid_file";
     throw isRefusal ? new ApiError(error.message, error.code) : error;
   });

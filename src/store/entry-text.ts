@@ -66,8 +66,8 @@ function kindFrom(requestCount: number, responseCount: number): CallKind {
 function statusText(status: Status | undefined): string {
   if (!status) return "null";
   if (status === OK) return '{"code":0,"name":"OK","message":""}';
-  const { code, message, detailsText } = status;
-  return `{"code":${code},"name":"${codeName(code)}","message":${json(message)}${detailsText ? `,"details":${detailsText}` : ""}}`;
+  const { code, name = codeName(code), message, detailsText } = status;
+  return `{"code":${code},"name":"${name}","message":${json(message)}${detailsText ? `,"details":${detailsText}` : ""}}`;
 }
 
 let lastTime = { ms: 0, text: "" };

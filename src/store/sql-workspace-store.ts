@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type {
   Change,
+  PortKey,
   PortLease,
   StoredWorkspace,
   WorkspaceRecord,
@@ -14,7 +15,8 @@ import { deleteBaseline } from "./sql-baseline-store.js";
 import { deleteRecords } from "./sql-records.js";
 
 const WORKSPACE_COLUMNS =
-  'id, name, created_at AS "createdAt", expires_at AS "expiresAt", version, seed, port, check_requests';
+  'id, name, created_at AS "createdAt", expires_at AS "expiresAt", version, seed, port, onc_port AS "oncPort", check_requests';
+const PORT_COLUMNS: Record<PortKey, string> = { port: "port", oncPort: "onc_port" };
 const SWEPT_AT_ONCE = 20;
 const NO_VERSIONS = { from: 0, to: -1 };
 
@@ -38,7 +40,7 @@ export class SqlWorkspaceStore implements WorkspaceStore {
   }
 
   create(record: WorkspaceRecord, maxWorkspaces: number): ReturnType<WorkspaceStore["create"]> {
-    const { id, name, createdAt, expiresAt, version, seed, port } = record;
+    const { id, name, createdAt, expiresAt, version, seed, port, oncPort } = record;
     return this.database.transaction("durable", async (sql) => {
       await sql.lock("new workspace");
       const now = Date.now();
@@ -47,11 +49,11 @@ export class SqlWorkspaceStore implements WorkspaceStore {
         [now],
       );
       if ((alive?.count ?? 0) >= maxWorkspaces) return "full";
-      if (port !== null)
-        await sql.run("UPDATE workspaces SET port = NULL WHERE port = ? AND expires_at <= ?", [port, now]);
-      const values = [id, name, createdAt, expiresAt, version, seed, port, Number(record.checksRequests)];
+      for (const number of [port, oncPort].filter((each) => each !== null))
+        if (!(await freePort(sql, number, now))) return "taken";
+      const values = [id, name, createdAt, expiresAt, version, seed, port, oncPort, Number(record.checksRequests)];
       const inserted = await sql.run(
-        `INSERT INTO workspaces (id, name, created_at, expires_at, version, seed, port, check_requests) VALUES (${marksFor(values)}) ON CONFLICT DO NOTHING`,
+        `INSERT INTO workspaces (id, name, created_at, expires_at, version, seed, port, onc_port, check_requests) VALUES (${marksFor(values)}) ON CONFLICT DO NOTHING`,
         values,
       );
       return inserted === 1 ? "created" : "taken";
@@ -59,9 +61,13 @@ export class SqlWorkspaceStore implements WorkspaceStore {
   }
 
   portLeases(): Promise<PortLease[]> {
+    const parts = Object.entries(PORT_COLUMNS).map(
+      ([key, column]) =>
+        `SELECT id, '${key}' AS key, ${column} AS port, expires_at AS "expiresAt" FROM workspaces WHERE ${column} IS NOT NULL AND expires_at > ?`,
+    );
     return this.database.query(
-      'SELECT id, port, expires_at AS "expiresAt" FROM workspaces WHERE port IS NOT NULL AND expires_at > ?',
-      [Date.now()],
+      parts.join(" UNION ALL "),
+      parts.map(() => Date.now()),
     );
   }
 
@@ -125,6 +131,15 @@ export class SqlWorkspaceStore implements WorkspaceStore {
       await nextTurn();
     }
   }
+}
+
+/** Takes it from a workspace that has expired. False if a living one has it. */
+async function freePort(sql: Sql, port: number, now: number): Promise<boolean> {
+  for (const column of Object.values(PORT_COLUMNS)) {
+    await sql.run(`UPDATE workspaces SET ${column} = NULL WHERE ${column} = ? AND expires_at <= ?`, [port, now]);
+    if ((await sql.all(`SELECT 1 FROM workspaces WHERE ${column} = ?`, [port])).length > 0) return false;
+  }
+  return true;
 }
 
 async function readWorkspace(

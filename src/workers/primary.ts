@@ -1,14 +1,15 @@
 // The first process of `--workers`. It answers no call: it hands connections to the workers, and replaces those that die.
 import cluster from "node:cluster";
 import { type ErrorReporter, StubwireError } from "../base/errors.js";
+import { flagOf } from "../base/limits.js";
 import { WORKER_OF } from "../base/memory.js";
 import { MAX_TIMER_MS } from "../base/scheduling.js";
 import { Metrics, sumFamilies } from "../control/metrics.js";
 import { NO_PEERS } from "../engine/workspaces/peers.js";
 import type { LoadListener } from "../files/default-workspace.js";
-import { DEFAULT_DRAIN_MS, hostAndPort, reachableHost, reservePort } from "../net/listen.js";
+import { DEFAULT_DRAIN_MS, reservePort } from "../net/listen.js";
 import type { RunningServer } from "../server.js";
-import { hasFiles, type ServerOptions } from "../server-options.js";
+import { addressesOf, hasFiles, type ServerOptions } from "../server-options.js";
 import { openStorage } from "../store/open-storage.js";
 import { Hub, Member } from "./hub.js";
 import { Link, type OfPrimary, type OfWorker } from "./link.js";
@@ -129,19 +130,21 @@ export async function launchWorkers(
   try {
     if (hasDefault)
       files = await (await import("./primary-files.js")).keepFiles(options, storage.database, report, onLoad);
-    const grpcPort = await reserve(options.grpcPort, "--grpc-port");
-    const httpPort = await reserve(options.httpPort, "--http-port");
+    const ports = {
+      grpcPort: await reserve(options.grpcPort, "--grpc-port"),
+      httpPort: await reserve(options.httpPort, "--http-port"),
+      ...(options.oncPort !== undefined && { oncPort: await reserve(options.oncPort, "--onc-port") }),
+    };
     // Left to the system, as on Windows by default, most connections would go to one worker.
     cluster.schedulingPolicy = cluster.SCHED_RR;
     cluster.setupPrimary({
-      args: [...process.argv.slice(2), "--grpc-port", String(grpcPort), "--http-port", String(httpPort)],
+      args: [...process.argv.slice(2), ...Object.entries(ports).map(([name, port]) => `${flagOf(name)}=${port}`)],
       serialization: "advanced",
       windowsHide: true,
     });
     await Promise.all(Array.from({ length: workers }, startWorker));
     return {
-      httpUrl: `http://${hostAndPort(reachableHost(host), httpPort)}`,
-      grpcEndpoint: hostAndPort(reachableHost(host), grpcPort),
+      ...addressesOf(host, ports),
       metrics,
       close,
     };

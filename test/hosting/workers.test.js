@@ -9,6 +9,7 @@ import { rawSocket } from "../support/capped-server.js";
 import { databasePath, folderWith } from "../support/folder.js";
 import { GrpcClient } from "../support/grpc.js";
 import { metricsOf } from "../support/metrics.js";
+import { callMessage, oncWorkspace, overTcp, overUdp } from "../support/onc.js";
 import { builtCli, run, SERVE } from "../support/process.js";
 import { clientsOf, ownPair, ownReplica, startWorkerPair, WORKERS_ON_SQLITE, workspaceOn } from "./replicas.js";
 import { doorsOf, isRunning, spawnWorkers, workersOf } from "./workers.js";
@@ -219,4 +220,18 @@ test("a start that fails is one clear line", async () => {
     });
   }
   bodyOf(await server.get("/readyz"));
+});
+
+test("one worker takes a port's UDP, so that a retransmission is known, and another takes over when it dies", async () => {
+  const workers = await ownWorkers();
+  const { onc, ...workspace } = await oncWorkspace(workers[0], [{ method: "7/1/1" }]);
+  const udp = await overUdp(onc);
+  udp.socket.on("error", () => {});
+  const message = callMessage([7, 1, 1]);
+  for (const _ of range(20)) await udp.exchange(message);
+  for (const _ of range(4)) await (await overTcp(onc)).call([7, 1, 1]);
+  expect(await workspace.requests()).toHaveLength(5);
+
+  await workers[0].kill("SIGKILL");
+  await expect.poll(() => udp.socket.send(message) ?? udp.replies.length).toBeGreaterThan(20);
 });

@@ -23,6 +23,7 @@ export const pythonEnvironments = {
   grpc: pythonEnvironment("python", "test/interop/python/requirements.txt"),
   ptag: pythonEnvironment("python-ptag", "test/interop/python/requirements-ptag.txt"),
   google: pythonEnvironment("python-google", "test/interop/python/requirements-google.txt"),
+  onc: pythonEnvironment("python-onc", "test/interop/python/requirements-onc.txt"),
   lint: pythonEnvironment("python-lint", "sdks/python/requirements-dev.txt"),
 };
 export const { python } = pythonEnvironments.grpc;

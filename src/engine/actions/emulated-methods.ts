@@ -23,6 +23,7 @@ export async function emulatedMethods(
   if (!emulatesAll && !mocks.hasEmulation) return views;
   await mapInSlices(catalog.methods(), (method) => {
     const names = [method, ...(catalog.protocolOf(method).wildcardsOver?.(method) ?? [])];
+    if (!catalog.codec(method).emulation) return;
     if (!emulatesAll && !names.some((name) => mocks.emulates(name))) return;
     const emulation = emulationOf(catalog.codec(method));
     views.set(

@@ -8,6 +8,7 @@ import type { Call, CallAddress } from "../protocol/call.js";
 import { CALL_ENDED, CallChannel } from "../protocol/call-channel.js";
 import type { Catalog } from "../protocol/catalog.js";
 import { WORKSPACE_HEADER } from "../protocol/metadata.js";
+import { NO_PORTS } from "../workspaces/store.js";
 import { Workspace } from "../workspaces/workspace.js";
 import { answer } from "./answer.js";
 import { CallMemory } from "./call-memory.js";
@@ -45,7 +46,7 @@ export class CallServer {
       createdAt: 0,
       expiresAt: Number.POSITIVE_INFINITY,
       version: 0,
-      port: null,
+      ...NO_PORTS,
       seed: null,
       checksRequests: false,
     };

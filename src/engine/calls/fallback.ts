@@ -13,14 +13,15 @@ import type { Workspace } from "../workspaces/workspace.js";
 import { occasionOf, readable } from "./choose-reply.js";
 import { emulatedReply } from "./stateful-reply.js";
 
-export const hasFallback = (exchange: Exchange): boolean => isEmulated(exchange) || fallbackOf(exchange) !== undefined;
+export const hasFallback = (exchange: Exchange): boolean =>
+  exchange.channel.call.ownResponse !== undefined || isEmulated(exchange) || fallbackOf(exchange) !== undefined;
 
 export async function fallbackReply(exchange: Exchange, received: readonly Received[]): Promise<ChosenReply> {
   if (isEmulated(exchange)) {
     await exchange.inbox.build(received);
     return emulatedReply(exchange, occasionOf(exchange, "request", readable(received)));
   }
-  const fallback = fallbackOf(exchange) as ReplySpec;
+  const fallback = (await transportsReply(exchange, received)) ?? (fallbackOf(exchange) as ReplySpec);
   const { seed } = exchange.workspace.record;
   let random = Math.random;
   if (seed !== null) {
@@ -30,6 +31,16 @@ export async function fallbackReply(exchange: Exchange, received: readonly Recei
   const reply = compileReply(fallback, exchange.replyTarget, random, received[0]?.json);
   exchange.logger.answeredBy(undefined);
   return { reply, random, isFixed: false, mock: undefined };
+}
+
+async function transportsReply(
+  { channel, inbox }: Exchange,
+  received: readonly Received[],
+): Promise<ReplySpec | undefined> {
+  const { ownResponse } = channel.call;
+  if (!ownResponse) return undefined;
+  await inbox.build(received);
+  return { response: ownResponse(readable(received)[0]?.json ?? null) };
 }
 
 export const generatesFallback = (exchange: Exchange): boolean => fallbackOf(exchange)?.generate === true;

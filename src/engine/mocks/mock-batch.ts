@@ -95,6 +95,9 @@ export class MockBatch {
     const { mock_id: _id, call_count: _count, created_at: _time, warnings: _warnings, ...spec } = given;
     if (spec.protocol !== undefined) spec.protocol = spec.protocol.toLowerCase();
     const protocol = this.catalog.protocolNamed(spec.protocol, "/protocol");
+    const owner = this.catalog.protocolOf(spec.method);
+    if (spec.protocol === undefined && owner.textFiles)
+      throw invalid(`A mock of ${quote(spec.method)} needs "protocol": "${owner.name}"`, "/method");
     const method = protocol.methodOfMock(spec, this.catalog);
     // From here on, the name alone says whose method it is.
     if (this.catalog.protocolOf(method) === protocol) return { ...spec, method };
@@ -102,7 +105,7 @@ export class MockBatch {
   }
 
   private compile(spec: MockSpec, { id, position, createdAt }: Identity, earlierKind?: CallKind): Mock {
-    if (!isWildcard(spec.method) && !this.kinds.has(spec.method)) this.checkName(spec.method);
+    if (!this.kinds.has(spec.method)) this.checkName(spec.method);
     const kind = this.kindOf(spec, id, earlierKind);
     const bytes = Buffer.byteLength(stringifyJson(spec));
     return checkedMock({ id, position, createdAt, kind, spec, bytes }, this.catalog, this.limits);
@@ -110,6 +113,7 @@ export class MockBatch {
 
   private checkName(method: string): void {
     this.catalog.checkMockable(method, "/method");
+    if (isWildcard(method)) return;
     const protocol = this.catalog.protocolOf(method);
     for (const names of [this.existing.names, this.names]) names.of(protocol)?.checkFree(method, "/method");
     this.names.of(protocol)?.add(method);

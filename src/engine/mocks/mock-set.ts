@@ -50,6 +50,10 @@ export class MockSet {
     for (const method of this.byMethod.keys()) if (!isWildcard(method)) yield method;
   }
 
+  methodsAndWildcards(): Iterable<string> {
+    return this.byMethod.keys();
+  }
+
   /** The method's own mocks, and the wildcards that cover it. */
   candidatesFor(method: string): Candidates | undefined {
     const own = this.byMethod.get(method);

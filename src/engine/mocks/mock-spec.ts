@@ -13,10 +13,10 @@ export const START_STATE = "start";
 
 /** A mock as users write it. */
 export const MockSpec = Closed({
-  protocol: Type.Optional(Type.String({ description: "grpc, the default, or ptag." })),
+  protocol: Type.Optional(Type.String({ description: "grpc, the default; ptag; or onc." })),
   method: Type.String({
     description:
-      "/package.Service/Method, also without the first slash or with a dot; or a wildcard, /package.Service/* or *.",
+      "/package.Service/Method, also without the first slash or with a dot; or a wildcard, /package.Service/* or *. For onc, PROGRAM/VERSION/PROCEDURE.",
   }),
   name: Type.Optional(Label("A label for logs.")),
   disabled: Type.Optional(Type.Boolean({ description: "Switch it off: it stays, but takes no call." })),

@@ -128,7 +128,8 @@ export class CallChannel implements CallListener {
     if (!this.status) listener();
   }
 
-  end(status: Status, trailers?: Metadata): void {
+  end(given: Status, trailers?: Metadata): void {
+    const status = this.call.refine?.(given) ?? given;
     if (this.settle(status)) this.call.end(status, trailers);
   }
 

@@ -1,7 +1,9 @@
+import type { Json } from "../../base/json.js";
 import type { Status } from "../../base/status.js";
 import type { RequestParts, WireFormat } from "./codec.js";
 import type { WireFault } from "./faults.js";
 import type { Metadata } from "./metadata.js";
+import type { UpstreamCall, UpstreamSpec } from "./upstream.js";
 
 /** One call as every transport presents it, whatever its kind. */
 export interface Call {
@@ -24,6 +26,8 @@ export interface Call {
   readonly checkMayUseKeyless?: (way: "default" | "port") => void;
   /** The time that the caller allows, from now. */
   readonly timeoutMs: number | undefined;
+  /** Set if the transport itself can answer the call, when no mock does. */
+  readonly ownResponse?: ((request: Json) => Json) | undefined;
 
   start(listener: CallListener): void;
   /** Asks for one `onMessage` or the `onHalfClose`. Until then the caller is held back. */
@@ -35,9 +39,13 @@ export interface Call {
    * for `onDrain` before the next message.
    */
   send(message: Uint8Array, more: boolean): boolean;
+  /** For a protocol with statuses of its own: what the caller gets, and the log shows, in place of this one. */
+  refine?(status: Status): Status;
   end(status: Status, trailers?: Metadata): void;
   /** Ends the call with a fault, once the messages sent so far are out. */
   endWithFault(fault: WireFault): void;
+  /** For a protocol whose upstreams do not speak gRPC. The target has been allowed. */
+  dial?(target: UpstreamSpec): UpstreamCall;
 }
 
 /** What says which workspace a call is for. */

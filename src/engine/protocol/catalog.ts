@@ -2,8 +2,8 @@ import { invalid } from "../../base/errors.js";
 import type { Room } from "../../base/memory.js";
 import { quote } from "../../base/wording.js";
 import type { MethodCodec } from "./codec.js";
-import type { Declarations, Methods, Protocol } from "./protocol.js";
-import { NO_SCHEMA, type Schema, type SchemaFile, type SchemaWarning } from "./schema.js";
+import { type Declarations, isWildcard, type Methods, type Protocol } from "./protocol.js";
+import { isTextOnly, NO_SCHEMA, type Schema, type SchemaFile, type SchemaWarning } from "./schema.js";
 
 /** What a mock or a call needs to know of its method. */
 export interface MethodTypes {
@@ -54,8 +54,12 @@ export class Catalog implements Schema {
   /** The same protocols under another schema. Of the `earlier` warnings, it keeps those about a service that is still missing. */
   async withSchema({ files, warnings }: Schema, earlier: readonly SchemaWarning[] = [], room?: Room): Promise<Catalog> {
     const loaded = new Map<Protocol, Methods>();
-    for (const protocol of this.protocols)
-      if (protocol.load && files.length > 0) loaded.set(protocol, await protocol.load(files, room));
+    for (const protocol of this.protocols) {
+      const own = files.filter((file) =>
+        isTextOnly(file) ? protocol.textFiles?.names.test(file.name) : !protocol.textFiles,
+      );
+      if (protocol.load && own.length > 0) loaded.set(protocol, await protocol.load(own, room));
+    }
     const declared = new Set([...loaded.values()].flatMap(({ declarations }) => [...(declarations?.services() ?? [])]));
     const messages = new Set(warnings.map(({ message }) => message));
     const stillTrue = earlier.filter(
@@ -97,6 +101,11 @@ export class Catalog implements Schema {
     return { protocol: this.protocolOf(method), codec: this.codec(method), catalog: this };
   }
 
+  /** As users know them, with copies counted once. */
+  fileNames(): string[] {
+    return [...this.loaded.values()].flatMap(({ declarations }) => declarations?.fileNames() ?? []).sort();
+  }
+
   /** Those that the workspace's own schema declares. */
   *methods(): Iterable<string> {
     for (const { declarations } of this.loaded.values()) yield* declarations?.methods() ?? [];
@@ -125,7 +134,9 @@ export class Catalog implements Schema {
   }
 
   checkMockable(method: string, pointer: string): void {
-    this.declarationsFor(method)?.checkMockable(method, pointer);
+    const declarations = this.declarationsFor(method);
+    if (isWildcard(method)) declarations?.checkWildcard?.(method, pointer);
+    else declarations?.checkMockable(method, pointer);
   }
 
   /** For a method that is not declared: why a file with its service was left out, if one was. */

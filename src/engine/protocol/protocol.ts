@@ -7,12 +7,14 @@ import type { Limits } from "../../base/limits.js";
 import type { Room } from "../../base/memory.js";
 import type { Status } from "../../base/status.js";
 import { AnyObject, Closed } from "../../base/validation.js";
+import type { CallKind } from "./call-kind.js";
 import type { Catalog } from "./catalog.js";
 import type { MethodCodec } from "./codec.js";
 import type { Fault } from "./faults.js";
 import type { Metadata } from "./metadata.js";
-import type { SchemaFile } from "./schema.js";
+import type { Schema, SchemaFile, TextFile } from "./schema.js";
 import type { Shape } from "./shape.js";
+import type { UpstreamSpec } from "./upstream.js";
 
 /** A way of naming, encoding and failing calls. Leave out what a protocol does not have. */
 export interface Protocol<M extends Methods = Methods> {
@@ -23,7 +25,7 @@ export interface Protocol<M extends Methods = Methods> {
   /** The one spelling of a method that a user asks about. Throws if it is none. */
   normalize?(spelling: string, pointer: string): string;
   /** The name under which a new mock is stored, which it must own. Throws if the protocol cannot have such a mock. */
-  methodOfMock(mock: { readonly method: string; readonly proxy?: object }, catalog: Catalog): string;
+  methodOfMock(mock: { readonly method: string; readonly proxy?: UpstreamSpec }, catalog: Catalog): string;
   /** The wildcards that cover a method. */
   wildcardsOver?(method: string): string[];
   serviceOf?(method: string): string;
@@ -35,9 +37,17 @@ export interface Protocol<M extends Methods = Methods> {
   readonly errors: ErrorFormat;
   /** Those that its transport can carry out. */
   readonly faults: readonly Fault[];
+  /** Set if its replies cannot have headers or trailers. */
+  readonly lacksReplyMetadata?: boolean;
+  /** For a protocol whose schemas are not protobuf's. */
+  readonly textFiles?: {
+    readonly names: RegExp;
+    /** Gives those to store. Throws for a fault, with its file and line. */
+    check(files: readonly TextFile[]): Promise<Schema>;
+  };
   /** Its methods in a workspace that has no schema. */
   readonly withoutSchema: M;
-  /** Its methods under a workspace's schema files. */
+  /** Its methods under those of a workspace's schema files that are its own. */
   load?(files: readonly SchemaFile[], room?: Room): Promise<M>;
 }
 
@@ -52,16 +62,28 @@ export interface Methods {
 export interface Declarations {
   /** An estimate, with its types made. */
   readonly memoryBytes: number;
+  /** As users know them. */
+  fileNames(): readonly string[];
   methods(): Iterable<string>;
   services(): Iterable<string>;
   /** Built-in methods count too. */
   declares(method: string): boolean;
+  /** For a method that it declares. */
+  signature(method: string): Signature;
   /** Completes a name that leaves something out, such as its package, if it can mean just one method. */
   qualify(method: string): string;
   /** Throws, with a suggestion, if the method's service is declared and does not have it. */
   checkDeclared(method: string, pointer: string): void;
   /** Throws if a mock of this method cannot stand beside the schema. */
   checkMockable(method: string, pointer: string): void;
+  checkWildcard?(wildcard: string, pointer: string): void;
+}
+
+/** A method's kind, and the names of its types. */
+export interface Signature {
+  readonly kind: CallKind;
+  readonly request: string;
+  readonly response: string;
 }
 
 /** The names that a workspace's mocks take up. */

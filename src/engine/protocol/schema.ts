@@ -4,7 +4,21 @@ export interface SchemaFile {
   readonly name: string;
   /** Null for a file that came in a descriptor set. */
   readonly source: string | null;
+  /** Empty for a file that is not protobuf's, which is kept as text alone. */
   readonly descriptor: Uint8Array;
+}
+
+export const isTextOnly = ({ descriptor }: SchemaFile): boolean => descriptor.length === 0;
+
+/** A schema file that is not protobuf's, before its protocol has checked it. */
+export interface TextFile {
+  readonly name: string;
+  /** What messages call it. */
+  readonly label: string;
+  readonly source: string;
+  /** Whether it was only found in a folder, and not asked for by name. */
+  readonly isScanned: boolean;
+  readonly diskPath?: string;
 }
 
 /** Something that loading a schema passed over. */

@@ -20,7 +20,9 @@ export function forwarder(upstreams: Upstreams): Forward {
     const { channel, workspace, logger, services } = exchange;
     const { call } = channel;
     const timeoutMs = call.timeoutMs === undefined ? undefined : call.timeoutMs - channel.elapsedMs;
-    const upstream = upstreams.open(to, call.method, withoutWorkspace(call.metadata, workspace.id), timeoutMs);
+    upstreams.checkAllowed(to.upstream);
+    const upstream =
+      call.dial?.(to) ?? upstreams.open(to, call.method, withoutWorkspace(call.metadata, workspace.id), timeoutMs);
     const transcript = recordingFor && new Transcript(services.limits);
     channel.whenEnded(() => upstream.cancel());
     logger.note({ upstream: to.upstream });

@@ -31,7 +31,7 @@ export async function saveRecording(
   trailers: Metadata,
 ): Promise<string | undefined> {
   if (transcript.problem) return transcript.problem;
-  if (PASSING_CODES.has(status.code)) return `${codeName(status.code)} is never recorded`;
+  if (PASSING_CODES.has(status.code)) return `${status.name ?? codeName(status.code)} is never recorded`;
   const { method, metadata } = exchange.channel.call;
   const { workspaces, limits } = exchange.services;
   const credentials = new Credentials([metadata, transcript.headers, trailers]);
@@ -48,10 +48,13 @@ export async function saveRecording(
       const isNew = (spec: RecordedSpec): boolean =>
         !existing.some((mock) => jsonEquals(conditionsOf(mock.spec), conditionsOf(spec)));
       const priority = proxy.priority + (proxy.spec.method === method && proxy.matcher.weight > 0 ? 1 : 0);
+      const { protocol } = proxy.spec;
       const batch = new MockBatch(mocks, catalog, limits);
       const putMocks = specsOf(transcript, kind, ending, credentials)
         .filter(isNew)
-        .map((spec) => batch.add({ method, name: "recorded", kind, priority, ...spec }, ""));
+        .map((spec) =>
+          batch.add({ ...(protocol && { protocol }), method, name: "recorded", kind, priority, ...spec }, ""),
+        );
       return { putMocks };
     });
     return undefined;

@@ -1,11 +1,11 @@
 import { type ErrorReporter, StubwireError } from "../../base/errors.js";
 import { enforce, type Limits } from "../../base/limits.js";
 import { MAX_TIMER_MS, SerialQueue } from "../../base/scheduling.js";
-import type { WorkspaceStore } from "./store.js";
+import { NO_PORTS, type OwnPorts, type PortKey, type WorkspaceStore } from "./store.js";
 
 export interface PortListener {
   /** Listens on a port, 0 for any, and gives its number. Rejects if it is busy. */
-  open(port: number, workspaceId: string): Promise<number>;
+  open(port: number, workspaceId: string, key: PortKey): Promise<number>;
   close(port: number): void;
 }
 
@@ -13,6 +13,8 @@ export interface PortRange {
   readonly first: number;
   readonly last: number;
 }
+
+const ownerOf = (workspaceId: string, key: PortKey): string => `${key} of ${workspaceId}`;
 
 const RETRY_MS = 5000;
 const ANY_PORT_ATTEMPTS = 20;
@@ -32,22 +34,31 @@ export class DedicatedPorts {
     private readonly report: ErrorReporter,
   ) {}
 
-  /** Finds a free port and listens on it. `save` stores the workspace with it, or gives false if it was taken meanwhile. */
-  assign(workspaceId: string, save: (port: number) => Promise<boolean>): Promise<void> {
+  /** Finds free ports and listens on them. `save` stores the workspace with them, or gives false if one was taken meanwhile. */
+  assign(workspaceId: string, keys: readonly PortKey[], save: (ports: OwnPorts) => Promise<boolean>): Promise<void> {
     return this.turns.run(async () => {
       const taken = await this.reconcile();
-      enforce(this.limits, "maxDedicatedPorts", taken.size + 1, "The server would have", { code: "limit_exceeded" });
-      for (const candidate of this.candidates(taken)) {
-        const port = await this.listener.open(candidate, workspaceId).catch(() => undefined);
-        if (port === undefined) continue;
-        let saved = false;
-        try {
-          saved = await save(port);
-        } finally {
-          if (saved) this.owners.set(port, workspaceId);
-          else this.listener.close(port);
+      const count = taken.size + keys.length;
+      enforce(this.limits, "maxDedicatedPorts", count, "The server would have", { code: "limit_exceeded" });
+      const opened = new Map<PortKey, number>();
+      const closeOpened = (): void => {
+        for (const port of opened.values()) this.listener.close(port);
+        opened.clear();
+      };
+      try {
+        for (const candidate of this.candidates(taken)) {
+          const key = keys[opened.size] as PortKey;
+          const port = await this.listener.open(candidate, workspaceId, key).catch(() => undefined);
+          if (port === undefined || opened.set(key, port).size < keys.length) continue;
+          if (await save({ ...NO_PORTS, ...Object.fromEntries(opened) })) {
+            for (const [each, number] of opened) this.owners.set(number, ownerOf(workspaceId, each));
+            opened.clear();
+            return void this.sync();
+          }
+          closeOpened();
         }
-        if (saved) return void this.sync();
+      } finally {
+        closeOpened();
       }
       throw new StubwireError(
         "limit_exceeded",
@@ -79,7 +90,7 @@ export class DedicatedPorts {
   private async reconcile(): Promise<Map<number, string>> {
     if (this.stopped) return new Map();
     const leases = await this.store.portLeases();
-    const wanted = new Map(leases.map(({ port, id }) => [port, id]));
+    const wanted = new Map(leases.map(({ port, id, key }) => [port, ownerOf(id, key)]));
     for (const [port, owner] of this.owners) {
       if (wanted.get(port) === owner) continue;
       this.listener.close(port);
@@ -89,10 +100,10 @@ export class DedicatedPorts {
       (soonest, { expiresAt }) => Math.min(soonest, expiresAt - Date.now()),
       this.store.isShared ? RETRY_MS : MAX_TIMER_MS,
     );
-    for (const [port, owner] of wanted) {
+    for (const { port, id, key } of leases) {
       if (this.owners.has(port)) continue;
       try {
-        this.owners.set(await this.listener.open(port, owner), owner);
+        this.owners.set(await this.listener.open(port, id, key), ownerOf(id, key));
       } catch (error) {
         this.report(error, "opening a dedicated port");
         waitMs = Math.min(waitMs, RETRY_MS);

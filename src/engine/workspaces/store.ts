@@ -15,6 +15,8 @@ export interface WorkspaceRecord {
   readonly checksRequests: boolean;
   /** Its dedicated port. */
   readonly port: number | null;
+  /** Its port for ONC RPC. */
+  readonly oncPort: number | null;
   /** Goes up by one with each change. */
   readonly version: number;
 }
@@ -42,8 +44,18 @@ export interface StoredWorkspace {
   readonly mockIds: ReadonlySet<string> | undefined;
 }
 
+/** The kinds of port that a workspace can have to itself. */
+export const PORT_KEYS = ["port", "oncPort"] as const;
+export type PortKey = (typeof PORT_KEYS)[number];
+export type OwnPorts = Pick<WorkspaceRecord, PortKey>;
+
+export const NO_PORTS: OwnPorts = { port: null, oncPort: null };
+
+export const hasOwnPort = (record: OwnPorts): boolean => PORT_KEYS.some((key) => record[key] !== null);
+
 export interface PortLease {
   readonly id: string;
+  readonly key: PortKey;
   readonly port: number;
   readonly expiresAt: number;
 }
@@ -54,7 +66,7 @@ export interface WorkspaceStore {
   readonly isShared: boolean;
   /** `full` when `maxWorkspaces` are alive already; `taken` when its id or port is. */
   create(record: WorkspaceRecord, maxWorkspaces: number): Promise<"created" | "full" | "taken">;
-  /** The living workspaces that have a dedicated port. */
+  /** The ports of living workspaces. */
   portLeases(): Promise<PortLease[]>;
   /** Undefined for a workspace that is unknown or has expired. `onMocks` hears of mocks before they are read. */
   load(

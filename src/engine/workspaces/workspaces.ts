@@ -9,7 +9,7 @@ import type { Mock } from "../mocks/mock.js";
 import type { Upstreams } from "../protocol/upstream.js";
 import type { DedicatedPorts } from "./dedicated-ports.js";
 import type { Peers } from "./peers.js";
-import { NEVER, type WorkspaceRecord } from "./store.js";
+import { hasOwnPort, NEVER, NO_PORTS, type OwnPorts, type PortKey, type WorkspaceRecord } from "./store.js";
 import type { Workspace, WorkspaceChange } from "./workspace.js";
 import { type CacheDependencies, WorkspaceCache, workspaceGone } from "./workspace-cache.js";
 
@@ -24,7 +24,8 @@ export interface WorkspaceSettings {
 }
 
 export interface NewWorkspace extends WorkspaceSettings {
-  readonly dedicatedPort?: boolean;
+  /** The ports that it is to have to itself. */
+  readonly ports?: readonly PortKey[];
   readonly seed?: number | null;
 }
 
@@ -56,7 +57,7 @@ export class Workspaces {
   }
 
   async create(settings: NewWorkspace): Promise<WorkspaceRecord> {
-    const { name = null, ttlHours, dedicatedPort, seed = null, checksRequests = false } = settings;
+    const { name = null, ttlHours, ports: keys = [], seed = null, checksRequests = false } = settings;
     const { store, ports, limits } = this.deps;
     const createdAt = Date.now();
     const expiresAt = createdAt + this.lifeMs(ttlHours ?? Math.min(DEFAULT_TTL_HOURS, limits.maxTtlHours));
@@ -68,16 +69,16 @@ export class Workspaces {
       version: 0,
       seed,
       checksRequests,
-      port: null,
+      ...NO_PORTS,
     };
-    async function save(port: number | null): Promise<boolean> {
-      record = { ...record, port };
+    async function save(own: OwnPorts): Promise<boolean> {
+      record = { ...record, ...own };
       const outcome = await store.create(record, limits.maxWorkspaces);
       if (outcome !== "full") return outcome === "created";
       throw new StubwireError("limit_exceeded", overLimit(limits, "maxWorkspaces", "That is one workspace too many"));
     }
-    await (dedicatedPort ? ports.assign(record.id, save) : save(null));
-    if (dedicatedPort) await this.announce(record);
+    await (keys.length > 0 ? ports.assign(record.id, keys, save) : save(NO_PORTS));
+    if (keys.length > 0) await this.announce(record);
     return record;
   }
 
@@ -91,7 +92,7 @@ export class Workspaces {
       version: 0,
       seed: null,
       checksRequests: false,
-      port: null,
+      ...NO_PORTS,
     };
     await this.deps.store.create(record, Number.POSITIVE_INFINITY);
     this.hasDefault = true;
@@ -123,7 +124,7 @@ export class Workspaces {
         .inTurn(id, async (workspace) => this.commit(workspace, await plan(workspace, room)))
         .finally(room.release);
       if (done?.settings)
-        await Promise.all([this.announce(done.record), done.record.port !== null && this.deps.ports.sync()]);
+        await Promise.all([this.announce(done.record), hasOwnPort(done.record) && this.deps.ports.sync()]);
       if (done) return done;
       await sleep(Math.random() * attempt);
     }
@@ -188,8 +189,8 @@ export class Workspaces {
   }
 
   /** Lets the other servers open or close its port, and end its calls, before the write is acknowledged. */
-  private async announce({ id, port }: WorkspaceRecord): Promise<void> {
-    await this.deps.peers.ask("settings", { id, hasPort: port !== null });
+  private async announce(record: WorkspaceRecord): Promise<void> {
+    await this.deps.peers.ask("settings", { id: record.id, hasPort: hasOwnPort(record) });
   }
 
   private checkId(id: string): void {

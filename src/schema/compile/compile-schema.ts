@@ -1,7 +1,7 @@
 // From files, wherever they come from, to a workspace's schema: link the imports, choose what fits together, compile.
 
 import { enforce, type Limits } from "../../base/limits.js";
-import type { Schema } from "../../engine/protocol/schema.js";
+import type { Schema, TextFile } from "../../engine/protocol/schema.js";
 import { ownOrReserved } from "../imports/candidates.js";
 import { broken, type Cause } from "../imports/causes.js";
 import { findOriginals, withoutCopies } from "../imports/copies.js";
@@ -26,6 +26,8 @@ export interface CompiledSchema extends Schema {
   readonly servicePaths: ReadonlyMap<string, string>;
   /** Places on the disk, beyond those given, where a change would matter. */
   readonly lookedAt: readonly string[];
+  /** Other protocols' files, unchecked. */
+  readonly textFiles: readonly TextFile[];
 }
 
 export async function compileSchema(job: SchemaJob, limits: Limits): Promise<CompiledSchema> {
@@ -71,6 +73,7 @@ export async function compileSchema(job: SchemaJob, limits: Limits): Promise<Com
         [...chosen.keys()].flatMap(({ outline, place }) => outline.services.map((name) => [name, place.path])),
       ),
       lookedAt: [...disk.lookedAt],
+      textFiles: [...builder.textFiles.values()],
     };
   }
 }

@@ -3,7 +3,12 @@ import { quote } from "../../base/wording.js";
 
 export const PROTO_FILES = /\.proto$/i;
 export const DESCRIPTOR_SET_FILES = /\.(binpb|pb|protoset|desc|dsc)$/i;
-export const SCHEMA_FILES = new RegExp(`${PROTO_FILES.source}|${DESCRIPTOR_SET_FILES.source}`, "i");
+/** Other protocols' schemas. They are gathered along with protobuf's, and handed on as text. */
+export const TEXT_FILES = /\.x$/;
+export const SCHEMA_FILES = new RegExp(
+  `${PROTO_FILES.source}|${DESCRIPTOR_SET_FILES.source}|${TEXT_FILES.source}`,
+  "i",
+);
 export const BUF_FILES = /(^|[\\/])buf\.(work\.)?yaml$/;
 export const SCANNED_FILES = new RegExp(`${SCHEMA_FILES.source}|${BUF_FILES.source}`, "i");
 
@@ -14,10 +19,14 @@ export const withForwardSlashes = (name: string): string => name.replaceAll("\\"
 
 /** Whether `.proto` text can be stored and exported under this name: a plain relative path. */
 export function isSourceName(name: string): boolean {
-  const parts = name.split("/");
-  const isSafe = Buffer.byteLength(name) <= MAX_NAME_LENGTH && parts.every((part) => NAME_PART.test(part));
-  return isSafe && PROTO_FILES.test(name) && !parts.slice(0, -1).some((part) => PROTO_FILES.test(part));
+  const folders = name.split("/").slice(0, -1);
+  return isPlainPath(name) && PROTO_FILES.test(name) && !folders.some((part) => PROTO_FILES.test(part));
 }
+
+export const isPlainPath = (name: string): boolean =>
+  Buffer.byteLength(name) <= MAX_NAME_LENGTH && name.split("/").every((part) => NAME_PART.test(part));
+
+export const isTextFileName = (name: string): boolean => TEXT_FILES.test(name) && isPlainPath(name);
 
 /** A compiled file keeps the name that its compiler was given, which can be nearly anything. */
 export function isDescriptorName(name: string): boolean {

@@ -3,7 +3,15 @@ import { closeSync, existsSync, openSync, readFileSync, readSync, statSync } fro
 import { basename, delimiter, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { StubwireError } from "../../base/errors.js";
 import { cannotRead, type FoundFile, listFiles } from "../../text/list-files.js";
-import { BUF_FILES, PROTO_FILES, SCANNED_FILES, SCHEMA_FILES } from "../imports/file-names.js";
+import {
+  BUF_FILES,
+  isPlainPath,
+  PROTO_FILES,
+  SCANNED_FILES,
+  SCHEMA_FILES,
+  TEXT_FILES,
+  unusableName,
+} from "../imports/file-names.js";
 import { baseName, isWithin, type Place, SECONDARY_FOLDER, TreeFile } from "../imports/proto-tree.js";
 import { FIRST_BYTE_OF_A_SET } from "./descriptor-set.js";
 import { readSource, type TreeBuilder } from "./tree-builder.js";
@@ -76,6 +84,7 @@ export class DiskFiles {
     for (const place of places.values()) {
       const { label } = place;
       if (PROTO_FILES.test(label)) builder.addFile(place, () => readSource(label, () => readFileSync(label)));
+      else if (TEXT_FILES.test(label)) addTextFile(builder, place);
       else if (!BUF_FILES.test(label)) builder.addDescriptorSet(place, readIfDescriptorSet(place));
     }
   }
@@ -106,6 +115,22 @@ export class DiskFiles {
     const content = readSource(label, () => readFileSync(label));
     return !("source" in content && /\bservice\s+\w+\s*\{/.test(content.source));
   }
+}
+
+function addTextFile(builder: TreeBuilder, place: Place): void {
+  const { label, name, role } = place;
+  if (!isPlainPath(name)) {
+    if (role === "named") throw unusableName(name);
+    return builder.warn(label, `Skipped: ${unusableName(name).message}.`);
+  }
+  const rival = builder.textFiles.get(name);
+  // Two folders may each have a file of this name.
+  const unique = rival ? `${builder.textFiles.size}/${name}` : name;
+  builder.addTextFile(
+    { ...place, name: unique },
+    readSource(label, () => readFileSync(label)),
+    label,
+  );
 }
 
 /** A `.pb` file may be a model of gigabytes, so one that was only found is judged by its first bytes. */

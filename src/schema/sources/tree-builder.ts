@@ -2,7 +2,7 @@
 
 import { messageOf, StubwireError } from "../../base/errors.js";
 import type { Limits } from "../../base/limits.js";
-import type { SchemaWarning } from "../../engine/protocol/schema.js";
+import type { SchemaWarning, TextFile } from "../../engine/protocol/schema.js";
 import { decodeText, TextError } from "../../text/encodings.js";
 import { type Content, folderOf, type Place, type ProtoTree, TreeFile, UPLOAD_ROOT } from "../imports/proto-tree.js";
 import { type BufConfig, isExcluded, isOutsideModules, readBufConfig } from "./buf-config.js";
@@ -30,6 +30,8 @@ export function readSource(label: string, read: () => string | Uint8Array): Cont
 
 export class TreeBuilder {
   readonly warnings: SchemaWarning[] = [];
+  /** By name. A later one replaces an earlier. */
+  readonly textFiles = new Map<string, TextFile>();
   private readonly configs: BufConfig[] = [];
 
   constructor(
@@ -58,6 +60,13 @@ export class TreeBuilder {
 
   addFile(place: Place, read: () => Content): void {
     this.tree.add(new TreeFile(this.underBufRules(place), read));
+  }
+
+  /** One that was only found, and is no text, is passed over. */
+  addTextFile({ name, label, role }: Place, content: Content, diskPath?: string): void {
+    const isScanned = role !== "named";
+    if ("source" in content) this.textFiles.set(name, { name, label, source: content.source, isScanned, diskPath });
+    else if (!isScanned && "problem" in content) throw new StubwireError("invalid_schema", content.problem);
   }
 
   /** The files of a set import each other first, so the set is a root of its own. */

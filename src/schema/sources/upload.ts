@@ -8,6 +8,7 @@ import {
   BUF_FILES,
   DESCRIPTOR_SET_FILES,
   isSourceName,
+  isTextFileName,
   PROTO_FILES,
   unusableName,
   withForwardSlashes,
@@ -45,8 +46,14 @@ function named(file: UploadedFile | SchemaFile): Named {
 const textIn = ({ content }: Named): string => ("source" in content ? content.source : "");
 
 export async function addUpload(builder: TreeBuilder, upload: Upload): Promise<void> {
-  const { kept = [], files = [], parts = [], importable = [], isPartial } = upload;
+  const { parts = [], isPartial } = upload;
   const role: Role = isPartial ? "scanned" : "named";
+  const isText = ({ name, source }: UploadedFile | SchemaFile): boolean => source !== null && isTextFileName(name);
+  for (const file of [...(upload.kept ?? []), ...(upload.files ?? [])].filter(isText))
+    builder.addTextFile(uploadPlace(file.name, "named"), named(file).content);
+  const kept = upload.kept?.filter((file) => !isText(file)) ?? [];
+  const files = upload.files?.filter((file) => !isText(file)) ?? [];
+  const importable = upload.importable?.filter((file) => !isText(file)) ?? [];
   const given = files.map((file): Named => ({ ...named(file), label: file.label }));
   const sets: { place: Place; bytes: Uint8Array }[] = [];
   builder.tree.roots.push({ folder: UPLOAD_ROOT });
@@ -55,7 +62,13 @@ export async function addUpload(builder: TreeBuilder, upload: Upload): Promise<v
     const bytes = typeof data === "string" ? new Uint8Array() : data;
     const isSet = !PROTO_FILES.test(name) && isDescriptorSet(bytes);
     if (BUF_FILES.test(name)) await builder.addBufConfig(uploadPlace(name, role), () => data);
-    else if (isSet || DESCRIPTOR_SET_FILES.test(name)) {
+    else if (isTextFileName(name)) {
+      // Leaving out a replacement would lose the file that it replaces.
+      builder.addTextFile(
+        uploadPlace(name, builder.textFiles.has(name) ? "named" : role),
+        readSource(name, () => data),
+      );
+    } else if (isSet || DESCRIPTOR_SET_FILES.test(name)) {
       const place = uploadPlace(name, isSet || parts.length === 1 ? role : "scanned");
       // Sets need no names of their own, and curl gives two of them the same one.
       sets.push({ place: { ...place, path: `${place.path}#${sets.length}` }, bytes });

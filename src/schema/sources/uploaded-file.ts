@@ -1,6 +1,12 @@
 import { StubwireError } from "../../base/errors.js";
 import { protoFileOf } from "../descriptors/descriptors.js";
-import { isDescriptorName, isSourceName, unusableName, withForwardSlashes } from "../imports/file-names.js";
+import {
+  isDescriptorName,
+  isSourceName,
+  isTextFileName,
+  unusableName,
+  withForwardSlashes,
+} from "../imports/file-names.js";
 
 /** A file under the name that it will be stored by: `.proto` text, or compiled. */
 export type UploadedFile =
@@ -14,7 +20,7 @@ export const HOLDS_NUL = "This is not .proto text: it holds a NUL character";
 
 export function sourceFile(given: string, text: string): UploadedFile {
   const name = withForwardSlashes(given);
-  if (!isSourceName(name)) throw unusableName(given);
+  if (!isSourceName(name) && !isTextFileName(name)) throw unusableName(given);
   if (text.includes("\0")) throw new StubwireError("invalid_schema", `${name}: ${HOLDS_NUL}`);
   return { name, source: withPlainLines(text) };
 }

@@ -32,6 +32,10 @@ export const BYTES: Definitions = {
   "(bytes).size(): int": (bytes: Uint8Array) => BigInt(bytes.length),
   "(bytes).at(int): int": (bytes: Uint8Array, index: bigint) =>
     BigInt(bytes[Number(index)] ?? fail(`The index ${index} is out of range`)),
+  "(bytes).slice(int, int): bytes": (bytes: Uint8Array, start: bigint, end: bigint) =>
+    start >= 0n && start <= end && end <= bytes.length
+      ? bytes.subarray(Number(start), Number(end))
+      : fail(`The slice from ${start} to ${end} is out of range`),
   "(bytes).string(): string": encoded("utf8"),
   "(bytes).hex(): string": encoded("hex"),
   "(bytes).base64(): string": encoded("base64"),

@@ -43,6 +43,8 @@ function blankExpressions(value: Json): Json {
 }
 
 function compileMetadata(source: JsonObject, pointer: string, draft: ReplyDraft): Metadata {
+  const { protocol } = draft.target;
+  if (protocol.lacksReplyMetadata) throw invalid(`A reply in ${protocol.name} has no ${pointer.slice(1)}`, pointer);
   const metadata = METADATA_SHAPE.literal(source, pointer) as Metadata;
   for (const key of Object.keys(source)) {
     const name = key.toLowerCase();
