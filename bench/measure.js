@@ -77,3 +77,14 @@ export async function loadInTurns(running, shape, apply) {
   }
   return [...results.values()];
 }
+
+/** For servers with many threads, which would take most of a core that all share. Gives what `compare` does. */
+export function compareInTurns(contenders) {
+  return withServers(contenders, async (running) => {
+    for (const each of running) await warmUp(each);
+    // The first second is left out: the server has been idle.
+    const results = await loadInTurns(running, { durationMs: ROUND_SECONDS * 1000 });
+    const rateOf = ({ samples }) => rateBetween(samples[1], samples.at(-1));
+    return running.map(({ name }, index) => ({ name, rates: results[index].map(rateOf) }));
+  });
+}

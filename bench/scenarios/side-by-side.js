@@ -1,5 +1,5 @@
 import { resolve } from "node:path";
-import { compare } from "../measure.js";
+import { compare, compareInTurns } from "../measure.js";
 import { bareGrpcJs, rawHttp2 } from "../peers/bare-servers.js";
 import { gripMock, mockServer, wireMock } from "../peers/outside-peers.js";
 import { stubwire } from "../peers/stubwire.js";
@@ -19,8 +19,8 @@ export const bareAndOurs = (work) => [
   { name: "Stubwire", peer: stubwire, work },
 ];
 
-async function chartOf(contenders) {
-  const results = await compare(contenders);
+async function chartOf(contenders, measure = compare) {
+  const results = await measure(contenders);
   printRates(results);
   return results;
 }
@@ -42,12 +42,15 @@ export const peers = {
     const [many, one] = [500, 1].map((count) => lookups(count, { isTyped: true }));
     const peerAt = (peer, work) => (path) => ({ peer: peer(resolve(path)), work });
     // The two JVMs try their mocks in turn, so one mock shows them at their best.
-    return chartOf([
-      { name: "Stubwire, 500 mocks", peer: stubwire, work: many },
-      ...optional("GripMock, 500 mocks", "BENCH_GRIPMOCK", peerAt(gripMock, many)),
-      ...optional("MockServer, one mock", "BENCH_MOCKSERVER_JARS", peerAt(mockServer, one)),
-      ...optional("WireMock, one mock", "BENCH_WIREMOCK_JARS", peerAt(wireMock, one)),
-    ]);
+    return chartOf(
+      [
+        { name: "Stubwire, 500 mocks", peer: stubwire, work: many },
+        ...optional("GripMock, 500 mocks", "BENCH_GRIPMOCK", peerAt(gripMock, many)),
+        ...optional("MockServer, one mock", "BENCH_MOCKSERVER_JARS", peerAt(mockServer, one)),
+        ...optional("WireMock, one mock", "BENCH_WIREMOCK_JARS", peerAt(wireMock, one)),
+      ],
+      compareInTurns,
+    );
   },
 };
 

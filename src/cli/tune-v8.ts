@@ -14,6 +14,9 @@ const kept: object[] = [];
 
 export function tuneV8(): void {
   if (!/heap.growing.percent/.test(process.execArgv.join())) limitGrowth();
+  // After a burst of calls or a large import, V8 may decide that what some line makes lives long, and make it in the old
+  // generation. There it keeps its whole call alive, which can double what a call costs.
+  setFlagsFromString("--no-allocation-site-pretenuring");
   keepOneTick();
 }
 

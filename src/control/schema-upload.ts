@@ -4,7 +4,6 @@ import { messageOf, StubwireError } from "../base/errors.js";
 import { Closed, validate } from "../base/validation.js";
 import { quote } from "../base/wording.js";
 import { UpstreamSpec } from "../engine/protocol/upstream.js";
-import { copySchema } from "../reflection/copy-schema.js";
 import { SCANNED_FILES } from "../schema/imports/file-names.js";
 import { isDescriptorSet } from "../schema/sources/descriptor-set.js";
 import type { Part, Upload } from "../schema/sources/upload.js";
@@ -38,7 +37,8 @@ export async function readUpload(
     );
   }
   const body = validate(SchemaUpload, (await parseBody(request, bytes, limits)) ?? {}, "invalid_schema");
-  if ("upstream" in body) return { files: await copySchema(body, upstreams, limits) };
+  if ("upstream" in body)
+    return { files: await (await import("../reflection/copy-schema.js")).copySchema(body, upstreams, limits) };
   return { parts: Object.entries(body.files as Record<string, string>).map(([name, data]) => ({ name, data })) };
 }
 

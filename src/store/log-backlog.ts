@@ -4,8 +4,6 @@ import { type Batch, BatchBuilder, lineBytes, sizeOfBatch } from "./log-lines.js
 import type { PendingCall } from "./pending-call.js";
 
 const BATCH_BYTES = 64 * 1024;
-/** A call is written this long after it ends, at the latest. Waiting lets a quiet workspace's calls share a row. */
-export const MAX_WAIT_MS = 1000;
 /** A call that has been open for less than this is written only for a read. */
 const YOUNG_CALL_MS = 250;
 /** What a row or a count costs to write, beside its bytes. */
@@ -82,8 +80,8 @@ export class Backlog {
 
   constructor(readonly workspaceId: string) {}
 
-  isDue({ countsWaitMs }: Extent): boolean {
-    return this.full.length > 0 || tick() - this.wroteCallsAt > MAX_WAIT_MS || this.hasCountsDue(countsWaitMs);
+  isDue(callsWaitMs: number, countsWaitMs: number): boolean {
+    return this.full.length > 0 || tick() - this.wroteCallsAt > callsWaitMs || this.hasCountsDue(countsWaitMs);
   }
 
   /** Each will cost an update. */

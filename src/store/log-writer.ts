@@ -3,7 +3,7 @@ import type { ErrorReporter } from "../base/errors.js";
 import type { Limits } from "../base/limits.js";
 import { SerialQueue } from "../base/scheduling.js";
 import type { Database } from "./database.js";
-import { Backlog, type Extent, MAX_WAIT_MS, nextMoment, type Portion } from "./log-backlog.js";
+import { Backlog, type Extent, nextMoment, type Portion } from "./log-backlog.js";
 import { LogClaims } from "./log-claims.js";
 import { sizeOfBatch } from "./log-lines.js";
 import { trimLog } from "./log-upkeep.js";
@@ -20,8 +20,11 @@ const TRIM_AFTER_SHARE = 0.05;
 /** While the database is down or slow, at most this much waits in memory. Older calls count as dropped. */
 const MAX_BACKLOG_BYTES = 64 * 1024 * 1024;
 
-/** When more mocks than this are busy, their counts wait longer, or writing them would cost as much as the calls. */
-const COUNTS_PER_SECOND = 1000;
+/** Calls and counts wait this long, so that many share a row. */
+const WAIT_MS = 1000;
+/** When more workspaces or mocks than this are busy, they wait longer, or their rows would cost as much as the calls. */
+const WORKSPACES_PER_WAIT = 200;
+const COUNTS_PER_WAIT = 1000;
 
 export const CALLS: Extent = { isRoutine: false, countsWaitMs: Number.POSITIVE_INFINITY };
 export const CALLS_AND_COUNTS: Extent = { isRoutine: false, countsWaitMs: 0 };
@@ -169,8 +172,11 @@ export class LogWriter {
     this.timer = setTimeout(async () => {
       const backlogs = [...this.backlogs.values()];
       const counted = backlogs.reduce((sum, { countedMocks }) => sum + countedMocks, 0);
-      const extent = { isRoutine: true, countsWaitMs: Math.max(MAX_WAIT_MS, (1000 * counted) / COUNTS_PER_SECOND) };
-      const due = backlogs.filter((backlog) => backlog.isDue(extent) || this.listener.isFollowed(backlog.workspaceId));
+      const extent = { isRoutine: true, countsWaitMs: WAIT_MS * Math.max(1, counted / COUNTS_PER_WAIT) };
+      const callsWaitMs = WAIT_MS * Math.max(1, backlogs.length / WORKSPACES_PER_WAIT);
+      const due = backlogs.filter(
+        (backlog) => backlog.isDue(callsWaitMs, extent.countsWaitMs) || this.listener.isFollowed(backlog.workspaceId),
+      );
       const shedding = setInterval(() => this.shed(), SHED_INTERVAL_MS).unref();
       const succeeded = await this.flushOrReport(
         due.map(({ workspaceId }) => workspaceId),
