@@ -12,8 +12,8 @@ export interface Crew {
   tally(limits: Limits, name: LimitName): Tally;
   /** Takes the way to read this process's metrics, and gives the way to read the whole server's. */
   shareMetrics(own: () => Family[]): () => Family[] | Promise<Family[]>;
-  /** What to listen on for any free port, such that the others can listen on it too. */
-  anyPort(): Promise<number>;
+  /** For a port that nobody has yet, 0 for any: what to listen on so that the others can too. May throw if it is busy. */
+  newPort(wanted: number): Promise<number>;
   /** Call it once the others' questions can be answered, and before listening. */
   join(): Promise<void>;
 }
@@ -21,6 +21,6 @@ export interface Crew {
 export const ALONE: Crew = {
   tally: (limits, name) => new LocalTally(limits[name]),
   shareMetrics: (own) => own,
-  anyPort: async () => 0,
+  newPort: async (wanted) => wanted,
   async join() {},
 };

@@ -75,9 +75,10 @@ export async function launchServer(
   const states = new SqlStateStore(database);
   const store = new SqlWorkspaceStore(database);
   const dedicated: PortListener = {
-    async open(port, owner, key) {
-      if (key === "oncPort") return openOncPort(port, owner, "--workspace-ports");
-      return listeners.open(port || (await crew.anyPort()), { owner }, "--workspace-ports");
+    async open(wanted, owner, key, isNew) {
+      const port = isNew ? await crew.newPort(wanted) : wanted;
+      const flag = "--workspace-ports";
+      return key === "oncPort" ? openOncPort(port, owner, flag, isNew) : listeners.open(port, { owner }, flag);
     },
     close(port) {
       listeners.close(port);
@@ -126,9 +127,8 @@ export async function launchServer(
   const router = new RequestRouter({ calls, control, options, limits, report });
   const listeners = new Ports(router, { options, credentials, gate, limits });
 
-  async function openOncPort(port: number, owner: string, flag: string): Promise<number> {
+  async function openOncPort(port: number, owner: string, flag: string, isNew: boolean): Promise<number> {
     const { OncPorts } = await import("./onc/wire/onc-ports.js");
-    const sharing = { hasSiblings: crew.siblings !== undefined, anyPort: crew.anyPort };
     oncPorts ??= new OncPorts({
       calls,
       workspaces,
@@ -136,9 +136,8 @@ export async function launchServer(
       limits,
       host,
       forcesUdp: options.oncUdp ?? false,
-      ...sharing,
     });
-    return oncPorts.open(port, owner, flag);
+    return oncPorts.open(port, owner, flag, !isNew && crew.siblings !== undefined);
   }
 
   async function shutDown(delayMs = 0): Promise<void> {
@@ -202,7 +201,7 @@ export async function launchServer(
     await ports.sync();
     grpcPort = await listeners.open(options.grpcPort, {}, "--grpc-port");
     if (options.oncPort !== undefined)
-      defaultOncPort = await openOncPort(options.oncPort, DEFAULT_WORKSPACE_ID, "--onc-port");
+      defaultOncPort = await openOncPort(options.oncPort, DEFAULT_WORKSPACE_ID, "--onc-port", false);
     await control.ready();
     const httpPort = await listeners.open(options.httpPort, { hasControlApi: true }, "--http-port");
     workspaces.sweep();

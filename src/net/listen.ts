@@ -30,9 +30,10 @@ export async function listen(
 }
 
 /** Keeps a port, 0 for any, from all others until `free` is called. */
-export async function reservePort(host: string, port: number, flag: string): Promise<{ port: number; free(): void }> {
+export async function reservePort(host: string, port: number, flag: string): Promise<AddressInfo & { free(): void }> {
   const server = createServer((socket) => socket.destroy());
-  return { port: await listen(server, host, port, flag, true), free: () => server.close() };
+  await listen(server, host, port, flag, true);
+  return { ...(server.address() as AddressInfo), free: () => server.close() };
 }
 
 export function hostAndPort(host: string, port: number): string {

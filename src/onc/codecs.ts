@@ -57,6 +57,38 @@ function unwrapped(type: XdrType, json: Json): Json {
   return isWrapped && type.declared?.kind === "message" && !type.declared.field("value") ? (json.value as Json) : json;
 }
 
+interface Encoded {
+  readonly text: string;
+  readonly bytes: Buffer;
+}
+
+const SMALL_LENGTH = 512;
+const MAX_GROWTH = 3;
+
+/** A mock's memory is reckoned from its text. A response that is mostly filling is therefore made again when needed. */
+function keptIfSmall(givenLength: number, make: () => Encoded): WrittenResponse {
+  const made = make();
+  if (made.text.length <= SMALL_LENGTH + MAX_GROWTH * givenLength) return fixed(made);
+  return remade(new WeakRef(made), make);
+}
+
+const fixed = ({ text, bytes }: Encoded): WrittenResponse => ({ text, bytes: () => bytes });
+
+function remade(first: WeakRef<Encoded>, make: () => Encoded): WrittenResponse {
+  let last = first;
+  function current(): Encoded {
+    const encoded = last.deref() ?? make();
+    last = new WeakRef(encoded);
+    return encoded;
+  }
+  return {
+    get text() {
+      return current().text;
+    },
+    bytes: () => current().bytes,
+  };
+}
+
 export function codecOf(argument: XdrType, result: XdrType): MethodCodec {
   const [request, response] = [asMessage(argument), asMessage(result)];
   return {
@@ -67,11 +99,11 @@ export function codecOf(argument: XdrType, result: XdrType): MethodCodec {
     readRequest: (bytes, limits) => ({ json: decode(request, bytes, limits, "The argument"), format: "protobuf" }),
     readResponse: (bytes, limits) => decode(response, bytes, limits, "The result"),
     writeRequest: (json) => encode(request, json),
-    writeResponse(given, pointer): WrittenResponse {
-      const json = response.literal(unwrapped(response, given), pointer) as Json;
-      const bytes = encode(response, json);
-      return { text: stringifyJson(json), bytes: () => bytes };
-    },
+    writeResponse: (given, pointer) =>
+      keptIfSmall(stringifyJson(given).length, () => {
+        const json = response.literal(unwrapped(response, given), pointer) as Json;
+        return { text: stringifyJson(json), bytes: encode(response, json) };
+      }),
     generate: (generation, given) => response.complete(given, "/response", new Filler(generation)) as Json,
   };
 }

@@ -1,6 +1,6 @@
 import { invalid } from "../base/errors.js";
 import { quote } from "../base/wording.js";
-import { ANY_METHOD, type Protocol } from "../engine/protocol/protocol.js";
+import { ANY_METHOD, isWildcard, type Protocol } from "../engine/protocol/protocol.js";
 import { TEXT_FILES } from "../schema/imports/file-names.js";
 import { isPortmapper, OncMethods } from "./methods.js";
 import { ONC_ERRORS } from "./refusals.js";
@@ -14,6 +14,10 @@ const language = () => import("./language/schema-files.js");
 export const ONC: Protocol<OncMethods> = {
   name: "onc",
   owns: (method) => METHOD.test(method),
+  normalize(spelling, pointer) {
+    if (isWildcard(spelling)) throw invalid(`Give one procedure, not the wildcard ${quote(spelling)}`, pointer);
+    return spelling;
+  },
   methodOfMock({ method: given, proxy }, catalog) {
     if (proxy?.tls) throw invalid("ONC RPC has no TLS here", "/proxy/tls");
     const method = given === ANY_METHOD ? EVERY_PROGRAM : given.replace(/^\w+\/\*$/, "$&/*");

@@ -17,7 +17,10 @@ export class Member {
   lastMetrics: Family[] = [];
   hasJoined = false;
 
-  constructor(readonly link: Link<OfWorker, OfPrimary>) {}
+  constructor(
+    readonly link: Link<OfWorker, OfPrimary>,
+    readonly kill: () => void,
+  ) {}
 }
 
 export class Hub {
@@ -56,13 +59,18 @@ export class Hub {
     return (await Promise.all(answers)).flat();
   }
 
-  /** Resolves when the turn has come. */
+  /** Resolves when the turn has come. A worker that hangs in its turn would stop the others, so it is killed. */
   takeTurn(member: Member, key: string): Promise<void> {
     return new Promise((begin) =>
       this.turns.run(key, async () => {
         if (!this.members.has(member)) return;
         begin();
+        const watch = setInterval(async () => {
+          const answers = await this.askEach([member], ({ link }) => link.ask("ping"));
+          if (answers.length === 0 && member.turns.has(key)) member.kill();
+        }, ANSWER_TIMEOUT_MS);
         await new Promise<void>((end) => member.turns.set(key, end));
+        clearInterval(watch);
         member.turns.delete(key);
       }),
     );

@@ -27,6 +27,7 @@ export interface OfWorker {
   /** Has it give back the part of a lease that it does not use. */
   recall(key: string): void;
   metrics(): Family[];
+  ping(): void;
   stop(): void;
 }
 

@@ -1,5 +1,6 @@
 // The first process of `--workers`. It answers no call: it hands connections to the workers, and replaces those that die.
 import cluster from "node:cluster";
+import type { AddressInfo } from "node:net";
 import { type ErrorReporter, StubwireError } from "../base/errors.js";
 import { flagOf } from "../base/limits.js";
 import { WORKER_OF } from "../base/memory.js";
@@ -41,10 +42,17 @@ export async function launchWorkers(
   let files: KeptFiles | undefined;
   let closing: Promise<void> | undefined;
 
-  async function reserve(wanted: number, flag: string): Promise<number> {
+  async function reserve(wanted: number, flag: string): Promise<AddressInfo> {
     const reservation = await reservePort(host, wanted, flag);
     reserved.push(reservation);
-    return reservation.port;
+    return reservation;
+  }
+
+  async function reserveForOnc(wanted: number): Promise<number> {
+    const { address, port } = await reserve(wanted, "--onc-port");
+    const { bindUdp, takesUdp } = await import("../onc/wire/bind-udp.js");
+    if (takesUdp(address, options.oncUdp)) (await bindUdp(address, port, "--onc-port")).close();
+    return port;
   }
 
   function freePorts(): void {
@@ -73,7 +81,7 @@ export async function launchWorkers(
       },
       report,
     );
-    const member: Member = new Member(link);
+    const member: Member = new Member(link, () => channel.process.kill("SIGKILL"));
     hub.members.add(member);
     return member;
   }
@@ -131,9 +139,9 @@ export async function launchWorkers(
     if (hasDefault)
       files = await (await import("./primary-files.js")).keepFiles(options, storage.database, report, onLoad);
     const ports = {
-      grpcPort: await reserve(options.grpcPort, "--grpc-port"),
-      httpPort: await reserve(options.httpPort, "--http-port"),
-      ...(options.oncPort !== undefined && { oncPort: await reserve(options.oncPort, "--onc-port") }),
+      grpcPort: (await reserve(options.grpcPort, "--grpc-port")).port,
+      httpPort: (await reserve(options.httpPort, "--http-port")).port,
+      ...(options.oncPort !== undefined && { oncPort: await reserveForOnc(options.oncPort) }),
     };
     // Left to the system, as on Windows by default, most connections would go to one worker.
     cluster.schedulingPolicy = cluster.SCHED_RR;

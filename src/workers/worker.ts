@@ -32,6 +32,7 @@ export async function serveAsWorker(
         for (const tally of tallies) tally.recall(key);
       },
       metrics: () => ownMetrics(),
+      ping() {},
       stop,
     },
     report,
@@ -66,9 +67,9 @@ export async function serveAsWorker(
       ownMetrics = own;
       return () => primary.ask("metrics");
     },
-    // The cluster shares a port among those who ask for the same number.
-    async anyPort() {
-      const { port, free } = await reservePort(options.host, 0, "--workspace-ports");
+    // The cluster shares a port among those who ask for the same number, unless one of them has failed to get it before.
+    async newPort(wanted) {
+      const { port, free } = await reservePort(options.host, wanted, "--workspace-ports");
       free();
       return port;
     },

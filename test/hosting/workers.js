@@ -51,9 +51,11 @@ async function connectTo(pid, pids, port) {
   throw new Error("The worker has ended");
 }
 
+/** One at a time: two doors that dial in step could each get the other's worker for good. */
+let dialling = Promise.resolve();
+
 /** A port of its own, whose connections all reach one worker. */
 async function openDoor(pid, pids, port) {
-  let dialling = Promise.resolve();
   const door = createServer({ noDelay: true }, (client) => {
     client.on("error", () => {});
     dialling = dialling

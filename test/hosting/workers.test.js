@@ -1,4 +1,5 @@
 // What `--workers` adds to replicas: one start and stop, one set of files, and limits and metrics for the whole server.
+import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { createServer } from "node:net";
@@ -11,6 +12,7 @@ import { GrpcClient } from "../support/grpc.js";
 import { metricsOf } from "../support/metrics.js";
 import { callMessage, oncWorkspace, overTcp, overUdp } from "../support/onc.js";
 import { builtCli, run, SERVE } from "../support/process.js";
+import { freePorts } from "./ports.js";
 import { clientsOf, ownPair, ownReplica, startWorkerPair, WORKERS_ON_SQLITE, workspaceOn } from "./replicas.js";
 import { doorsOf, isRunning, spawnWorkers, workersOf } from "./workers.js";
 import { expectAllServed, NUMBERED, startWriters } from "./writers.js";
@@ -234,4 +236,39 @@ test("one worker takes a port's UDP, so that a retransmission is known, and anot
 
   await workers[0].kill("SIGKILL");
   await expect.poll(() => udp.socket.send(message) ?? udp.replies.length).toBeGreaterThan(20);
+});
+
+test("a port of the range that another program has, even for UDP alone, is passed over, and works on both once free", async () => {
+  const [first] = await freePorts(1);
+  const [tcp, udp] = [createServer().listen(first, "127.0.0.1"), createSocket("udp4").bind(first, "127.0.0.1")];
+  await Promise.all([once(tcp, "listening"), once(udp, "listening")]);
+  const workers = await ownWorkers(["--workspace-ports", `${first}-${first}`]);
+  const create = async (worker) => (await worker.post("/api/v1/workspaces", { onc_port: true })).status;
+  expect(await create(workers[0])).toBe(429);
+  await once(tcp.close(), "close");
+  expect(await create(workers[1])).toBe(429);
+  await once(udp.close(), "close");
+  await expect.poll(() => create(workers[1])).toBe(201);
+  bodyOf(await workers[0].get("/readyz"));
+  expect(workers[0].output()).not.toContain("failed while");
+});
+
+test("a worker that hangs in its turn to write is replaced, and the others go on", async () => {
+  const workers = await ownWorkers();
+  const [here, there] = await workspaceOn(workers);
+  await here.mock({ method: M, times: 1_000_000 });
+  let isBusy = true;
+  const calling = range(4).map(async () => {
+    while (isBusy && (await there.call(M)).code === 0);
+  });
+  // It is stopped again and again, until that happens in its turn.
+  for (let tries = 0; tries < 50 && isRunning(workers[1].pid); tries++) {
+    process.kill(workers[1].pid, "SIGCONT");
+    await there.call(M);
+    process.kill(workers[1].pid, "SIGSTOP");
+    expect((await here.call(M)).code).toBe(0);
+  }
+  isBusy = false;
+  await expect.poll(workers[0].output).toContain("A worker ended (SIGKILL)");
+  await Promise.all(calling);
 });

@@ -339,3 +339,12 @@ test("gRPC and ONC RPC share a workspace, each on its port", async () => {
   expect((await workspace.call("/a.S/M")).code).toBe(10);
   expect(workspace.created.onc_endpoint).not.toBe(workspace.endpoint);
 });
+
+test.each([
+  [named("FINT"), "did you mean FIND?"],
+  ["SHELVE/1/1", "No schema declares the program"],
+  ["SHELF/SHELF_V1/*", "wildcard"],
+])("that %s was never called is refused, and not passed", async (method, why) => {
+  const { status, body } = await (await oncWorkspace(server)).post("/verify", { method, count: { exactly: 0 } });
+  expect([status, body.error.message]).toEqual([400, expect.stringContaining(why)]);
+});

@@ -64,6 +64,12 @@ test.each([
     {},
     [0n],
   ],
+  [
+    "a % line in a branch that is not taken",
+    "#ifdef RPC_HDR\n%#define N 4\n#else\n%#define N 12\n#endif\ntypedef opaque t[N];",
+    {},
+    [0],
+  ],
   ["Windows line ends", "struct t {\r\n int a;\r\n};\r\n#if 0\r\nx\r\n#endif", {}, [0]],
 ])("%s", async (_what, text, response, result) => {
   expect(await resultOf({ "a.x": `${text}\n${programOf("t")}` }, response)).toEqual(xdr(...result));
@@ -94,6 +100,7 @@ test.each([
   ["typedef opaque t<-1>;", "a.x:1:18: -1 is out of range"],
   ["program P { version V { void A(void) = 1;\nvoid B(void) = 1; } = 1; } = 7;", "a.x:2:6: B has the same number as A"],
   ['\n#include "gone.x"', 'a.x:2:10: The included file "gone.x" is missing'],
+  ["%#ifdef A\n%#define N 4\n%#else\n%#define N 8\n%#endif\ntypedef opaque t[N];", "a.x:6:18: Two %#define lines"],
   ["\n#ifdef A", "a.x:2:2: This #ifdef has no #endif"],
   ["const A = 1; /* never", "a.x:1:14: This comment has no end"],
   ["struct t { int a;", "a.x:1:17: Expected a type, but the file ends"],
@@ -113,8 +120,9 @@ test.each([
 test.each([
   ["typedef int t[4000000000];", "leaves out over"],
   ["typedef opaque t[4000000000];", "leaves out over"],
+  [`enum e { ${"A".repeat(2000)} }; typedef e t[20000];`, "leaves out over"],
   ["union t switch (int k) { case 0: t inner; case 1: void; };", "holds itself without end"],
-])("a message that would be filled without end is refused: %s", async (text, why) => {
+])("a message that would be filled without end is refused: %#", async (text, why) => {
   await expect(resultOf({ "a.x": `${text}\n${programOf("t")}` }, {})).rejects.toThrow(why);
 });
 
@@ -186,4 +194,15 @@ test("the port, the schema and the mocks are there after a restart", async () =>
   await first.stop();
   await ownServer({ db });
   expect((await (await overTcp(onc)).call([SHELF, 1, 4], [1, 2])).rest).toEqual(xdr(3));
+});
+
+test("an #if that asks about an included file's macro is refused", async () => {
+  const { body } = await upload({ "a.x": '#include "c.x"\n#ifdef WIDE\n#endif', "c.x": "#define WIDE 1" });
+  expect(body.error.message).toContain("a.x:2:8: Stubwire's #if does not see WIDE in c.x");
+});
+
+test("a long chain of types that ends in a C header's is linked once", async () => {
+  const chain = Array.from({ length: 15_000 }, (_, n) => `struct s${n} { s${n + 1} *p; int z; };`).join("\n");
+  const { body } = await upload({ "a.x": `%#include <a.h>\n${chain}\n${programOf("s7")}` });
+  expect(body).toMatchObject({ warnings: [{}], services: [{ methods: [{ response_type: "hex" }] }] });
 });

@@ -34,6 +34,7 @@ test.each([
     "Common flags",
     ...ownGroups,
     "Access",
+    "ONC RPC",
     "TLS",
     "Hosting",
     "Limits",

@@ -78,8 +78,9 @@ function checkSpelling(
   { catalog, mocks }: Workspace,
   pointer: string,
 ): { message: string; pointer: string }[] {
-  if (catalog.codec(method).kind || mocks.forMethod(method)) return [];
+  if (mocks.forMethod(method)) return [];
   catalog.checkDeclared(method, pointer);
+  if (catalog.codec(method).kind) return [];
   const likely = likelyName(method, catalog.methods());
   return likely ? [{ message: `No schema, mock or call has ${method}; did you mean ${likely}?`, pointer }] : [];
 }

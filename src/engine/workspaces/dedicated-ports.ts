@@ -4,8 +4,8 @@ import { MAX_TIMER_MS, SerialQueue } from "../../base/scheduling.js";
 import { NO_PORTS, type OwnPorts, type PortKey, type WorkspaceStore } from "./store.js";
 
 export interface PortListener {
-  /** Listens on a port, 0 for any, and gives its number. Rejects if it is busy. */
-  open(port: number, workspaceId: string, key: PortKey): Promise<number>;
+  /** Listens on a port, 0 for any, and gives its number. Rejects if it is busy. A new one is no workspace's yet. */
+  open(port: number, workspaceId: string, key: PortKey, isNew: boolean): Promise<number>;
   close(port: number): void;
 }
 
@@ -48,7 +48,7 @@ export class DedicatedPorts {
       try {
         for (const candidate of this.candidates(taken)) {
           const key = keys[opened.size] as PortKey;
-          const port = await this.listener.open(candidate, workspaceId, key).catch(() => undefined);
+          const port = await this.listener.open(candidate, workspaceId, key, true).catch(() => undefined);
           if (port === undefined || opened.set(key, port).size < keys.length) continue;
           if (await save({ ...NO_PORTS, ...Object.fromEntries(opened) })) {
             for (const [each, number] of opened) this.owners.set(number, ownerOf(workspaceId, each));
@@ -103,7 +103,7 @@ export class DedicatedPorts {
     for (const { port, id, key } of leases) {
       if (this.owners.has(port)) continue;
       try {
-        this.owners.set(await this.listener.open(port, id, key), ownerOf(id, key));
+        this.owners.set(await this.listener.open(port, id, key, false), ownerOf(id, key));
       } catch (error) {
         this.report(error, "opening a dedicated port");
         waitMs = Math.min(waitMs, RETRY_MS);

@@ -14,7 +14,7 @@ const OPERATIONS: readonly Record<string, Operation>[] = [
   { "<": (a, b) => a < b, ">": (a, b) => a > b, "<=": (a, b) => a <= b, ">=": (a, b) => a >= b },
   { "<<": (a, b) => a << (b & 63n), ">>": (a, b) => a >> (b & 63n) },
   { "+": (a, b) => a + b, "-": (a, b) => a - b },
-  { "*": (a, b) => a * b, "/": (a, b) => (b === 0n ? 0n : a / b) },
+  { "*": (a, b) => a * b, "/": (a, b) => (b === 0n ? 0n : a / b), "%": (a, b) => (b === 0n ? 0n : a % b) },
 ];
 const LEVELS = OPERATIONS.map((level) => new Map(Object.entries(level)));
 

@@ -84,7 +84,7 @@ export async function linkPrograms(files: readonly ParsedFile[]): Promise<Linked
 
   for (const scope of scopes) {
     try {
-      scope.included();
+      scope.checkIncludes();
       await mapInSlices(scope.syntax.types.values(), ({ type }) => tryLink(type, scope));
       await mapInSlices(scope.syntax.programs, (program) => addProgram(program, scope));
     } catch (error) {

@@ -40,16 +40,33 @@ interface Linked {
 
 export class TypeLinker {
   private readonly linked = new Map<TypeSyntax, Linked>();
-  /** Those whose parts are all linked. */
-  private readonly whole = new Set<Linked>();
+  /** Those whose parts have all been looked at, each with the reason if it cannot be read. */
+  private readonly whole = new Map<Linked, Undeclared | undefined>();
   private readonly finite = new Set<TypeSyntax>();
 
   /** With all that it holds, so that using it can find no fault. */
   link(syntax: TypeSyntax, scope: Scope): XdrType {
     const root = this.outline(syntax, scope, 0);
-    const reached = new Set([root]);
-    for (const each of reached) if (!this.whole.has(each)) for (const part of each.parts()) reached.add(part);
-    for (const each of reached) this.whole.add(each);
+    const reached = new Set(this.whole.has(root) ? [] : [root]);
+    const holders = new Map<Linked, Linked[]>();
+    const broken = new Map<Linked, Undeclared>();
+    for (const each of reached) {
+      try {
+        for (const part of each.parts()) {
+          if (!this.whole.has(part)) reached.add(part);
+          const cause = this.whole.get(part);
+          if (cause) broken.set(each, cause);
+          if (!holders.get(part)?.push(each)) holders.set(part, [each]);
+        }
+      } catch (error) {
+        if (!(error instanceof Undeclared)) throw error;
+        broken.set(each, error);
+      }
+    }
+    for (const [part, cause] of broken) for (const holder of holders.get(part) ?? []) broken.set(holder, cause);
+    for (const each of reached) this.whole.set(each, broken.get(each));
+    const cause = this.whole.get(root);
+    if (cause) throw cause;
     return root.type;
   }
 

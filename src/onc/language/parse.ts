@@ -10,12 +10,12 @@ const ENDS_AMOUNT = /^[;,:>\]{}=]$/;
 const MAX_NESTING = 50;
 
 export function parseFile(label: string, source: string): FileSyntax {
-  const { tokens, defines, includes, hasHeaders } = scan(label, source);
-  const file: FileSyntax = { types: new Map(), constants: new Map(), programs: [], includes, hasHeaders };
+  const { tokens, defines, ...rest } = scan(label, source);
+  const file: FileSyntax = { types: new Map(), constants: new Map(), programs: [], ...rest };
   const end = { ...(tokens.at(-1) ?? { label, line: 1, column: 1 }), text: "" };
   new Parser(tokens, end, file).definitions("");
-  for (const [name, amount] of defines)
-    if (amount.length > 0 && !file.constants.has(name)) file.constants.set(name, { amount });
+  for (const [name, constant] of defines)
+    if (constant.amount.length > 0 && !file.constants.has(name)) file.constants.set(name, constant);
   return file;
 }
 

@@ -33,11 +33,12 @@ export type Found<T> = { readonly definition: T; readonly scope: Scope };
 /** The names that one file sees: its own, then those of what it includes, the library's, and the other files'. */
 export class Scope {
   private readonly values = new Map<Constant, bigint>();
-  private readonly searched = once((): Scope[] => {
+  private readonly near = once((): Scope[] => {
     const near = new Set<Scope>([this]);
     for (const scope of near) for (const included of scope.included()) near.add(included);
-    return [...new Set([...near, library(), ...this.all])];
+    return [...near];
   });
+  private readonly searched = once((): Scope[] => [...new Set([...this.near(), library(), ...this.all])]);
 
   constructor(
     readonly name: string,
@@ -46,15 +47,25 @@ export class Scope {
   ) {}
 
   /** Throws if one is missing. An upload may have lost its folders. */
-  included(): Scope[] {
-    return this.syntax.includes.map((path) => {
+  readonly included = once((): Scope[] =>
+    this.syntax.includes.map((path) => {
       const beside = posix.join(posix.dirname(this.name), path.text);
       const found =
         this.all.find(({ name }) => name === beside) ??
         this.all.find(({ name }) => posix.basename(name) === posix.basename(path.text));
       if (!found) throw problemAt(path, `The included file ${quote(path.text)} is missing or broken; give it too`);
       return found;
-    });
+    }),
+  );
+
+  /** Each file's `#if` is settled by itself, so it throws for one that asks about another's macro. */
+  checkIncludes(): void {
+    const near = this.near();
+    for (const asked of this.syntax.askedAfterInclude) {
+      const owner = near.find((scope) => scope !== this && scope.syntax.macroNames.has(asked.text));
+      if (owner)
+        throw problemAt(asked, `Stubwire's #if does not see ${asked.text} in ${owner.name}; define it here too`);
+    }
   }
 
   type(name: string): Found<Declaration> | undefined {
@@ -76,7 +87,10 @@ export class Scope {
   private evaluate(amount: Amount, depth: number): bigint {
     return evaluate(amount, amount[0] as Token, (name) => {
       const found = this.find(name.text, ({ constants }) => constants);
-      if (!found) throw problemAt(name, this.unknown("constant", name));
+      const cure = this.syntax.hasHeaders ? "; if a C header does, declare it with const" : "";
+      if (!found) throw problemAt(name, this.unknown("constant", name) + cure);
+      if (found.definition.isAmbiguous)
+        throw problemAt(name, `Two %#define lines give ${name.text} different values; declare it with const`);
       if (depth > MAX_CHAIN) throw problemAt(name, `The constant ${name.text} depends on itself`);
       const { definition, scope } = found;
       const value =

@@ -46,6 +46,8 @@ export interface ProgramSyntax extends Numbered {
 export interface Constant {
   readonly amount: Amount;
   readonly plus?: number;
+  /** Set if only a C compiler could tell which of its definitions counts. */
+  readonly isAmbiguous?: boolean;
 }
 
 export interface FileSyntax {
@@ -54,4 +56,7 @@ export interface FileSyntax {
   readonly programs: ProgramSyntax[];
   readonly includes: readonly Token[];
   readonly hasHeaders: boolean;
+  readonly macroNames: ReadonlySet<string>;
+  /** The undefined names that an `#if` asks about after an `#include`. */
+  readonly askedAfterInclude: readonly Token[];
 }

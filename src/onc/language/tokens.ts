@@ -2,12 +2,15 @@
 import { quote } from "../../base/wording.js";
 import { evaluate } from "./arithmetic.js";
 import { problemAt, type Token } from "./place.js";
+import type { Constant } from "./syntax.js";
 
 export interface Scanned {
   readonly tokens: Token[];
   /** From `#define` and `%#define`. A size may come from either, since rpcgen leaves sizes to the C compiler. */
-  readonly defines: Map<string, readonly Token[]>;
+  readonly defines: Map<string, Constant>;
   readonly includes: Token[];
+  readonly macroNames: Set<string>;
+  readonly askedAfterInclude: Token[];
   /** Whether a `%#include` line brings C headers, which may declare types. */
   hasHeaders: boolean;
 }
@@ -54,7 +57,14 @@ interface Branch {
 }
 
 export function scan(label: string, source: string): Scanned {
-  const scanned: Scanned = { tokens: [], defines: new Map(), includes: [], hasHeaders: false };
+  const scanned: Scanned = {
+    tokens: [],
+    defines: new Map(),
+    includes: [],
+    macroNames: new Set(),
+    askedAfterInclude: [],
+    hasHeaders: false,
+  };
   const one: Token = { text: "1", label, line: 1, column: 1 };
   const macros = new Map<string, readonly Token[]>(PREDEFINED.map((name) => [name, [one]]));
   const branches: Branch[] = [];
@@ -73,6 +83,8 @@ export function scan(label: string, source: string): Scanned {
   }
 
   function holds(directive: Token, rest: readonly Token[]): boolean {
+    if (scanned.includes.length > 0)
+      for (const token of rest) if (!macros.has(token.text)) scanned.askedAfterInclude.push(token);
     if (directive.text.endsWith("def")) return macros.has(rest[0]?.text ?? "") === (directive.text === "ifdef");
     const asked: Token[] = [];
     for (let index = 0; index < rest.length; index++) {
@@ -99,7 +111,10 @@ export function scan(label: string, source: string): Scanned {
   function obey(directive: Token, [first, ...rest]: readonly Token[]): void {
     if (directive.text === "define" && first) {
       const takesArguments = rest[0]?.text === "(" && rest[0].column === first.column + first.text.length;
-      if (!takesArguments) for (const map of [macros, scanned.defines]) map.set(first.text, rest);
+      if (takesArguments) return;
+      macros.set(first.text, rest);
+      scanned.defines.set(first.text, { amount: rest });
+      scanned.macroNames.add(first.text);
     } else if (directive.text === "undef") macros.delete(first?.text ?? "");
     else if (directive.text === "include" && first) {
       const path = [first, ...rest].map(({ text }) => text).join("");
@@ -109,11 +124,18 @@ export function scan(label: string, source: string): Scanned {
       throw problemAt(directive, `Stubwire cannot follow ${quote(`#${directive.text}`)}`);
   }
 
+  function defineForC(name: string, amount: readonly Token[]): void {
+    const textOf = (tokens: readonly Token[]): string => tokens.map(({ text }) => text).join(" ");
+    const earlier = scanned.defines.get(name);
+    const isAmbiguous = earlier && (earlier.isAmbiguous || textOf(earlier.amount) !== textOf(amount));
+    scanned.defines.set(name, { amount, isAmbiguous });
+  }
+
   for (const tokens of linesOf(label, source)) {
     const [first, second, third, name] = tokens;
     if (first?.text === "%") {
       const directive = second?.text === "#" ? third?.text : undefined;
-      if (directive === "define" && name) scanned.defines.set(name.text, tokens.slice(4));
+      if (directive === "define" && name && isActive()) defineForC(name.text, tokens.slice(4));
       scanned.hasHeaders ||= directive === "include";
     } else if (first?.text !== "#") {
       if (isActive()) expand(tokens, scanned.tokens);

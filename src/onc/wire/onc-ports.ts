@@ -1,15 +1,12 @@
 // Listens for ONC RPC: for each workspace that asks, one port number on TCP and UDP.
-import { createSocket, type Socket as UdpSocket } from "node:dgram";
-import { once } from "node:events";
-import { type AddressInfo, createServer, isIPv6, type Server, type Socket } from "node:net";
+import { type AddressInfo, createServer, type Server, type Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import { messageOf, StubwireError } from "../../base/errors.js";
 import type { Limits } from "../../base/limits.js";
 import type { CallServer } from "../../engine/calls/call-server.js";
 import type { Workspaces } from "../../engine/workspaces/workspaces.js";
 import type { ConnectionGate } from "../../net/connection-gate.js";
-import { isLoopback } from "../../net/ip-addresses.js";
-import { hostAndPort, listen, TCP_KEEPALIVE } from "../../net/listen.js";
+import { listen, TCP_KEEPALIVE } from "../../net/listen.js";
+import { bindUdp, takesUdp } from "./bind-udp.js";
 import { OncCall } from "./onc-call.js";
 import { Served } from "./served.js";
 import { type BeginCall, TcpConnection } from "./tcp-connection.js";
@@ -29,9 +26,6 @@ export interface OncSettings {
   readonly host: string;
   /** Answer UDP even on an address that is not loopback. */
   readonly forcesUdp: boolean;
-  /** Whether other processes of this server listen on the same ports. */
-  readonly hasSiblings: boolean;
-  anyPort(): Promise<number>;
 }
 
 interface OpenPort {
@@ -46,16 +40,17 @@ export class OncPorts {
 
   constructor(private readonly settings: OncSettings) {}
 
-  /** Listens on a port, 0 for any, and gives its number. `flag` is what the user would change if that fails. */
-  async open(wanted: number, owner: string, flag: string): Promise<number> {
-    const { anyPort, hasSiblings } = this.settings;
-    if (wanted !== 0) return this.listen(wanted, owner, flag, hasSiblings);
+  /**
+   * Listens on a port, 0 for any, and gives its number. `flag` is what the user would change if that fails. Of the
+   * workers that share a port, one alone takes UDP, so that it sees every retransmission. The others stand by.
+   */
+  async open(wanted: number, owner: string, flag: string, mayBeShared: boolean): Promise<number> {
     // A number that is free for TCP may be taken for UDP.
     for (let attempt = 1; ; attempt++) {
       try {
-        return await this.listen(await anyPort(), owner, flag, false);
+        return await this.listen(wanted, owner, flag, mayBeShared);
       } catch (error) {
-        if (attempt === ANY_PORT_ATTEMPTS) throw error;
+        if (wanted !== 0 || attempt === ANY_PORT_ATTEMPTS) throw error;
       }
     }
   }
@@ -87,7 +82,6 @@ export class OncPorts {
     this.byNumber.clear();
   }
 
-  /** `mayBeShared`: one process alone takes UDP, so that it sees every retransmission. The others stand by. */
   private async listen(wanted: number, owner: string, flag: string, mayBeShared: boolean): Promise<number> {
     const { calls, workspaces, gate, limits, host, forcesUdp } = this.settings;
     const begin: BeginCall = async (header, caller) => {
@@ -104,12 +98,11 @@ export class OncPorts {
     const port: OpenPort = { tcp, connections: new Map() };
     const number = await listen(tcp, host, wanted, flag);
     const { address } = tcp.address() as AddressInfo;
-    // A reply can be far larger than its call, and a datagram's sender can be forged.
-    const here = { address, port: number, hasUdp: forcesUdp || isLoopback(address) };
+    const here = { address, port: number, hasUdp: takesUdp(address, forcesUdp) };
     this.byNumber.set(number, port);
     const takeUdp = async (): Promise<void> => {
       try {
-        const socket = await bindUdp(address, number);
+        const socket = await bindUdp(address, number, flag);
         if (this.byNumber.get(number) === port) port.udp = new UdpPort(socket, here, begin, limits);
         else socket.close();
       } catch (error) {
@@ -117,26 +110,12 @@ export class OncPorts {
         if (mayBeShared) port.retry = setTimeout(takeUdp, TAKE_OVER_MS).unref();
         else {
           this.close(number);
-          const advice = `${messageOf(error)}; choose another with ${flag}`;
-          throw new StubwireError("cannot_start", `Cannot listen for UDP on ${hostAndPort(host, number)}: ${advice}`);
+          throw error;
         }
       }
     };
     if (here.hasUdp) await takeUdp();
     return number;
-  }
-}
-
-async function bindUdp(address: string, port: number): Promise<UdpSocket> {
-  const socket = createSocket(isIPv6(address) ? "udp6" : "udp4");
-  try {
-    const listening = once(socket, "listening");
-    socket.bind({ address, port, exclusive: true });
-    await listening;
-    return socket;
-  } catch (error) {
-    socket.close();
-    throw error;
   }
 }
 

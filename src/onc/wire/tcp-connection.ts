@@ -40,6 +40,7 @@ export class TcpConnection {
     socket.setTimeout(Math.min(limits.maxIdleMs, MAX_TIMER_MS));
     socket.on("timeout", () => (this.open.size === 0 || socket.writableNeedDrain) && socket.destroy());
     socket.once("close", () => {
+      this.hasEnded = true;
       clearTimeout(this.slowTimer);
       for (const call of this.open) call.cancel();
     });

@@ -40,6 +40,7 @@ export function xdrType(own: Essentials & Partial<XdrType>): XdrType {
 }
 
 const MAX_FILLED = 100_000;
+const LENGTH_PER_VALUE = 32;
 const MAX_DEPTH = 200;
 /** Below this depth, made-up lists are empty and optional data is absent. */
 const MAX_GENERATED_DEPTH = 6;
@@ -64,11 +65,14 @@ export class Filler {
 
   /** Completes a part of a value. */
   part(name: string, type: XdrType, given: Value, pointer: string): Value {
-    if (given === undefined) this.count(1, pointer);
+    if (given === undefined) this.count(1 + name.length / LENGTH_PER_VALUE, pointer);
     if (this.names.push(name) > MAX_DEPTH)
       throw invalid(`${type.name} holds itself without end; give a value`, pointer);
     const value = type.complete(given, pointer, this);
     this.names.pop();
+    // An enum's number can stand for a long name.
+    if (typeof value === "string" && typeof given !== "string")
+      this.count(Math.floor(value.length / LENGTH_PER_VALUE), pointer);
     return value;
   }
 
