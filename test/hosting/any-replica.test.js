@@ -12,7 +12,7 @@ const TEXTS = [
   ["peculiar", "a\0b😀"],
 ];
 
-describe.each(PAIRS)("%s", (_name, start) => {
+describe.each(PAIRS)("%s", (name, start) => {
   let replicas;
   beforeAll(async () => {
     replicas = await start();
@@ -114,6 +114,8 @@ describe.each(PAIRS)("%s", (_name, start) => {
       expect((await client.withMetadata({}).call(M)).response).toEqual({ ok: true });
     }
     bodyOf(await there.delete());
+    // Workers only ask the first process, which holds the socket, to close it.
+    if (name.startsWith("workers")) await expect.poll(() => isListening(hosts[0], port)).toBe(false);
     for (const host of hosts) expect(await isListening(host, port)).toBe(false);
   });
 
