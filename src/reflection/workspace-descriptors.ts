@@ -1,5 +1,6 @@
 import type { Catalog } from "../engine/protocol/catalog.js";
 import { isTextOnly } from "../engine/protocol/schema.js";
+import { perVersion } from "../engine/workspaces/per-version.js";
 import type { Workspace } from "../engine/workspaces/workspace.js";
 import { protoSchemaOf } from "../grpc/protocol.js";
 import { type ProtoFile, protoFileOf } from "../schema/descriptors/descriptors.js";
@@ -9,25 +10,16 @@ import { HEALTH_SERVICE } from "../schema/proto-schema.js";
 import { REFLECTION_SERVICES } from "./messages.js";
 import { type StructService, serviceOfFileName, structServiceFile, structServicesOf } from "./struct-services.js";
 
-const cache = new WeakMap<Workspace, WorkspaceDescriptors>();
-
 /** All that reflection can say about one version of a workspace. */
 export class WorkspaceDescriptors {
   readonly pool: FilePool;
   readonly structServices: Map<string, StructService>;
   private readonly declaredServices: string[];
   private readonly catalog: Catalog;
-  private readonly version: number;
 
-  static of(workspace: Workspace): WorkspaceDescriptors {
-    const cached = cache.get(workspace);
-    const current = cached?.version === workspace.record.version ? cached : new WorkspaceDescriptors(workspace);
-    cache.set(workspace, current);
-    return current;
-  }
+  static readonly of = perVersion((workspace) => new WorkspaceDescriptors(workspace));
 
   private constructor(workspace: Workspace) {
-    this.version = workspace.record.version;
     const { catalog, mocks } = workspace;
     this.catalog = catalog;
     this.pool = protoSchemaOf(catalog).pool;

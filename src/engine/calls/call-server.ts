@@ -1,6 +1,7 @@
 import { type ErrorReporter, StubwireError, toRefusal } from "../../base/errors.js";
 import { DEFAULT_WORKSPACE_ID, isWorkspaceId } from "../../base/ids.js";
 import { oneTooMany } from "../../base/limits.js";
+import { andThen, type Soon } from "../../base/scheduling.js";
 import type { Tally } from "../../base/tally.js";
 import { type CallServices, Exchange } from "../exchange/exchange.js";
 import type { CallRecord } from "../log/call-record.js";
@@ -80,17 +81,15 @@ export class CallServer {
   }
 
   /** Counts a call against its workspace's limits for as long as it is open. */
-  private admit(channel: CallChannel, exchange: Exchange | undefined, workspace: Workspace): void | Promise<void> {
+  private admit(channel: CallChannel, exchange: Exchange | undefined, workspace: Workspace): Soon<void> {
     const { limits, openCalls } = this.deps;
     const slot = workspace.openCalls.add({ channel, exchange });
     channel.whenEnded(() => workspace.openCalls.remove(slot));
-    const enter = (isAllowed: boolean): void => {
+    return andThen(openCalls.take(workspace.id), (isAllowed) => {
       if (!isAllowed) throw oneTooMany(limits, "maxOpenCalls", "The workspace would have");
       channel.whenEnded(() => openCalls.give(workspace.id));
       this.memory.track(channel, workspace);
-    };
-    const isAllowed = openCalls.take(workspace.id);
-    return typeof isAllowed === "boolean" ? enter(isAllowed) : isAllowed.then(enter);
+    });
   }
 
   /** Undefined if the caller names none, and there is no `default`. */

@@ -1,6 +1,7 @@
 // The programs and versions that a workspace serves: those that its schema declares, and those that it mocks.
 import type { Status } from "../../base/status.js";
 import { listSome } from "../../base/wording.js";
+import { perVersion } from "../../engine/workspaces/per-version.js";
 import type { Workspace } from "../../engine/workspaces/workspace.js";
 import type { OncMethods } from "../methods.js";
 import { portmapperProgram } from "../portmapper-program.js";
@@ -9,7 +10,6 @@ import { refusal } from "../refusals.js";
 import type { CallHeader } from "./messages.js";
 
 const MAX_NAMED = 10;
-const known = new WeakMap<Workspace, Served>();
 
 export class Served {
   /** By program. */
@@ -17,17 +17,10 @@ export class Served {
   readonly methods: OncMethods;
   /** The programs of which a wildcard takes every version, unless a schema lists them. Undefined stands for every program. */
   private readonly inAnyVersion = new Set<number | undefined>();
-  private readonly asOf: number;
 
-  static by(workspace: Workspace): Served {
-    const last = known.get(workspace);
-    const served = last?.asOf === workspace.record.version ? last : new Served(workspace);
-    known.set(workspace, served);
-    return served;
-  }
+  static readonly by = perVersion((workspace) => new Served(workspace));
 
-  private constructor({ catalog, mocks, record }: Workspace) {
-    this.asOf = record.version;
+  private constructor({ catalog, mocks }: Workspace) {
     this.methods = catalog.methodsOf(ONC);
     for (const { number, versions } of [portmapperProgram(), ...this.methods.programs])
       this.versions.set(number, new Set(versions.map((version) => version.number)));
